@@ -1,0 +1,37 @@
+"""The two errors that gaplab raises on purpose, and checks for arguments."""
+
+import difflib
+import math
+from collections.abc import Collection
+from numbers import Real
+
+
+class DataError(ValueError):
+    """The input is faulty or ambiguous. The message names the cause and the remedy."""
+
+
+class NotEstimable(ValueError):
+    """The data is sound, but this method can get no answer from it. The message says why."""
+
+
+def require_number(name: str, value: object, *, zero: bool = False) -> None:
+    """Refuse anything but a finite positive number, or zero too if `zero`."""
+    number = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+    if not number or float(value) < 0 or (value == 0 and not zero):  # type: ignore[arg-type]
+        wanted = "a number, zero or more" if zero else "a number above zero"
+        raise DataError(f"{name} must be {wanted}, but it is {value!r}.")
+
+
+def require_whole(name: str, value: object, *, low: int = 1, high: int) -> None:
+    """Refuse anything but a whole number from `low` to `high`."""
+    if isinstance(value, bool) or not hasattr(value, "__index__") or not low <= value.__index__() <= high:
+        raise DataError(f"{name} must be a whole number from {low:,} to {high:,}, but it is {value!r}.")
+
+
+def require_choice(name: str, value: object, choices: Collection[object]) -> None:
+    """Refuse a value that is not among `choices`, and suggest the nearest."""
+    if isinstance(value, str | Real) and value in choices:
+        return
+    near = difflib.get_close_matches(str(value), [str(choice) for choice in choices], n=1)
+    guess = f" Did you mean {near[0]!r}?" if near else ""
+    raise DataError(f"{name} cannot be {value!r}.{guess} Choose from: {', '.join(map(repr, choices))}.")

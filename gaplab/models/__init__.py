@@ -1,0 +1,1 @@
+"""Acceptance curves and choice models, on statsmodels."""

@@ -1,0 +1,1 @@
+"""The decision table, event logs, bundled data and users' files."""

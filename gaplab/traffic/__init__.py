@@ -1,0 +1,1 @@
+"""Headways, drivers, the stop-line simulator, capacity and delay."""
