@@ -1,0 +1,56 @@
+"""The major stream, as an endless supply of headways in whole milliseconds."""
+
+from collections.abc import Iterator
+from itertools import repeat
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from gaplab.errors import DataError, require_number
+from gaplab.observations.table import numbers
+
+BATCH = 4096
+
+
+def random_headways(
+    rng: np.random.Generator, major_vph: float, min_headway_s: float, free_share: float
+) -> Iterator[np.ndarray]:
+    """Cowan's M3: bunched vehicles follow at the minimum headway; free ones add an exponential time.
+
+    With everyone free this is the shifted exponential, and with no minimum either, Poisson traffic.
+    """
+    require_number("major_vph", major_vph)
+    require_number("min_headway_s", min_headway_s, zero=True)
+    require_number("free_share", free_share)
+    if free_share > 1 or (free_share < 1 and min_headway_s == 0):
+        raise DataError("free_share must be at most 1, and below 1 it needs a min_headway_s, such as 2.")
+    slack_s = 3600 / major_vph - min_headway_s
+    if slack_s <= 0:
+        raise DataError(
+            f"{major_vph:g} veh/h cannot all keep {min_headway_s:g} s apart. Lower major_vph or min_headway_s."
+        )
+
+    def draw(count: int) -> np.ndarray:
+        extra = rng.standard_exponential(count) * slack_s / free_share
+        free = rng.random(count) < free_share
+        return np.maximum(milliseconds(min_headway_s + extra * free), 1)
+
+    return map(draw, repeat(BATCH))
+
+
+def recorded_headways(headways_s: ArrayLike) -> Iterator[np.ndarray]:
+    """A recorded series in its own order, played again whenever it runs out."""
+    values = np.asarray(headways_s).squeeze()
+    series = numbers(pd.Series(values.ravel()))
+    if values.ndim > 1 or series.empty or not (series >= 0.001).all():
+        raise DataError(
+            "headways_s must be one column of seconds, each above zero, such as "
+            "gl.load('detector_headways')['headway_s']. Remove blanks and zeros first."
+        )
+    return repeat(np.tile(milliseconds(series.to_numpy()), -(-BATCH // len(series))))
+
+
+def milliseconds(seconds: ArrayLike) -> np.ndarray:
+    """Whole milliseconds, in which ties between events are exact."""
+    return np.rint(np.asarray(seconds) * 1000).astype(np.int64)
