@@ -213,3 +213,10 @@ class Lab:
         )
         assert answer["status"] == "ok", "\n".join(answer["traceback"])
         return json.loads(bytes.fromhex(answer["data"]["text/plain"].strip("'")))
+
+    def wait_until(self, condition):
+        """Wait for a Python expression to be true in the kernel, as a widget's message may be on its way."""
+        deadline = time.monotonic() + PATIENCE_S
+        while not self.value(f"bool({condition})"):
+            assert time.monotonic() < deadline, f"Never true: {condition}"
+            time.sleep(0.2)

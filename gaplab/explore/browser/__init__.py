@@ -1,0 +1,5 @@
+"""Widgets that run in the browser, where key presses can be timed."""
+
+from gaplab.explore.browser.game import be_the_driver
+
+__all__ = ["be_the_driver"]

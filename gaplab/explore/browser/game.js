@@ -1,0 +1,206 @@
+// Be the driver. Python supplies the traffic and gets back when each car arrived and departed.
+import { MOVE_UP_S, YOUR_PAINT, drawJunction } from "./junction.js";
+import { SceneClock, animate, box, button, labeled, make, panel, plural, trigger, write } from "./panel.js";
+
+// People press just before the car they mean to follow has passed. That is not taking the gap ahead of it.
+const ANTICIPATION_S = 0.8;
+// With less time than this in hand, the next main-road car must brake, or brake hard.
+const [HORN_S, NEAR_MISS_S] = [3.3, 2];
+const PRAISE = ["Smooth.", "Nicely done.", "Clean merge.", "Off you go."];
+
+class Drive {
+  clock = new SceneClock();
+  cars = [];
+  phase = "ready";
+  news = { text: "", until: 0 };
+
+  constructor(model) {
+    this.model = model;
+    this.majors = model.get("_majors");
+    // After a page reload, the kernel still has the turns played so far.
+    this.cars = model.get("_played").map(([arrive, depart]) => ({ queue: arrive, arrive, depart }));
+    this.goal = this.cars.length || model.get("_turns");
+    if (this.cars.length) {
+      this.clock.time = this.cars.at(-1).depart + 10;
+      this.phase = "over";
+    }
+  }
+
+  get done() {
+    return this.cars.filter((car) => car.depart !== undefined);
+  }
+
+  get mine() {
+    return this.cars.find((car) => car.depart === undefined);
+  }
+
+  get atLine() {
+    return this.phase === "playing" && this.clock.time >= this.mine?.arrive;
+  }
+
+  get waited() {
+    const now = this.clock.time;
+    return this.cars.reduce((sum, car) => sum + (now > car.arrive ? (car.depart ?? now) - car.arrive : 0), 0);
+  }
+
+  get horns() {
+    return this.done.filter((car) => this.nextMajor(car.depart) - car.depart < HORN_S).length;
+  }
+
+  get trafficLeft() {
+    return this.clock.time < this.majors.at(-1) - 15;
+  }
+
+  nextMajor(time) {
+    return this.majors.find((passage) => passage > time);
+  }
+
+  enter(phase) {
+    this.phase = phase;
+    this.clock.tick();
+    this.clock.running = phase === "playing";
+  }
+
+  /** Drive another set of cars, after those so far or (`afresh`) in their place. */
+  start(afresh) {
+    if (afresh && !this.trafficLeft) this.clock.time = 0;
+    this.cars = afresh ? [] : this.done;
+    this.goal = this.cars.length + this.model.get("_turns");
+    this.news = { text: "", until: 0 };
+    this.report();
+    this.enter("playing");
+    this.bringUp(this.clock.time);
+  }
+
+  bringUp(time) {
+    if (this.done.length === this.goal) return;
+    if (!this.mine) this.cars.push({ queue: time + MOVE_UP_S + 0.5 });
+    Object.assign(this.mine, { arrive: Math.max(this.mine.queue, time + MOVE_UP_S), paint: YOUR_PAINT, says: "YOU" });
+  }
+
+  /** Returns whether it drew a horn. */
+  pullOut(stamp) {
+    if (!this.atLine) return false;
+    let time = this.clock.at(stamp);
+    if (this.nextMajor(time) - time < ANTICIPATION_S) time = this.nextMajor(time) + 0.05;
+    const next = this.nextMajor(time);
+    const horn = next - time < HORN_S;
+    const praise = PRAISE[this.done.length % PRAISE.length];
+    const text = next - time < NEAR_MISS_S ? "Near miss!" : horn ? "They had to brake!" : praise;
+    this.news = { text, until: time + 3, honk: horn ? next : undefined };
+    this.mine.depart = time;
+    this.report();
+    // After a horn, the traffic needs a moment to get back on its timetable.
+    this.bringUp(time + (horn ? 1.5 : 0));
+    return horn;
+  }
+
+  step() {
+    const time = this.clock.tick();
+    if (this.phase !== "playing") return;
+    if (!this.trafficLeft || (!this.mine && time > this.news.until + 0.5)) this.enter("over");
+    if (!this.atLine) return;
+    // A queue builds behind a driver who waits, and loses patience.
+    const behind = this.cars.slice(this.done.length + 1);
+    const lull = time - Math.max(this.mine.arrive, this.cars.at(-1).queue);
+    if (lull > 2.5 && behind.length < 3 && this.cars.length < this.goal) this.cars.push({ queue: time + 3 });
+    const wait = time - this.mine.arrive;
+    if (behind.length) behind[0].says = wait > 14 && wait % 7 < 2 ? "Beep!" : "";
+  }
+
+  report() {
+    this.model.set("_played", this.done.map((car) => [car.arrive, car.depart]));
+    this.model.save_changes();
+  }
+}
+
+function soundHorn(audio) {
+  const volume = new GainNode(audio, { gain: 0.05 });
+  volume.connect(audio.destination);
+  for (const frequency of [400, 500]) {
+    const tone = new OscillatorNode(audio, { type: "sawtooth", frequency });
+    tone.connect(volume);
+    tone.start();
+    tone.stop(audio.currentTime + 0.45);
+  }
+}
+
+/** The heading and text shown over the road when the game is not running. */
+function notice(drive) {
+  if (drive.phase === "ready") {
+    return ["Be the driver", `Join the main road ${plural(drive.goal, "time")} in the yellow car. Press Space or tap when you would really go. Nobody likes waiting, and nobody likes being honked at.`];
+  }
+  if (drive.phase === "paused") return ["Paused", "The traffic will wait for you."];
+  const [cars, horns] = [drive.done.length, drive.horns];
+  const title = horns === 0 ? "Not a single horn" : horns > cars / 3 ? "The main road will remember you" : "You made it";
+  return [title, `${plural(cars, "car")} out, ${Math.round(drive.waited)} s of waiting, ${plural(horns, "horn")}. Each time you went or stayed, you made a decision, and each is now a row of data.`];
+}
+
+function render({ model, el }) {
+  const drive = new Drive(model);
+  let audio = null;
+
+  const pause = () => drive.phase === "playing" && drive.enter("paused");
+  const togglePause = () => (drive.phase === "paused" ? drive.enter("playing") : pause());
+  function act(event) {
+    if (drive.phase === "ready") drive.start(true);
+    else if (drive.phase === "paused") drive.enter("playing");
+    else if (drive.pullOut(event.timeStamp) && audio) soundHorn(audio);
+  }
+  function toggleSound() {
+    audio?.close();
+    audio = audio ? null : new AudioContext();
+  }
+  function begin(afresh) {
+    root.focus({ preventScroll: true });
+    drive.start(afresh);
+  }
+
+  const root = panel("gl-game", "Be the driver. Space pulls out, P pauses.", { " ": act, enter: act, p: togglePause, escape: pause });
+  const canvas = labeled(make("canvas"), "img", "Simulated traffic passes a side road, where your yellow car waits to turn right.");
+  const [heading, text, news] = [box("gl-heading"), box("gl-text"), labeled(box("gl-news"), "status")];
+  const card = labeled(box("gl-card", heading, text), "status");
+  const scores = ["Car", "Time waited", "Horns"].map((name) => [name, make("b")]);
+  const stage = box("gl-stage", canvas, box("gl-scores", ...scores.map((score) => box("", ...score))), news, card);
+  const go = trigger(act, "gl-go");
+  const more = button(`Drive ${model.get("_turns")} more`, () => begin(false), "gl-go");
+  const rest = button("Pause (P)", togglePause);
+  const again = button("Erase and start over", () => begin(true));
+  const sound = button("", toggleSound);
+  const large = button("Full screen", () => (document.fullscreenElement ? document.exitFullscreen() : root.requestFullscreen()));
+  large.hidden = !document.fullscreenEnabled;
+  stage.onpointerdown = (event) => event.button === 0 && act(event);
+  root.addEventListener("focusout", (event) => root.contains(event.relatedTarget) || pause());
+  root.append(stage, box("gl-row", go, more, rest, again, sound, large));
+  el.append(root);
+
+  function draw() {
+    drive.step();
+    const { phase, goal, clock } = drive;
+    const fresh = clock.time < drive.news.until ? drive.news : { text: "" };
+    drawJunction(canvas, { time: clock.time, majors: drive.majors, minors: drive.cars, honk: fresh.honk });
+    const values = [`${Math.min(drive.done.length + 1, goal)} of ${goal}`, `${Math.round(drive.waited)} s`, `${drive.horns}`];
+    scores.forEach(([, value], index) => write(value, values[index]));
+    write(news, fresh.text);
+    news.classList.toggle("gl-bad", fresh.honk !== undefined);
+    root.dataset.phase = drive.atLine ? "at-line" : phase;
+    card.hidden = phase === "playing";
+    if (!card.hidden) notice(drive).forEach((part, index) => write([heading, text][index], part));
+    const playing = drive.atLine ? "Pull out (Space)" : drive.mine ? "Driving up to the line…" : "Last car away";
+    write(go, { ready: "Start (Space)", paused: "Resume (Space)" }[phase] ?? playing);
+    write(sound, audio ? "Sound: on" : "Sound: off");
+    write(rest, phase === "paused" ? "Resume (P)" : "Pause (P)");
+    go.hidden = rest.hidden = phase === "over";
+    rest.disabled = phase === "ready";
+    more.hidden = phase !== "over" || !drive.trafficLeft;
+    again.hidden = phase === "ready" || phase === "playing";
+  }
+
+  const stop = animate(root, draw, pause);
+  return () => {
+    stop();
+    audio?.close();
+  };
+}
+
+export default { render };

@@ -1,0 +1,170 @@
+// A T-junction from above. The picture is a function of the time and of the vehicles' event times.
+import { surface } from "./panel.js";
+
+const [WIDTH, HEIGHT] = [1200, 480];
+const [LANE_Y, SIDE_X, STOP_Y] = [150, 960, 204];
+const [CAR_LENGTH, CAR_WIDTH, SPACING] = [58, 29, 70];
+// In pixels and seconds. Cars come into view more than 10 s before the junction.
+const [SPEED, ACCELERATION] = [92, 26];
+const TURN_RADIUS = 46;
+const PAINTS = ["#e9edf2", "#4f86c6", "#b8474d", "#9aa7b4", "#3d9c94", "#8a6fb5", "#f3ead7"];
+export const MOVE_UP_S = 3;
+export const YOUR_PAINT = "#ffcf24";
+
+const ease = (share) => (share <= 0 ? 0 : share >= 1 ? 1 : share * share * (3 - 2 * share));
+
+function block(pen, color, x, y, width, height, radius = 0) {
+  pen.fillStyle = color;
+  pen.beginPath();
+  pen.roundRect(x, y, width, height, radius);
+  pen.fill();
+}
+
+function disk(pen, color, x, y, radius) {
+  block(pen, color, x - radius, y - radius, 2 * radius, 2 * radius, radius);
+}
+
+function words(pen, text, x, y, size, color) {
+  Object.assign(pen, { font: `700 ${size}px system-ui, sans-serif`, textAlign: "center", textBaseline: "middle", fillStyle: color });
+  pen.fillText(text, x, y);
+}
+
+function shape(pen, color, points) {
+  pen.fillStyle = color;
+  pen.beginPath();
+  for (const point of points) pen.lineTo(...point);
+  pen.fill();
+}
+
+function drawRoads(pen, color, margin) {
+  const [half, curb] = [38 + margin, 26 - margin];
+  block(pen, color, 0, LANE_Y - half, WIDTH, 2 * half);
+  block(pen, color, SIDE_X - half, LANE_Y, 2 * half, HEIGHT);
+  for (const side of [-1, 1]) {
+    const [x, y] = [SIDE_X + side * (half - 1), LANE_Y + half - 1];
+    pen.beginPath();
+    pen.moveTo(x, y);
+    pen.lineTo(x + side * curb, y);
+    pen.quadraticCurveTo(x, y, x, y + curb);
+    pen.fill();
+  }
+}
+
+function drawLand(pen) {
+  block(pen, "#a9cf8e", 0, 0, WIDTH, HEIGHT);
+  for (const [x, y, roof] of [[150, 16, "#c98468"], [420, 20, "#8794a3"], [700, 14, "#c9a268"], [1060, 18, "#c98468"], [1085, 350, "#8794a3"], [740, 340, "#c98468"]]) {
+    block(pen, "#0002", x + 5, y + 6, 92, 58, 4);
+    block(pen, roof, x, y, 92, 58, 4);
+    shape(pen, "#0002", [[x, y + 58], [x + 24, y + 29], [x + 68, y + 29], [x + 92, y + 58]]);
+    shape(pen, "#fff3", [[x, y], [x + 24, y + 29], [x + 68, y + 29], [x + 92, y]]);
+  }
+  for (const [x, y, size] of [[60, 52, 26], [310, 44, 22], [352, 62, 17], [600, 48, 27], [860, 54, 21], [985, 40, 24], [90, 262, 24], [134, 280, 17], [400, 258, 20], [660, 275, 25], [1150, 270, 26], [862, 432, 24], [1048, 446, 18]]) {
+    disk(pen, "#0002", x + 5, y + 6, size);
+    disk(pen, "#5c9c58", x, y, size);
+    disk(pen, "#76b268", x - size / 4, y - size / 4, size * 0.6);
+  }
+  drawRoads(pen, "#dcdad0", 11);
+  drawRoads(pen, "#454b54", 0);
+  block(pen, "#e8c95a", 0, LANE_Y - 34, WIDTH, 2.5);
+  block(pen, "#fffa", 0, LANE_Y + 31, SIDE_X - 62, 2.5);
+  block(pen, "#fffa", SIDE_X + 62, LANE_Y + 31, WIDTH, 2.5);
+  for (const x of [130, 460, 790, 1120]) {
+    const arrow = [[0, -3], [30, -3], [30, -10], [50, 0], [30, 10], [30, 3], [0, 3]];
+    shape(pen, "#fff4", arrow.map(([along, across]) => [x + along, LANE_Y + across]));
+  }
+  block(pen, "#fff", SIDE_X - 36, STOP_Y - 9, 72, 6);
+  for (const [color, radius] of [["#fff", 27], ["#c62828", 24]]) {
+    const corners = [1, 3, 5, 7, 9, 11, 13, 15].map((eighth) => (eighth * Math.PI) / 8);
+    shape(pen, color, corners.map((angle) => [SIDE_X + 84 + radius * Math.cos(angle), STOP_Y + 34 + radius * Math.sin(angle)]));
+  }
+  words(pen, "STOP", SIDE_X + 84, STOP_Y + 35, 13, "#fff");
+  words(pen, "Simulated traffic", 100, HEIGHT - 20, 17, "#24401f");
+}
+
+/** A car centered on (x, y), heading right when `angle` is zero. */
+function drawCar(pen, { x, y, angle = 0, paint, braking }) {
+  const [nose, side] = [CAR_LENGTH / 2, CAR_WIDTH / 2];
+  pen.save();
+  pen.translate(x, y);
+  pen.rotate(angle);
+  block(pen, "#0005", -nose - 1, -side, CAR_LENGTH + 3, CAR_WIDTH + 3, 10);
+  block(pen, paint, -nose, -side, CAR_LENGTH, CAR_WIDTH, [7, 11, 11, 7]);
+  block(pen, "#1e2a38", -21, -side + 3, 36, CAR_WIDTH - 6, [5, 8, 8, 5]);
+  block(pen, paint, -15, -side + 4.5, 20, CAR_WIDTH - 9, 3);
+  for (const lamp of [-9, 9]) {
+    block(pen, "#fffbd6", nose - 5, lamp - 3, 4, 6, 2);
+    block(pen, braking ? "#ff2d20" : "#8c1d18", -nose, lamp - 3, 3, 6, 1);
+    if (braking) disk(pen, "#ff2d2055", -nose, lamp, 7);
+  }
+  pen.restore();
+}
+
+function drawBubble(pen, text, x, y, color, ink) {
+  pen.font = "700 22px system-ui, sans-serif";
+  const width = pen.measureText(text).width + 26;
+  block(pen, color, x - width / 2, y - 19, width, 38, 19);
+  words(pen, text, x, y + 1, 22, ink);
+}
+
+/** Where a side-road car is, `since` seconds after leaving the line to turn right. */
+function turning(since) {
+  const speeding = Math.min(since, SPEED / ACCELERATION);
+  const distance = (ACCELERATION * speeding ** 2) / 2 + SPEED * (since - speeding);
+  const straight = STOP_Y + CAR_LENGTH / 2 - LANE_Y - TURN_RADIUS;
+  const turned = Math.min(Math.max(distance - straight, 0) / TURN_RADIUS, Math.PI / 2);
+  const beyond = Math.max(distance - straight - (TURN_RADIUS * Math.PI) / 2, 0);
+  return {
+    x: SIDE_X + TURN_RADIUS * (1 - Math.cos(turned)) + beyond,
+    y: LANE_Y + TURN_RADIUS * (1 - Math.sin(turned)) + Math.max(straight - distance, 0),
+    angle: turned - Math.PI / 2,
+  };
+}
+
+function sideCars(time, minors) {
+  let ahead = 0;
+  return minors.map((minor, index) => {
+    const left = time >= minor.depart;
+    const coming = Math.max(minor.queue - time, 0);
+    const y = STOP_Y + CAR_LENGTH / 2 + SPACING * ahead + 26 * coming * (coming + 1);
+    const place = left ? turning(time - minor.depart) : { x: SIDE_X, y, angle: -Math.PI / 2 };
+    ahead += left ? 1 - ease((time - minor.depart) / MOVE_UP_S) : 1;
+    return { ...minor, ...place, paint: minor.paint ?? PAINTS[(3 * index) % 7], left, braking: !left && time >= minor.arrive };
+  });
+}
+
+/** Main-road cars. Each nose is at the side road at its passage time, unless a car has cut in ahead. */
+function mainCars(time, majors, merged) {
+  const cars = [];
+  let limit = Infinity;
+  majors.forEach((passage, index) => {
+    if (Math.abs(passage - time) > 12) return;
+    const cutter = merged.findLast((minor) => minor.depart < passage);
+    if (cutter) limit = Math.min(limit, cutter.x - SPACING + 14 * Math.sin(-cutter.angle));
+    const free = SIDE_X - CAR_LENGTH / 2 + SPEED * (time - passage);
+    const x = Math.min(free, limit);
+    cars.push({ x, y: LANE_Y, passage, paint: PAINTS[(index * index + (index >> 1)) % 7], braking: x < free });
+    limit = x - SPACING;
+  });
+  return cars;
+}
+
+/**
+ * `majors` are passage times. `minors` are {queue, arrive, depart} in order, with an optional `paint` and
+ * `says`. `honk` is the passage time of a car that sounds its horn. `marker` draws the line to log at.
+ */
+export function drawJunction(canvas, { time, majors, minors, honk, marker }) {
+  const pen = surface(canvas, WIDTH, HEIGHT);
+  drawLand(pen);
+  if (marker) {
+    block(pen, "#ffcf24", SIDE_X - 2, LANE_Y - 56, 4, 94);
+    drawBubble(pen, "Major: nose at this line", SIDE_X, LANE_Y - 72, "#ffcf24", "#1c1c1c");
+  }
+  const side = sideCars(time, minors);
+  const main = mainCars(time, majors, side.filter((car) => car.left));
+  for (const car of [...main, ...side]) drawCar(pen, car);
+  for (const car of side.filter((car) => car.says && !car.left)) {
+    drawBubble(pen, car.says, car.x - 92, car.y + 4, car.paint === YOUR_PAINT ? YOUR_PAINT : "#fff", "#1c1c1c");
+  }
+  const angry = main.find((car) => car.passage === honk);
+  if (angry) drawBubble(pen, "HONK!", angry.x, LANE_Y - 48 + 2 * Math.sin(40 * time), "#b3261e", "#fff");
+}

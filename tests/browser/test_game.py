@@ -1,0 +1,37 @@
+GAME = "from gaplab.explore.browser import be_the_driver\ngame = be_the_driver(turns=2)\ngame"
+
+
+def wait_for(lab, phase):
+    lab.page.locator(f".gl-game[data-phase={phase}]").wait_for()
+
+
+def test_a_game_by_key_and_tap_disturbs_no_cell(lab):
+    lab.open(lab.write("before = 1", GAME, "after = 2"))
+    lab.run_all()
+    page, cells = lab.page, lab.cells()
+    page.get_by_role("button", name="Start (Space)").click()
+    wait_for(lab, "at-line")
+    # To a notebook these mean: add cells, delete, cut, change the type, and run.
+    for key in ["a", "b", "d", "d", "x", "m", "1", "Control+Enter", "p"]:
+        page.keyboard.press(key)
+    wait_for(lab, "paused")
+    page.keyboard.press("Space")
+    wait_for(lab, "at-line")
+    assert lab.value("len(game.gaps)") == 0
+
+    page.keyboard.press("Space")
+    page.get_by_text("2 of 2").wait_for()
+    wait_for(lab, "at-line")
+    page.locator(".gl-game canvas").click()
+    wait_for(lab, "over")
+    lab.wait_until("game.gaps.accepted.sum() == 2")
+    assert lab.value("game.gaps.groupby('driver').kind.first().tolist()") == ["lag", "lag"]
+    assert lab.cells() == cells
+
+    lab.reload()
+    page.get_by_text("2 cars out").wait_for()
+    page.get_by_role("button", name="Erase and start over").press("Enter")
+    lab.wait_until("game.gaps.empty")
+    wait_for(lab, "at-line")
+    page.get_by_text("after = 2").click()
+    wait_for(lab, "paused")
