@@ -1,0 +1,151 @@
+"""Probit lines on log time, group by group, as in Solberg and Oppenlander (1966)."""
+
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from gaplab.errors import NotEstimable, require_number
+from gaplab.models.curve import FALLING, fieller
+from gaplab.models.fitting import (
+    fit_binary,
+    naming,
+    nested_test,
+    require_drivers,
+    require_mixed,
+    split,
+    usable_rows,
+)
+
+_SLOPE = "log10(size_s)"
+_FEWEST_EXPECTED = 5
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ProbitLines:
+    """z = intercept + slope * log10(size_s) for each group. Finney's probit is z + 5."""
+
+    lines: pd.DataFrame  # a row per group: its own line, median, limits and goodness of fit
+    points: pd.DataFrame  # a row per group and bin: the share accepted, and its z
+    parallelism: pd.Series  # a small p says that the slopes differ
+    relative: pd.DataFrame  # a row per pair of groups: the ratio of medians, from parallel lines
+    model: Any  # the statsmodels result for the parallel lines
+    cautions: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        test = self.parallelism
+        medians = self.lines[
+            ["decisions", "median_s", "standard_error_s", "low_s", "high_s", "slope", "fit_p"]
+        ]
+        parts = [
+            "Probit lines on log time, with 95 % limits",
+            medians.round(3).to_string(),
+            f"\nParallelism: likelihood ratio {test['likelihood_ratio']:.2f} on {test['df']:.0f} degrees of "
+            f"freedom, p = {test['p']:.2g}"
+            + f" ({test['p_clustered']:.2g} clustered by driver)"
+            * pd.notna(test["p_clustered"]),
+            "\nRelative acceptance time",
+            self.relative.round(3).to_string(index=False),
+        ]
+        return "\n".join([*parts, *(f"Caution: {text}" for text in self.cautions)])
+
+
+def probit_lines(gaps: pd.DataFrame, *, by: str, bin_s: float = 1.0) -> ProbitLines:
+    """Fit a probit line to each group in column `by`, test that they are parallel, and compare medians.
+
+    The fits are by maximum likelihood on ungrouped sizes; `bin_s` serves only the points and the goodness
+    of fit. Limits are Fieller's, at 95 %, clustered by driver when the table has a `driver` column.
+    """
+    require_number("bin_s", bin_s)
+    rows, cautions = usable_rows(gaps, [by])
+    groups = split(rows, by)
+    lines, points = {}, []
+    for group, part in groups.items():
+        with naming(by, group):
+            doubts = require_drivers(part, coefficients=2)
+            lines[group], bins = _line(part, bin_s)
+        if np.isnan(lines[group]["low_s"]):
+            doubts.append("The slope may be zero, so the median has no limits.")
+        if lines[group]["fit_p"] < 0.05:
+            doubts.append("The points stray from the line by more than chance, so its limits may mislead.")
+        cautions += [f"Where {by} is {group}: {text}" for text in doubts]
+        points.append(bins.assign(group=group))
+
+    rows = pd.concat(groups.values())
+    member = np.repeat(np.eye(len(groups)), [len(part) for part in groups.values()], axis=0)
+    intercepts = pd.DataFrame(member, columns=[f"{by}[{group}]" for group in groups])
+    log_size = np.log10(rows["size_s"].to_numpy())
+    slopes = intercepts.mul(log_size, axis=0).add_suffix(f":{_SLOPE}")
+    parallel = fit_binary(rows, intercepts.assign(**{_SLOPE: log_size}), "probit")
+    test = pd.Series(nested_test(parallel, fit_binary(rows, intercepts.join(slopes), "probit")))
+    if test["p_clustered" if "driver" in rows else "p"] < 0.05:
+        cautions.append("The lines are not parallel, so no one ratio holds at every share accepted.")
+    if "driver" not in rows:
+        cautions.append("With no driver column, the limits take every decision as independent.")
+    return ProbitLines(
+        lines=pd.DataFrame(list(lines.values()), index=pd.Index(list(lines), name=by)),
+        points=pd.concat(points, ignore_index=True)[["group", *bins.columns]],
+        parallelism=test,
+        relative=_relative(parallel, list(groups)),
+        model=parallel,
+        cautions=tuple(cautions),
+    )
+
+
+def _line(rows: pd.DataFrame, bin_s: float) -> tuple[dict[str, float], pd.DataFrame]:
+    """One group's row of the table of lines, and its points."""
+    require_mixed(rows)
+    size = rows["size_s"].to_numpy()
+    result = fit_binary(rows, pd.DataFrame({"Intercept": 1.0, _SLOPE: np.log10(size)}), "probit")
+    intercept, slope = result.params
+    if slope <= 1e-9:
+        raise NotEstimable(FALLING)
+    median, error, low, high = _antilog_ratio(result, np.array([-1.0, 0.0]))
+    decisions = {"decisions": 1, "accepted": rows["accepted"].to_numpy(int), "expected": result.predict()}
+    # Rounding first keeps a size on an edge from slipping into the bin below.
+    middle = pd.Index((np.floor(np.round(size / bin_s, 9)) + 0.5) * bin_s, name="size_s")
+    bins = pd.DataFrame(decisions).groupby(middle).sum().reset_index()
+    bins["share"] = share = bins["accepted"] / bins["decisions"]
+    bins["z"] = special.ndtri(share.where((share > 0) & (share < 1)))
+    line = {"decisions": len(rows), "intercept": intercept, "slope": slope, "median_s": median}
+    return {**line, "standard_error_s": error, "low_s": low, "high_s": high, **_goodness(bins)}, bins
+
+
+def _antilog_ratio(result: Any, weights: np.ndarray) -> tuple[float, float, float, float]:
+    """10 ** (weighted coefficients / the last, the slope), with its standard error and Fieller limits."""
+    contrast = np.stack([weights, np.eye(len(weights))[-1]])
+    top, slope = contrast @ result.params.to_numpy()
+    covariance = contrast @ result.cov_params().to_numpy() @ contrast.T
+    gradient = np.array([1, -top / slope]) / slope
+    with np.errstate(over="ignore"):
+        value, low, high = 10 ** np.array([top / slope, *fieller(top, slope, covariance)])
+    return value, value * np.log(10) * np.sqrt(gradient @ covariance @ gradient), low, high
+
+
+def _goodness(bins: pd.DataFrame) -> dict[str, float]:
+    """Pearson's chi-square, merging neighboring bins until each expects enough of both outcomes."""
+    classes, pending = [], np.zeros(3)
+    for counts in bins[["decisions", "accepted", "expected"]].to_numpy(float):
+        pending = pending + counts
+        if min(pending[2], pending[0] - pending[2]) >= _FEWEST_EXPECTED:
+            classes.append(pending)
+            pending = np.zeros(3)
+    if (df := len(classes) - 2) < 1:
+        return dict.fromkeys(["fit_chi_square", "fit_df", "fit_p"], np.nan)
+    classes[-1] += pending
+    total, accepted, expected = np.transpose(classes)
+    chi_square = np.sum((accepted - expected) ** 2 / (expected * (1 - expected / total)))
+    return {"fit_chi_square": chi_square, "fit_df": df, "fit_p": special.chdtrc(df, chi_square)}
+
+
+def _relative(parallel: Any, groups: list[Any]) -> pd.DataFrame:
+    """Each later group's median over each earlier one's, and the p of their being equal."""
+    unit, pairs = np.eye(len(groups) + 1), []
+    for first, second in combinations(range(len(groups)), 2):
+        weights = unit[first] - unit[second]
+        p = float(parallel.t_test(weights).pvalue)
+        pairs.append((groups[second], groups[first], *_antilog_ratio(parallel, weights), p))
+    return pd.DataFrame(pairs, columns=["group", "against", "ratio", "standard_error", "low", "high", "p"])
