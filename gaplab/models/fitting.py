@@ -36,14 +36,11 @@ def usable_rows(gaps: pd.DataFrame, columns: Sequence[str]) -> tuple[pd.DataFram
             cautions.append(f"Left out {blank:,} of {len(table):,} decisions that have no {name!r}.")
             table = table[table[name].notna()]
     if "open_ended" in table and table["open_ended"].any():
-        # Past nearly every rejection the curve is flat, so the true size would hardly matter.
-        flat_s = table["size_s"][~table["accepted"]].quantile(0.99)
-        short = table["open_ended"] & ~(table["size_s"] >= flat_s)
-        if kept := (table["open_ended"] & ~short).sum():
-            cautions.append(f"Long open-ended intervals were used at their lower bound: {kept:,}.")
-        if short.any():
-            cautions.append(f"Open-ended intervals cut too short to place were left out: {short.sum():,}.")
-        table = table[~short]
+        # A curve is the chance of acceptance given the size, so these have no place on it.
+        cautions.append(
+            f"Left out {table['open_ended'].sum():,} open-ended decisions, whose size is unknown."
+        )
+        table = table[~table["open_ended"]]
     if "longest_only" in table and table["longest_only"].any():
         cautions.append("Only longest rejections were recorded, so the curve overstates acceptance.")
     return table, cautions

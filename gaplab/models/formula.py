@@ -1,6 +1,7 @@
 """From a formula such as "size_s + wait_s + kind" to the columns of a regression, by way of patsy."""
 
 import ast
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,6 +10,7 @@ import pandas as pd
 
 from gaplab.errors import DataError
 
+_MOST_COEFFICIENTS = 100
 _NUMPY = ("log", "log10", "log1p", "sqrt", "exp", "abs", "minimum", "maximum")
 _FUNCTIONS = (*(f"np.{name}" for name in _NUMPY), "C", "Treatment", "I", "center")
 _EXAMPLE = 'A formula looks like "np.log(size_s) + wait_s + kind"; write Q("odd name") for an awkward column.'
@@ -52,7 +54,14 @@ class Design:
         # patsy puts categories first; a reader expects the order of the formula.
         places = np.arange(len(self._info.column_names))
         self._order = np.concatenate([places[self._info.term_slices[term]] for term in terms])
-        self.names = [self._info.column_names[place] for place in self._order]
+        names = [self._info.column_names[place] for place in self._order]
+        # Numbers reach patsy as floats, so site 2 would be labeled np.float64(2.0).
+        self.names = [re.sub(r"np\.float64\((.+?)(\.0)?\)\]", r"\1]", name) for name in names]
+        if len(names) > _MOST_COEFFICIENTS:
+            raise DataError(
+                f"This formula makes {len(names):,} coefficients, and the limit is {_MOST_COEFFICIENTS}. "
+                "Use C() only on columns with a few values."
+            )
 
     def matrix(self, values: Mapping[str, Any] | pd.DataFrame, rows: int) -> np.ndarray:
         """A row per decision and a column per coefficient, from columns that are all `rows` long."""

@@ -37,9 +37,7 @@ class ProbitLines:
 
     def __repr__(self) -> str:
         test = self.parallelism
-        medians = self.lines[
-            ["decisions", "median_s", "standard_error_s", "low_s", "high_s", "slope", "fit_p"]
-        ]
+        medians = self.lines[["decisions", "median_s", "se_s", "low_s", "high_s", "slope", "fit_p"]]
         parts = [
             "Probit lines on log time, with 95 % limits",
             medians.round(3).to_string(),
@@ -111,7 +109,7 @@ def _line(rows: pd.DataFrame, bin_s: float) -> tuple[dict[str, float], pd.DataFr
     bins["share"] = share = bins["accepted"] / bins["decisions"]
     bins["z"] = special.ndtri(share.where((share > 0) & (share < 1)))
     line = {"decisions": len(rows), "intercept": intercept, "slope": slope, "median_s": median}
-    return {**line, "standard_error_s": error, "low_s": low, "high_s": high, **_goodness(bins)}, bins
+    return {**line, "se_s": error, "low_s": low, "high_s": high, **_goodness(bins)}, bins
 
 
 def _antilog_ratio(result: Any, weights: np.ndarray) -> tuple[float, float, float, float]:
