@@ -100,16 +100,19 @@ def find_table(cells: pd.DataFrame, columns: dict[str, str], notes: list[str]) -
         ]
         body = body.iloc[1:]
     body = body.set_axis(_distinct(headings), axis=1)
-    summary = _is_summary(body)
-    sheet = Sheet(body[~summary], body[summary], {}, _named(columns, list(body)), notes)
+    named = _named(columns, list(body))
+    roles = {
+        name: [named[name]] if name in named else words.roles_of(heading)
+        for name, heading in zip(body, headings, strict=True)
+    }
+    summary = _is_summary(body, [name for name in body if roles[name] and "kind" not in roles[name]])
+    sheet = Sheet(body[~summary], body[summary], roles, named, notes)
     if summary.any():
         notes.append(f"Left out as totals or remarks: {sheet.where(sheet.totals.index)}.")
     if sheet.cells.empty:
         raise DataError(f"There are headings ({listing(headings)}) but no observations below them. Add some.")
     require_within(len(sheet.cells), MOST_ROWS, "rows")
     _settle_unheaded(sheet, headings)
-    for name, heading in zip(body, headings, strict=True):
-        sheet.roles[name] = [sheet.named[name]] if name in sheet.named else words.roles_of(heading)
     return sheet
 
 
@@ -125,7 +128,7 @@ def _score(cells: list[str], columns: dict[str, str]) -> tuple[int, int]:
 
 def _is_units_row(cells: list[str]) -> bool:
     has_unit = any(words.meanings(words.plain(cell), words.UNITS) or "mm:ss" in cell for cell in cells)
-    return has_unit and not any(_NUMERIC.match(cell) for cell in cells)
+    return (has_unit or set(cells) <= {"", "-"}) and not any(_NUMERIC.match(cell) for cell in cells)
 
 
 def _distinct(headings: list[str]) -> list[str]:
@@ -138,11 +141,13 @@ def _distinct(headings: list[str]) -> list[str]:
     return names
 
 
-def _is_summary(body: pd.DataFrame) -> pd.Series:
-    label = pd.Series([next(filter(None, row)) for row in body.to_numpy()], index=body.index, dtype=object)
-    summary = label.isin([text for text in set(label) if _SUMMARY.fullmatch(text)])
+def _is_summary(body: pd.DataFrame, known: list[str]) -> pd.Series:
+    """Rows that start with a word such as 'Total', or have it where a known column should have data."""
+    start = pd.Series([next(filter(None, row)) for row in body.to_numpy()], index=body.index, dtype=object)
     # A word that starts many rows is a value, such as the waiting place 'Median'.
-    return summary & (~label.duplicated(keep=False) | label.isin(["Subtotal", "```"]))
+    places = [start.drop_duplicates(keep=False), *(body[name] for name in known)]
+    found = [cells.index[cells.isin(list(filter(_SUMMARY.fullmatch, cells.unique())))] for cells in places]
+    return pd.Series(body.index.isin([line for lines in found for line in lines]), index=body.index)
 
 
 def _named(columns: dict[str, str], headings: list[str]) -> dict[str, str]:

@@ -51,7 +51,7 @@ def kind_column(sheet: Sheet) -> str | None:
     for heading in sheet.cells:
         if heading not in sheet.named and {"kind", "size_s"} & set(sheet.roles[heading]):
             said = values.each(sheet.cells[heading], words.plain)
-            is_kind = said.isin(_KINDS).mean() > 0.5 and said.isin(["lag", "gap", "g"]).any()
+            is_kind = said.isin(["lag", "gap"]).any() or set(said) == {"l", "g"}
             sheet.roles[heading] = ["kind"] if is_kind else [r for r in sheet.roles[heading] if r != "kind"]
     return sheet.take("kind")
 
@@ -136,7 +136,7 @@ def drivers(sheet: Sheet, *, continues: pd.Series | None = None) -> pd.Series | 
     """The driver of each row. An id may be left out on the rows where a driver's wait `continues`."""
     headings = sheet.every("driver")
     if len(headings) > 1 and headings[0] in sheet.named:  # ids that restart at each site
-        sheet.used.update(h for h in headings if "driver" in words.roles_of(h))
+        sheet.used.update(heading for heading in headings if heading.lower() == "driver")
         for heading in headings:
             sheet.flag(heading, sheet.cells[heading] == "", "filled in")
             sheet.named.pop(heading)
@@ -147,7 +147,7 @@ def drivers(sheet: Sheet, *, continues: pd.Series | None = None) -> pd.Series | 
     if continues is not None and (ids == "").any() and continues[ids == ""].all():
         ids = ids.iloc[np.maximum.accumulate(np.where(ids == "", 0, np.arange(len(ids))))].set_axis(ids.index)
         sheet.notes.append(f"A blank under {heading!r} after a rejection was read as the same driver.")
-    sheet.flag(heading, ids == "", "filled in")
+    sheet.flag(heading, values.is_blank(ids), "filled in")
     return values.labels(ids)
 
 

@@ -15,7 +15,7 @@ _HOUR_S, _DAY_S = 3600, 86_400
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d?:\d\d:\d\d")
 _MINUTES = re.compile(r"(\d{1,4}):([0-5]\d(?:[.,]\d+)?)")
 _CLOCK = re.compile(
-    r"(?:(?P<date>\d{1,4}[-/.]\d\d?[-/.]\d{1,4}),? +)?"
+    r"(?:(?P<date>\w{1,9}[-/. ]+\w{1,9}[-/., ]+\d{1,4}),? +)?"
     r"(?P<h>\d\d?):(?P<m>[0-5]?\d):(?P<s>[0-5]?\d(?:[.,]\d+)?)"
     r"(?:[:;](?P<part>\d{1,3}))?\s?(?:(?P<half>[ap])\.?m\.?)?",
     re.I,
@@ -122,9 +122,9 @@ def _stopwatch(sheet: Sheet, heading: str, is_major: pd.Series) -> pd.Series:
     times = values.each(sheet.cells[heading], convert)
     sheet.notes.append(f"The times under {heading!r} were read as minutes:seconds.")
     # 59:58 and then 00:03 is the next hour, unless the major vehicles were logged in a pass of their own.
-    if times.max() < _HOUR_S and (is_major != is_major.shift()).sum() > 2:
-        times += _HOUR_S * (times.diff() < 600 - _HOUR_S).cumsum()
-    return times
+    running = times + _HOUR_S * (times.diff() < 600 - _HOUR_S).cumsum()
+    one_pass = (is_major != is_major.shift()).sum() > 2 or running.max() - running.min() < _HOUR_S
+    return running if times.max() < _HOUR_S and one_pass else times
 
 
 def _refuse_several_recordings(sheet: Sheet, times: pd.Series) -> None:

@@ -58,7 +58,7 @@ def _counts(sheet: Sheet, role: str) -> pd.Series:
 
 
 def _is_total(row: pd.Series) -> bool:
-    return next(filter(None, row)).casefold().startswith(("total", "grand", "sum", "gesamt"))
+    return any(cell.casefold().startswith(("total", "grand", "sum", "gesamt")) for cell in row)
 
 
 def _classes(sheet: Sheet, heading: str) -> pd.DataFrame:

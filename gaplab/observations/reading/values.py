@@ -72,6 +72,9 @@ def sizes(sheet: Sheet, heading: str, cells: pd.Series | None = None) -> pd.Data
     sheet.flag(
         heading, ~plausible & ~dates, f"a number of seconds above zero, {LONGEST_PLAUSIBLE_S:g} at most"
     )
+    if len(size) > 6 and abs(size[-1] - size[:-1].sum()) < 1e-6 and size[-1] > 60:
+        last = pd.Series(True, index=cells.index[-1:])
+        sheet.flag(heading, last, "sizes, not the sum of those above (delete it, or write 'Total' beside it)")
     return table
 
 
