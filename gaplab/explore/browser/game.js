@@ -6,6 +6,7 @@ import { SceneClock, animate, box, button, labeled, make, panel, plural, trigger
 const ANTICIPATION_S = 0.8;
 // With less time than this in hand, the next main-road car must brake, or brake hard.
 const [HORN_S, NEAR_MISS_S] = [3.3, 2];
+const FIRST_CAR_S = 1.9;
 const PRAISE = ["Smooth.", "Nicely done.", "Clean merge.", "Off you go."];
 
 class Drive {
@@ -69,13 +70,13 @@ class Drive {
     this.news = { text: "", until: 0 };
     this.report();
     this.enter("playing");
-    this.bringUp(this.clock.time);
+    this.bringUp(this.clock.time + FIRST_CAR_S);
   }
 
-  bringUp(time) {
+  bringUp(arrive) {
     if (this.done.length === this.goal) return;
-    if (!this.mine) this.cars.push({ queue: time + MOVE_UP_S + 0.5 });
-    Object.assign(this.mine, { arrive: Math.max(this.mine.queue, time + MOVE_UP_S), paint: YOUR_PAINT, says: "YOU" });
+    if (!this.mine) this.cars.push({ queue: arrive });
+    Object.assign(this.mine, { arrive: Math.max(this.mine.queue, arrive), paint: YOUR_PAINT, says: "YOU" });
   }
 
   /** Returns whether it drew a horn. */
@@ -88,10 +89,11 @@ class Drive {
     const praise = PRAISE[this.done.length % PRAISE.length];
     const text = next - time < NEAR_MISS_S ? "Near miss!" : horn ? "They had to brake!" : praise;
     this.news = { text, until: time + 3, honk: horn ? next : undefined };
-    this.mine.depart = time;
-    this.report();
     // After a horn, the traffic needs a moment to get back on its timetable.
-    this.bringUp(time + (horn ? 1.5 : 0));
+    const moveUp = MOVE_UP_S + (horn ? 1.5 : 0);
+    Object.assign(this.mine, { depart: time, moveUp });
+    this.report();
+    this.bringUp(time + moveUp);
     return horn;
   }
 
@@ -133,7 +135,7 @@ function notice(drive) {
   if (drive.phase === "paused") return ["Paused", "The traffic will wait for you."];
   const [cars, horns] = [drive.done.length, drive.horns];
   const title = horns === 0 ? "Not a single horn" : horns > cars / 3 ? "The main road will remember you" : "You made it";
-  return [title, `${plural(cars, "car")} out, ${Math.round(drive.waited)} s of waiting, ${plural(horns, "horn")}. Each time you went or stayed, you made a decision, and each is now a row of data.`];
+  return [title, `${plural(cars, "car")} out, ${Math.round(drive.waited)} s of waiting, ${plural(horns, "horn")}. Every choice to go or to stay is now a row of data.`];
 }
 
 function render({ model, el }) {
@@ -178,7 +180,8 @@ function render({ model, el }) {
     drive.step();
     const { phase, goal, clock } = drive;
     const fresh = clock.time < drive.news.until ? drive.news : { text: "" };
-    drawJunction(canvas, { time: clock.time, majors: drive.majors, minors: drive.cars, honk: fresh.honk });
+    const minors = phase === "ready" ? [{ queue: FIRST_CAR_S, paint: YOUR_PAINT, says: "YOU" }] : drive.cars;
+    drawJunction(canvas, { time: clock.time, majors: drive.majors, minors, honk: fresh.honk });
     const values = [`${Math.min(drive.done.length + 1, goal)} of ${goal}`, `${Math.round(drive.waited)} s`, `${drive.horns}`];
     scores.forEach(([, value], index) => write(value, values[index]));
     write(news, fresh.text);

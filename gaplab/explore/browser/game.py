@@ -12,10 +12,10 @@ from matplotlib.figure import Figure
 from gaplab.errors import DataError, require_number, require_whole
 from gaplab.explore.browser import stills
 from gaplab.explore.browser.widget import BrowserWidget, decisions, source
+from gaplab.traffic.headways import random_headways
 
 # Any closer, and the cars would seem to touch.
 SHORTEST_HEADWAY_S = 1.5
-_VEHICLES = 3000
 
 
 def be_the_driver(*, major_vph: float = 800, turns: int = 10, seed: int = 1) -> "Game":
@@ -29,8 +29,8 @@ def be_the_driver(*, major_vph: float = 800, turns: int = 10, seed: int = 1) -> 
         raise DataError(f"major_vph must be from 100 to 1,800 for a playable game, but it is {major_vph!r}.")
     require_whole("turns", turns, high=100)
     require_whole("seed", seed, low=0, high=2**63)
-    free_s = np.random.default_rng(seed).exponential(3600 / major_vph - SHORTEST_HEADWAY_S, _VEHICLES)
-    return Game(_majors=np.cumsum(SHORTEST_HEADWAY_S + free_s).round(2).tolist(), _turns=int(turns))
+    headways_ms = next(random_headways(np.random.default_rng(seed), major_vph, SHORTEST_HEADWAY_S, 1))
+    return Game(_majors=(np.cumsum(headways_ms) / 1000).tolist(), _turns=int(turns))
 
 
 class Game(BrowserWidget):

@@ -127,7 +127,7 @@ function sideCars(time, minors) {
     const coming = Math.max(minor.queue - time, 0);
     const y = STOP_Y + CAR_LENGTH / 2 + SPACING * ahead + 26 * coming * (coming + 1);
     const place = left ? turning(time - minor.depart) : { x: SIDE_X, y, angle: -Math.PI / 2 };
-    ahead += left ? 1 - ease((time - minor.depart) / MOVE_UP_S) : 1;
+    ahead += left ? 1 - ease((time - minor.depart) / (minor.moveUp ?? MOVE_UP_S)) : 1;
     return { ...minor, ...place, paint: minor.paint ?? PAINTS[(3 * index) % 7], left, braking: !left && time >= minor.arrive };
   });
 }
@@ -149,8 +149,9 @@ function mainCars(time, majors, merged) {
 }
 
 /**
- * `majors` are passage times. `minors` are {queue, arrive, depart} in order, with an optional `paint` and
- * `says`. `honk` is the passage time of a car that sounds its horn. `marker` draws the line to log at.
+ * `majors` are passage times. `minors` are {queue, arrive, depart} in order, with an optional `paint`,
+ * `says` and `moveUp` (the seconds that the next car takes to reach the line). `honk` is the passage time
+ * of a car that sounds its horn. `marker` draws the line to log at.
  */
 export function drawJunction(canvas, { time, majors, minors, honk, marker }) {
   const pen = surface(canvas, WIDTH, HEIGHT);
