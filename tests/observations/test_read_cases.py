@@ -47,6 +47,21 @@ def test_layouts_that_hold_some_columns(files, clean, name, options, columns):
     pd.testing.assert_frame_equal(gaps, clean[columns.split()])
 
 
+@pytest.mark.parametrize(
+    ("name", "method", "seconds"),
+    [
+        ("two-columns.csv", "raff", 6.9),
+        ("two-columns.csv", "logit", 7.006),
+        ("longest-rejected.csv", "maximum_likelihood", 5.756),
+        ("tally.csv", "raff", 6.8),
+        ("separated.csv", "raff", 6.35),
+        ("saturated.csv", "siegloch", 6.762),
+    ],
+)
+def test_estimates(files, name, method, seconds):
+    assert getattr(gl, method)(read(files / name)).seconds == pytest.approx(seconds, abs=5e-4)
+
+
 def test_windows_text_keeps_its_letters(files):
     assert set(read(files / "spreadsheet-europe.csv")["site"]) == {"Müllerstraße"}
 

@@ -128,6 +128,12 @@ def test_other_columns_are_kept():
     assert gaps["Speed"][0] == 42.5
 
 
+def test_a_number_of_rejections_is_not_a_size():
+    for text in ("No. rejected,Max rejected,Accepted\n3,2,7", "Gap,Accepted,No. rejected\n2,0,2\n7,1,3"):
+        gaps = table(text)
+        assert rows(gaps) == [[2, False], [7, True]] and gaps["No. rejected"][1] == 3
+
+
 def test_rejections_keep_their_order():
     expected = [["lag", 1, 0], ["gap", 2.5, 1], ["gap", 7, 3.5]]
     for text in ("Accepted,Rejected 2,Rejected 1\n7,2.5,1", "Driver,Rejected gaps,Accepted\n1,1; 2.5,7"):

@@ -93,12 +93,10 @@ def _is_log(sheet: Sheet) -> bool:
 
 def _layout(sheet: Sheet) -> tuple[str, pd.DataFrame]:
     kind, has = layouts.kind_column(sheet), sheet.every
-    across = (
-        len(has("rejected")) > 1
-        or has("longest_rejected")
-        or (len(has("offered")) > 1 and "size_s" not in sheet.cells)
-    )
-    if across and [words.plain(h).split()[0] for h in has("size_s")] == ["lag"] and has("offered"):
+    layouts.set_aside_numbers_rejected(sheet)
+    in_turn = len(has("offered")) > 1 and "size_s" not in sheet.cells
+    across = in_turn or len(has("rejected")) > 1 or has("longest_rejected")
+    if in_turn and [words.plain(heading).split()[0] for heading in has("size_s")] == ["lag"]:
         sheet.roles[has("size_s")[0]] = ["offered"]  # Lag, Gap 1, Gap 2, ...
     if has("accepted") and (has("rejected") or has("total")) and not across:
         edges = [heading for role in EDGES for heading in has(role)]

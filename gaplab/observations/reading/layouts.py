@@ -56,6 +56,16 @@ def kind_column(sheet: Sheet) -> str | None:
     return sheet.take("kind")
 
 
+def set_aside_numbers_rejected(sheet: Sheet) -> None:
+    """Outside a tally, 'No. rejected' says how often a driver refused: it is an ordinary column."""
+
+    def counted(role: str) -> list[str]:
+        return [h for h in sheet.every(role) if {"number", "no", "n", "count"} & set(words.plain(h).split())]
+
+    if not counted("accepted") and not any(values.has_classes(sheet.cells[h]) for h in sheet.every("size_s")):
+        sheet.roles |= {heading: [] for heading in counted("rejected") if heading not in sheet.named}
+
+
 def in_two_columns(sheet: Sheet) -> list[str]:
     """The headings for accepted and rejected, if every row has a tick under just one of them."""
     pair = sheet.every("accepted") + sheet.every("rejected")
@@ -75,7 +85,7 @@ def saturated(sheet: Sheet, size: str) -> tuple[str, pd.DataFrame]:
 
 def sizes_across(sheet: Sheet) -> tuple[str, pd.DataFrame]:
     """Layouts whose headings say what became of each size: two lists, a row per driver, or pairs."""
-    longest = None if sheet.every("rejected") else sheet.take("longest_rejected")
+    longest = None if len(sheet.every("rejected")) > 1 else sheet.take("longest_rejected")
     rejected = [longest] if longest else sorted(sheet.every("rejected") or sheet.every("offered"), key=_turn)
     accepted = sheet.every("accepted")
     last_is_accepted = not longest and not sheet.every("rejected")
@@ -199,7 +209,8 @@ def _refuse_doubtful(sheet: Sheet, rejected: list[str], accepted: list[str], las
     numeric = [heading for heading in others if sheet.cells[heading].str.match(r"\d").mean() > 0.5]
     whole = all(text.isdigit() or not text for text in np.unique(sheet.cells[rejected + accepted]))
     said = any(h in sheet.named or words.unit_of(h) for h in rejected + accepted)
-    if len(rejected) == 1 and whole and not said and (numeric := numeric + sheet.every("time_s")):
+    paired = "longest_rejected" in sheet.roles[rejected[0]]
+    if len(rejected) == 1 and whole and not (said or paired) and (numeric := numeric + sheet.every("time_s")):
         raise DataError(
             f"The whole numbers under {listing(accepted + rejected)} could be counts or sizes. If they are "
             f"counts, name the column of sizes, as in columns={{{numeric[0]!r}: 'size_s'}}. If they are "
