@@ -1,25 +1,95 @@
-"""gaplab: the code behind a workbook on driver gap acceptance."""
+"""gaplab: the code behind a workbook on driver gap acceptance.
 
+The names in `__all__`, and those in `gaplab.explore.__all__`, are public. All else may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from gaplab.course.check import check
+from gaplab.course.files import read, read_events
 from gaplab.errors import DataError, NotEstimable
+from gaplab.estimators.compare import compare
+from gaplab.estimators.crossings import binned_crossing, fit_maximization, greenshields, raff
+from gaplab.estimators.curves import ashworth, bissell, logit, probit
+from gaplab.estimators.distributions import equilibrium, lag_method
+from gaplab.estimators.estimate import Estimate
+from gaplab.estimators.likelihood import maximum_likelihood
+from gaplab.estimators.proxies import average_accepted, cumulative_acceptance
+from gaplab.estimators.registry import methods
+from gaplab.estimators.siegloch import siegloch
+from gaplab.models import compare_models, fit_logit, panel_probit, pooling_test, probit_lines, published
 from gaplab.observations.bundled import datasets, load
 from gaplab.observations.events import follow_up_headways, from_events
 from gaplab.traffic.capacity import capacity, control_delay, hcm_headways, level_of_service, queue_95
 from gaplab.traffic.drivers import Drivers
 from gaplab.traffic.simulator import replicate, simulate
 
+if TYPE_CHECKING:
+    from gaplab import explore
+    from gaplab.course.report import report
+    from gaplab.plots.plot import plot
+    from gaplab.plots.style import COLORS
+
+__version__ = "0.1.0"
 __all__ = [
+    "COLORS",
     "DataError",
+    "Drivers",
+    "Estimate",
     "NotEstimable",
+    "ashworth",
+    "average_accepted",
+    "binned_crossing",
+    "bissell",
+    "capacity",
+    "check",
+    "compare",
+    "compare_models",
+    "control_delay",
+    "cumulative_acceptance",
     "datasets",
+    "equilibrium",
+    "explore",
+    "fit_logit",
+    "fit_maximization",
     "follow_up_headways",
     "from_events",
-    "load",
-    "capacity",
-    "control_delay",
+    "greenshields",
     "hcm_headways",
+    "lag_method",
     "level_of_service",
+    "load",
+    "logit",
+    "maximum_likelihood",
+    "methods",
+    "panel_probit",
+    "plot",
+    "pooling_test",
+    "probit",
+    "probit_lines",
+    "published",
     "queue_95",
-    "Drivers",
+    "raff",
+    "read",
+    "read_events",
     "replicate",
+    "report",
+    "siegloch",
     "simulate",
 ]
+
+# These need matplotlib or the widgets, which take longer to import than all the rest.
+_ON_FIRST_USE = {"COLORS": "plots.style", "plot": "plots.plot", "report": "course.report"}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "explore":
+        return import_module("gaplab.explore")
+    if name in _ON_FIRST_USE:
+        return getattr(import_module(f"gaplab.{_ON_FIRST_USE[name]}"), name)
+    raise AttributeError(f"module 'gaplab' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

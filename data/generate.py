@@ -1,0 +1,65 @@
+"""Remake every simulated file from its seed: python data/generate.py"""
+
+from collections.abc import Callable
+from pathlib import Path
+from runpy import run_path
+
+import numpy as np
+import pandas as pd
+
+import gaplab as gl
+
+DATA = Path(__file__).parent
+
+
+def timed(events: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    """A simulated log as an observer would time it: to 0.1 s, and with a moment to get moving."""
+    departs = events["event"] == "depart"
+    times = events["time_s"].round(1)
+    times[departs] += rng.uniform(0.6, 1.2, departs.sum()).round(1)
+    log = events.assign(time_s=times.round(1)).drop_duplicates()
+    return log.sort_values("time_s", kind="stable", ignore_index=True)
+
+
+def stop_sign_drivers() -> pd.DataFrame:
+    """500 drivers: log-normal, with a standard deviation of a fifth of their group's mean."""
+    rng = np.random.default_rng(1)
+    movement = rng.choice(["through", "left"], 500)
+    vehicle = rng.choice(["car", "truck"], 500, p=[0.85, 0.15])
+    mean_s = 5.3 + 0.8 * (movement == "left") + 2.0 * (vehicle == "truck")
+    sigma = np.sqrt(np.log1p(0.2**2))
+    critical_s = (mean_s * rng.lognormal(-(sigma**2) / 2, sigma, 500)).round(2)
+    return pd.DataFrame(
+        {"driver": np.arange(1, 501), "movement": movement, "vehicle": vehicle, "critical_s": critical_s}
+    )
+
+
+def stop_sign_events() -> pd.DataFrame:
+    drivers, rng = stop_sign_drivers(), np.random.default_rng(2)
+    run = gl.simulate(major_vph=600, minor_vph=150, follow_up_s=3.3, drivers=drivers["critical_s"], seed=1)
+    return timed(run.events, rng).merge(drivers.drop(columns="critical_s"), how="left")
+
+
+def twelve_drivers_events() -> pd.DataFrame:
+    run = gl.simulate(major_vph=600, min_headway_s=1, drivers=gl.Drivers(mean_s=6, sd_s=1.5), vehicles=12, seed=14)
+    return timed(run.events, np.random.default_rng(3))
+
+
+def tables() -> dict[Path, pd.DataFrame]:
+    """Every simulated file, and what belongs in it."""
+    own: dict[str, Callable[[], pd.DataFrame]] = {
+        "stop_sign": lambda: gl.from_events(stop_sign_events()),
+        "stop_sign_events": stop_sign_events,
+        "stop_sign_drivers": stop_sign_drivers,
+        "twelve_drivers": lambda: gl.from_events(twelve_drivers_events()),
+        "twelve_drivers_events": twelve_drivers_events,
+    }
+    stand_ins = run_path(str(DATA / "stand_ins" / "recipes.py"))["RECIPES"]
+    folders = {DATA: own, DATA / "stand_ins": stand_ins}
+    return {folder / f"{name}.csv": make() for folder, recipes in folders.items() for name, make in recipes.items()}
+
+
+if __name__ == "__main__":
+    for path, table in tables().items():
+        table.to_csv(path, index=False, lineterminator="\n")
+        print(f"{path.name}: {len(table):,} rows")

@@ -1,0 +1,49 @@
+"""Siegloch's regression, which needs a standing queue and so has a table of its own."""
+
+import pandas as pd
+
+from gaplab.errors import NotEstimable
+from gaplab.estimators.estimate import Estimate
+from gaplab.observations.table import bad_cells, numbers, refuse, require_columns
+
+
+def siegloch(table: pd.DataFrame) -> Estimate:
+    """The critical gap and follow-up time from `size_s` and `entered`, counted under a standing queue.
+
+    The mean gap for each number entered, from 1 up, is regressed on that number. The slope is the
+    follow-up time (`details["follow_up_s"]`), the intercept is t0 (`details["zero_gap_s"]`), and
+    the critical gap is t0 plus half the follow-up time.
+    """
+    import statsmodels.api as sm
+
+    require_columns(table, ["size_s", "entered"], "Siegloch's table")
+    size, entered = numbers(table["size_s"]), numbers(table["entered"])
+    refuse(
+        bad_cells(table, "size_s", ~(size > 0), "a number of seconds above zero")
+        + bad_cells(table, "entered", ~((entered >= 0) & (entered % 1 == 0)), "a whole number, zero or more")
+    )
+    groups = size[entered > 0].groupby(entered[entered > 0].astype(int).to_numpy())
+    working = groups.agg(gaps="size", mean_gap_s="mean").rename_axis("entered").reset_index()
+    if len(working) < 2:
+        raise NotEstimable("A line needs gaps that let in two different numbers of vehicles. Observe for longer.")
+    model = sm.OLS(working["mean_gap_s"], sm.add_constant(working["entered"])).fit()
+    zero_gap_s, follow_up_s = model.params
+    if follow_up_s <= 0 or zero_gap_s + follow_up_s / 2 <= 0:
+        raise NotEstimable(
+            "The line gives a negative time. Check that the queue never emptied, and observe for longer."
+        )
+    thin = int((working["gaps"] < 3).sum())
+    return Estimate(
+        method="siegloch",
+        title="Siegloch",
+        seconds=float(zero_gap_s + follow_up_s / 2),
+        measures="a point on a regression line",
+        working=working,
+        used=int((entered > 0).sum()),
+        dropped=int((entered == 0).sum()),
+        unit="gaps",
+        details={"follow_up_s": float(follow_up_s), "zero_gap_s": float(zero_gap_s)},
+        cautions=(f"{thin} of the {len(working)} points rest on fewer than 3 gaps.",) * bool(thin),
+        model=model,
+        origin=table.attrs.get("origin", ""),
+    )
