@@ -1,0 +1,90 @@
+"""A figure that is redrawn quickly: its axes are drawn once, and only the data on them each time."""
+
+from collections.abc import Sequence
+from io import BytesIO
+from typing import Any
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
+from PIL import Image
+
+from gaplab.plots.style import SERIES
+
+WIDTH_IN, DPI = 7.6, 150
+
+
+class Canvas:
+    """Keeps one Figure, with no pyplot state, since JupyterLab runs callbacks on another thread."""
+
+    def __init__(self, panels: Sequence[float], height_in: float, stacked: bool, origin: str) -> None:
+        self.figure = Figure((WIDTH_IN, height_in), DPI, facecolor="white")
+        self._agg = FigureCanvasAgg(self.figure)
+        self._panels, self._stacked, self._origin = panels, stacked, origin
+        self._axes: list[Axes] = []
+        self._frames: object = None
+        self._background: Any = None
+
+    def wiped(self, *, fully: bool) -> list[Axes]:
+        """The axes with no data on them; `fully` also forgets scales, ticks and legends."""
+        if fully or not self._axes:
+            self.figure.clear()
+            shape = {"nrows" if self._stacked else "ncols": len(self._panels)}
+            ratios = {"height_ratios" if self._stacked else "width_ratios": self._panels}
+            self._axes = list(self.figure.subplots(squeeze=False, **shape, **ratios).flat)  # type: ignore[call-overload]
+            self.figure.suptitle(self._origin or " ", x=0.995, ha="right", fontsize=9, color="#666666")
+            self._frames = None
+        for ax in self._axes:
+            for artist in _data(ax):
+                artist.remove()
+            ax.containers.clear()
+            ax.dataLim.set_points(Bbox.null().get_points())
+            ax.ignore_existing_data_limits = True
+            ax.set_prop_cycle(color=SERIES)
+        return self._axes
+
+    def png(self) -> bytes:
+        """The picture as it stands."""
+        artists = [artist for ax in self._axes for artist in sorted(_data(ax), key=Artist.get_zorder)]
+        frames = [_frame(ax) for ax in self._axes]
+        if frames != self._frames:
+            self._draw_background(artists)
+            self._frames = frames
+        self._agg.restore_region(self._background)
+        for artist in artists:
+            self.figure.draw_artist(artist)
+        picture = Image.frombuffer("RGBA", self._agg.get_width_height(), self._agg.buffer_rgba())
+        buffer = BytesIO()
+        picture.convert("RGB").save(buffer, "png", compress_level=1)
+        return buffer.getvalue()
+
+    def _draw_background(self, artists: list[Artist]) -> None:
+        shown = [artist for artist in artists if artist.get_visible()]
+        for artist in shown:
+            artist.set_visible(False)
+        self.figure.set_layout_engine("constrained")
+        self._agg.draw()
+        self._background = self._agg.copy_from_bbox(self.figure.bbox)
+        for artist in shown:
+            artist.set_visible(True)
+
+
+def _data(ax: Axes) -> list[Artist]:
+    return [*ax.collections, *ax.patches, *ax.lines, *ax.texts, *ax.images, *ax.artists, *ax.tables]
+
+
+def _frame(ax: Axes) -> tuple:
+    """All that the background shows of one Axes: if this is unchanged, so is the background."""
+    axes = [
+        (
+            axis.get_scale(),
+            axis.get_label_text(),
+            *axis.get_view_interval(),
+            *axis.get_major_formatter().format_ticks(list(axis.get_majorticklocs())),
+        )
+        for axis in (ax.xaxis, ax.yaxis)
+        if ax.axison
+    ]
+    return axes, [ax.get_title(side) for side in ("left", "center", "right")], ax.get_legend()

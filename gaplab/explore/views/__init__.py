@@ -1,0 +1,1 @@
+"""The explorers of each lesson: plain functions that draw, with their controls."""
