@@ -43,8 +43,8 @@ def performance(gaps: pd.DataFrame, best: Recommendation | None, site: Site) -> 
     assumptions = [
         f"The conflicting major flow is {site.major_vph:,.0f} veh/h. The minor demand is {demand}.",
         f"The follow-up time is {follow_up_s:.2f} s, {source}.",
-        f"The HCM defaults are for {_NAMES[movement]}, {why}. They hold for cars on a level approach to a "
-        f"four-leg intersection with a {site.lanes}-lane major road and right-hand traffic.",
+        f"The Highway Capacity Manual (HCM) defaults are for {_NAMES[movement]}, {why}. They hold for cars on a "
+        f"level approach to a four-leg intersection with a {site.lanes}-lane major road and right-hand traffic.",
     ]
     return pd.DataFrame.from_dict(rows, orient="index"), assumptions
 

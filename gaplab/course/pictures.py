@@ -66,7 +66,7 @@ def groups(found: Mapping[str, Recommendation], origin: str) -> Picture:
         ax.hlines(row, best.low_s, best.high_s, color=style.COLORS["estimate"])
         ax.plot(best.estimate.seconds, row, "o", color=style.COLORS["estimate"])
         # Inside the axes, a name has room even if the browser sets it wider than matplotlib expects.
-        ax.text(0.01, row - 0.2, style.literal(name), transform=ax.get_yaxis_transform(), in_layout=False)
+        ax.text(0.01, row - 0.14, style.literal(name), transform=ax.get_yaxis_transform(), in_layout=False)
     ax.set_yticks(range(len(found)), [""] * len(found))
     style.frame(ax, "", y=(len(found) - 0.6, -0.7))
     _label(ax, "Recommended critical gap (s)", any(pd.notna(best.low_s) for best in found.values()), origin)

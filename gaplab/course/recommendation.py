@@ -9,6 +9,7 @@ import pandas as pd
 from gaplab.estimators.estimate import Estimate
 from gaplab.estimators.likelihood import maximum_likelihood
 from gaplab.estimators.registry import by_id
+from gaplab.observations.table import one_row_each
 
 # Our rule of thumb. In simulations with wavering drivers, maximum likelihood ran 0.5 s low or more beyond it.
 MOST_INCONSISTENT_SHARE = 0.05
@@ -29,6 +30,8 @@ class Recommendation:
 
 def recommend(gaps: pd.DataFrame, results: pd.DataFrame, major_vph: float | None) -> Recommendation | None:
     """The first method that suits a validated table and has an answer in its `compare` results, if any has."""
+    if _backward(gaps):
+        return None
     for method, reason in _candidates(gaps, results["seconds"].notna(), major_vph):
         row = results.loc[method]
         if pd.isna(row["seconds"]):
@@ -38,6 +41,8 @@ def recommend(gaps: pd.DataFrame, results: pd.DataFrame, major_vph: float | None
         if (void := _void(gaps)) and not math.isnan(low_s) and (void[0] < low_s or void[1] > high_s):
             low_s, high_s = min(low_s, void[0]), max(high_s, void[1])
             cautions.append("The limits were widened to take in every value that fits equally well.")
+        if "kind" in gaps and (gaps["kind"] == "gap").all():
+            cautions.append("There are no lags. If the drivers who took theirs are missing, the value runs high.")
         return Recommendation(method, by_id(method, gaps, major_vph=major_vph), low_s, high_s, reason, tuple(cautions))
     return None
 
@@ -93,8 +98,13 @@ def _candidates(gaps: pd.DataFrame, answered: pd.Series, major_vph: float | None
     yield "raff", f"{obstacle} No acceptance curve can be fitted either. Raff's method only counts: take it as rough."
 
 
+def _backward(gaps: pd.DataFrame) -> bool:
+    """Whether accepted intervals are no longer than rejected ones. Raff's curves would cross all the same."""
+    sizes = one_row_each(gaps).groupby("accepted")["size_s"].mean()
+    return len(sizes) < 2 or sizes.loc[True] <= sizes.loc[False]
+
+
 def _void(gaps: pd.DataFrame) -> tuple[float, float] | None:
     """From the longest rejection to the shortest acceptance, if the two kinds do not overlap."""
-    seen = gaps[gaps["count"] > 0] if "count" in gaps else gaps
-    low_s, high_s = seen["size_s"][~seen["accepted"]].max(), seen["size_s"][seen["accepted"]].min()
+    low_s, high_s = gaps["size_s"][~gaps["accepted"]].max(), gaps["size_s"][gaps["accepted"]].min()
     return (low_s, high_s) if low_s < high_s else None

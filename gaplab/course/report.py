@@ -1,9 +1,7 @@
 """One printable page of results for a study, and the same results as CSV."""
 
 import os
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from importlib.metadata import version
 from itertools import count
 from pathlib import Path
@@ -14,11 +12,11 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from gaplab.course import pictures
 from gaplab.course.performance import Site, performance
-from gaplab.course.recommendation import Recommendation, recommend
+from gaplab.course.recommendation import recommend
+from gaplab.course.study import Study
 from gaplab.course.writing import csv_text, write_new
 from gaplab.errors import DataError, NotEstimable, require_choice, require_number
 from gaplab.estimators.compare import compare
-from gaplab.estimators.registry import METHODS
 from gaplab.observations.table import require_columns, validate
 from gaplab.traffic.capacity import MOVEMENTS
 
@@ -46,7 +44,8 @@ def report(
 
     The page holds a summary of the data, a recommended critical gap with its reason, the classic
     figures and every method with its 95 % confidence limits. Maximum likelihood is recommended if
-    drivers are known and consistent; failing that, Ashworth, the probit or Raff.
+    drivers are known and consistent; failing that, Ashworth, the probit or Raff. In the CSV file,
+    the column `row` tells the `recommended` value from the `hcm_default` and each `method`.
 
     by: one or more columns; each group is analyzed alone. The next four options may then be dicts
         with a value per group.
@@ -71,7 +70,7 @@ def report(
         results = compare(group, major_vph=site.major_vph, resamples=resamples, seed=seed, progress=progress)
         best = recommend(group, results, site.major_vph)
         name = ", ".join(map(str, key)) if isinstance(key, tuple) else str(key)
-        studies.append(_Study(name, group, site, results, best, *performance(group, best, site)))
+        studies.append(Study(name, group, site, results, best, *performance(group, best, site)))
 
     origin = str(gaps.attrs.get("origin", ""))
     found = {study.name: study.best for study in studies if study.best}
@@ -83,6 +82,8 @@ def report(
         recognized=gaps.attrs.get("recognized", ""),
         notes=gaps.attrs.get("notes", []),
         pooled=[name for name in ("site", "movement", "vehicle") if _pools(table, name, columns)],
+        splits_drivers="driver" in table
+        and sum(g["driver"].nunique() for g in groups.values()) > table["driver"].nunique(),
         shared_demand=len(studies) > 1 and minor_vph is not None and not isinstance(minor_vph, Mapping),
         overview=pictures.groups(found, origin) if len(found) > 1 else None,
         settings={"by": by, **given, "lanes": lanes, "resamples": resamples, "seed": seed},
@@ -93,75 +94,6 @@ def report(
     write_new(page, html)
     write_new(page.with_suffix(".csv"), sheet)
     return page
-
-
-@dataclass(frozen=True)
-class _Study:
-    """One group's results, and the forms in which the page and the CSV file need them."""
-
-    name: str
-    gaps: pd.DataFrame
-    site: Site
-    results: pd.DataFrame
-    best: Recommendation | None
-    performance: pd.DataFrame
-    assumptions: list[str]
-
-    def summary(self) -> dict[str, str]:
-        gaps, weight = self.gaps, self.gaps.get("count", pd.Series(1, self.gaps.index))
-        facts = {"Drivers": f"{gaps['driver'].nunique():,}" if "driver" in gaps else "not identified"}
-        for outcome, rows in {"Accepted": gaps["accepted"], "Rejected": ~gaps["accepted"]}.items():
-            facts[outcome] = f"{weight[rows].sum():,}"
-        if "kind" in gaps:
-            facts["Lags among them"] = f"{weight[gaps['kind'] == 'lag'].sum():,}"
-        open_ended = gaps.get("open_ended", pd.Series(False, gaps.index))
-        if open_ended.any():
-            facts["Open-ended"] = f"{weight[open_ended].sum():,}"
-        sized = gaps[(weight > 0) & ~open_ended]
-        ends = {
-            "Shortest accepted": sized["size_s"][sized["accepted"]].min(),
-            "Longest rejected": sized["size_s"][~sized["accepted"]].max(),
-        }
-        tallied = " (class middle)" if "bin_s" in gaps else ""
-        return facts | {name + tallied: f"{seconds:.1f} s" for name, seconds in ends.items() if pd.notna(seconds)}
-
-    def footnoted(self) -> tuple[list[dict[str, Any]], list[str]]:
-        """The rows of methods, and their notes set apart, since most notes apply to many rows."""
-        notes: dict[str, int] = {}
-        rows = []
-        for method, row in self.results.iterrows():
-            parts = [row["note"]] if pd.isna(row["seconds"]) else re.split(r"(?<=\.) (?!Observe |Is it )", row["note"])
-            # Failed resamples have a column of their own.
-            parts = [part for part in parts if part and not part.startswith(f"{row['failed']} of ")]
-            marks = sorted(notes.setdefault(part, len(notes) + 1) for part in parts)
-            rows.append({**row, "id": method, "title": METHODS[method].title, "marks": marks})
-        return rows, list(notes)
-
-    def classics(self) -> list[pictures.Picture]:
-        return pictures.classics(self.gaps, self.results, self.best, self.site.major_vph)
-
-    def dots(self) -> pictures.Picture | None:
-        return pictures.methods(self.results, self.best, self.gaps.attrs["origin"])
-
-    def exported(self) -> pd.DataFrame:
-        """A row for the recommendation, one for the HCM's default if flows are known, and one per method."""
-        cases, rows = self.performance.to_dict("index"), []
-        if best := self.best:
-            row = {"row": "recommended", "method": best.method, **self.results.loc[best.method]}
-            row |= {"low_s": best.low_s, "high_s": best.high_s, "note": " ".join([best.reason, *best.cautions])}
-            row |= cases.get("estimate", {})
-            for end in (end for end in ("low", "high") if end in cases):
-                wanted = [name for name in ("capacity_vph", "delay_s", "level") if name in cases[end]]
-                row |= {f"{name}_at_{end}": cases[end][name] for name in wanted}
-            rows.append(row)
-        if default := cases.get("hcm"):
-            rows.append(
-                {"row": "hcm_default", "seconds": default["critical_s"], "note": self.assumptions[-1], **default}
-            )
-        rows += [{"row": "method", "method": method, **row} for method, row in self.results.iterrows()]
-        table = pd.DataFrame(rows).drop(columns="critical_s", errors="ignore").round(3)
-        table = table.assign(group=self.name, major_vph=self.site.major_vph, minor_vph=self.site.minor_vph)
-        return table[list(dict.fromkeys(["group", "row", "method", *self.results, *table]))]
 
 
 def _unused(path: str | os.PathLike[str], numbered: bool) -> Path:
