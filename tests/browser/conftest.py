@@ -30,6 +30,11 @@ SETTINGS = {
     "notebook-extension/tracker": {"windowingMode": "none"},
 }
 NOTEBOOK = "window.jupyterapp?.shell.currentWidget"
+# JupyterLab learns a kernel's state only from replies, and on a busy machine it can miss one after a reload.
+NUDGE = f"""setInterval(() => {{
+    const kernel = {NOTEBOOK}?.sessionContext?.session?.kernel;
+    if (kernel?.connectionStatus === "connected") kernel.requestKernelInfo().catch(() => {{}});
+}}, 3000)"""
 
 
 def _missing(reason):
@@ -80,6 +85,9 @@ def jupyter_env(tmp_path_factory):
         file = private["JUPYTERLAB_SETTINGS_DIR"] / "@jupyterlab" / f"{plugin}.jupyterlab-settings"
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(json.dumps(values))
+    page_config = private["JUPYTER_CONFIG_DIR"] / "labconfig" / "page_config.json"
+    page_config.parent.mkdir(parents=True)
+    page_config.write_text(json.dumps({"buildAvailable": False, "buildCheck": False}))
     return os.environ | {name: str(folder) for name, folder in private.items()}
 
 
@@ -129,6 +137,7 @@ def jupyter_server(chromium, jupyter_env, tmp_path_factory):
 @pytest.fixture
 def lab(tab, jupyter_server):
     """A `Lab` with an empty folder of its own. Its kernels are shut down afterward."""
+    tab.add_init_script(NUDGE)
     lab = Lab(tab, jupyter_server)
     yield lab
     sessions, headers = (
@@ -182,9 +191,7 @@ class Lab:
 
     def command(self, name, **args):
         """Run a JupyterLab command to its end."""
-        self.page.evaluate(
-            "async ([name, args]) => { await jupyterapp.commands.execute(name, args) }", [name, args]
-        )
+        self.page.evaluate("async ([name, args]) => { await jupyterapp.commands.execute(name, args) }", [name, args])
 
     def run_all(self):
         """Run All Cells, wait for the last, and fail if any raised."""
@@ -192,9 +199,7 @@ class Lab:
         cells = self.cells()
         errors = [out for cell in cells for out in cell.get("outputs", []) if out["output_type"] == "error"]
         assert not errors, "\n".join(errors[0]["traceback"])
-        assert all(
-            cell["execution_count"] for cell in cells if cell["cell_type"] == "code" and cell["source"]
-        )
+        assert all(cell["execution_count"] for cell in cells if cell["cell_type"] == "code" and cell["source"])
 
     def cells(self):
         """The cells as they are now in the browser, as notebook JSON."""

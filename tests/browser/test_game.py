@@ -9,7 +9,7 @@ def test_a_game_by_key_and_tap_disturbs_no_cell(lab):
     lab.open(lab.write("before = 1", GAME, "after = 2"))
     lab.run_all()
     page, cells = lab.page, lab.cells()
-    page.get_by_role("button", name="Start (Space)").click()
+    page.get_by_role("button", name="Start (click here)").click()
     wait_for(lab, "at-line")
     # To a notebook these mean: add cells, delete, cut, change the type, and run.
     for key in ["a", "b", "d", "d", "x", "m", "1", "Control+Enter", "p"]:

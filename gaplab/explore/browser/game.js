@@ -153,10 +153,6 @@ function render({ model, el }) {
     audio?.close();
     audio = audio ? null : new AudioContext();
   }
-  function begin(afresh) {
-    root.focus({ preventScroll: true });
-    drive.start(afresh);
-  }
 
   const root = panel("gl-game", "Be the driver. Space pulls out, P pauses.", { " ": act, enter: act, p: togglePause, escape: pause });
   const canvas = labeled(make("canvas"), "img", "Simulated traffic passes a side road, where your yellow car waits to turn right.");
@@ -165,9 +161,9 @@ function render({ model, el }) {
   const scores = ["Car", "Time waited", "Horns"].map((name) => [name, make("b")]);
   const stage = box("gl-stage", canvas, box("gl-scores", ...scores.map((score) => box("", ...score))), news, card);
   const go = trigger(act, "gl-go");
-  const more = button(`Drive ${model.get("_turns")} more`, () => begin(false), "gl-go");
+  const more = button(`Drive ${model.get("_turns")} more`, () => drive.start(false), "gl-go");
   const rest = button("Pause (P)", togglePause);
-  const again = button("Erase and start over", () => begin(true));
+  const again = button("Erase and start over", () => drive.start(true));
   const sound = button("", toggleSound);
   const large = button("Full screen", () => (document.fullscreenElement ? document.exitFullscreen() : root.requestFullscreen()));
   large.hidden = !document.fullscreenEnabled;
@@ -190,13 +186,15 @@ function render({ model, el }) {
     card.hidden = phase === "playing";
     if (!card.hidden) notice(drive).forEach((part, index) => write([heading, text][index], part));
     const playing = drive.atLine ? "Pull out (Space)" : drive.mine ? "Driving up to the line…" : "Last car away";
-    write(go, { ready: "Start (Space)", paused: "Resume (Space)" }[phase] ?? playing);
+    const how = root.matches(":focus-within") ? "(Space)" : "(click here)";
+    write(go, { ready: `Start ${how}`, paused: `Resume ${how}` }[phase] ?? playing);
     write(sound, audio ? "Sound: on" : "Sound: off");
     write(rest, phase === "paused" ? "Resume (P)" : "Pause (P)");
     go.hidden = rest.hidden = phase === "over";
     rest.disabled = phase === "ready";
     more.hidden = phase !== "over" || !drive.trafficLeft;
     again.hidden = phase === "ready" || phase === "playing";
+    return clock.running;
   }
 
   const stop = animate(root, draw, pause);

@@ -1,5 +1,5 @@
 // A T-junction from above. The picture is a function of the time and of the vehicles' event times.
-import { surface } from "./panel.js";
+import { make, surface } from "./panel.js";
 
 const [WIDTH, HEIGHT] = [1200, 480];
 const [LANE_Y, SIDE_X, STOP_Y] = [150, 960, 204];
@@ -51,7 +51,7 @@ function drawRoads(pen, color, margin) {
 }
 
 function drawLand(pen) {
-  block(pen, "#a9cf8e", 0, 0, WIDTH, HEIGHT);
+  block(pen, "#a9cf8e", 0, 0, WIDTH, HEIGHT + 9);
   for (const [x, y, roof] of [[150, 16, "#c98468"], [420, 20, "#8794a3"], [700, 14, "#c9a268"], [1060, 18, "#c98468"], [1085, 350, "#8794a3"], [740, 340, "#c98468"]]) {
     block(pen, "#0002", x + 5, y + 6, 92, 58, 4);
     block(pen, roof, x, y, 92, 58, 4);
@@ -154,8 +154,21 @@ function mainCars(time, majors, merged) {
  * of a car that sounds its horn. `marker` draws the line to log at.
  */
 export function drawJunction(canvas, { time, majors, minors, honk, marker }) {
+  const state = JSON.stringify([time, minors, honk, canvas.clientWidth, devicePixelRatio]);
+  if (state === canvas.drawnState) return;
+  canvas.drawnState = state;
   const pen = surface(canvas, WIDTH, HEIGHT);
-  drawLand(pen);
+  // The scenery is most of the work, so it is drawn once for each size and then copied.
+  if (canvas.land?.width !== canvas.width) {
+    canvas.land = make("canvas", { width: canvas.width, height: canvas.height });
+    const brush = canvas.land.getContext("2d");
+    brush.setTransform(pen.getTransform());
+    drawLand(brush);
+  }
+  pen.save();
+  pen.resetTransform();
+  pen.drawImage(canvas.land, 0, 0);
+  pen.restore();
   if (marker) {
     block(pen, "#ffcf24", SIDE_X - 2, LANE_Y - 56, 4, 94);
     drawBubble(pen, "Major: nose at this line", SIDE_X, LANE_Y - 72, "#ffcf24", "#1c1c1c");

@@ -74,7 +74,7 @@ class Recorder {
     this.outbox.change(true, [row]);
     this.clock.remember?.();
     const doubt = event === "arrive" && waiting > 0 ? " The vehicle ahead has not departed. If that is a slip, undo." : "";
-    this.message = `${titled(event)} at ${clockFace(time)}.${doubt}`;
+    this.message = `Logged ${event} at ${clockFace(time)}.${doubt}`;
     return true;
   }
 
@@ -129,8 +129,6 @@ function render({ model, el }) {
   const keys = { " ": () => recorder.toggle(), u: () => recorder.undo(), backspace: () => recorder.undo(), s: slowDown };
   const root = panel("gl-logger", "Event logger. M, Q, A and D log events, U undoes, Space pauses.", keys);
   const refocus = () => root.focus({ preventScroll: true });
-  /** A button that hands the keys back to the panel, because it is about to disappear. */
-  const passing = (label, action) => button(label, () => (refocus(), action()));
 
   function slowDown() {
     if (!recorder.live) recorder.clock.rate = recorder.clock.rate > 0.25 ? recorder.clock.rate / 2 : 1;
@@ -163,7 +161,7 @@ function render({ model, el }) {
   const stage = box("gl-stage", ...(scene ? [road, verdict] : []));
   const picker = make("input", { type: "file", accept: "video/*", hidden: true, onchange: openVideo });
   const open = button("Open a video…", () => picker.click());
-  const again = passing("Try again", startOver);
+  const again = button("Try again", startOver);
   const play = button("", keys[" "], "gl-go");
   const speed = button("", slowDown);
   const slider = make("input", { type: "range", step: 0.1, ariaLabel: "Position in seconds", onpointerup: refocus });
@@ -171,8 +169,8 @@ function render({ model, el }) {
   const transport = box("gl-row gl-transport", ...steps, speed, slider);
   const [face, count, saved] = [box("gl-face"), box("gl-count"), box("gl-saved")];
   const [message, warning] = [labeled(box("gl-message"), "status"), labeled(box(""), "alert")];
-  const drop = passing("", () => recorder.dropAndResume());
-  const carryOn = passing("I missed nothing: carry on", () => recorder.clock.carryOn());
+  const drop = button("", () => recorder.dropAndResume());
+  const carryOn = button("I missed nothing: carry on", () => recorder.clock.carryOn());
   const alarm = box("gl-row gl-alarm", warning, drop, carryOn);
   const strip = labeled(make("canvas", { className: "gl-strip" }), "img", "A timeline of the latest events and decisions.");
   root.append(
@@ -196,7 +194,7 @@ function render({ model, el }) {
     write(face, clockFace(time));
     write(count, `${plural(log.departed, "driver")} done, ${log.arrived - log.departed} at the line`);
     write(play, `${clock.running ? "Pause" : !live ? "Play" : time ? "Resume" : "Start the clock"} (Space)`);
-    play.disabled = live ? asking || wrongClock : !clock.ready;
+    play.disabled = live ? asking || wrongClock : !clock.ready || (scene && time >= scene.end);
     open.hidden = Boolean(scene) || (live && clock.running);
     again.hidden = !scene || clock.running || time === 0;
     stage.hidden = transport.hidden = live;
@@ -217,6 +215,8 @@ function render({ model, el }) {
     write(warning, alarm.hidden ? "" : asking
       ? `Logging stopped with ${drivers}: still waiting, or in a gap that no major vehicle has closed. If you are done, leave it so. To go on, choose below, since an interval that spans a break would be false.`
       : `This log was made against ${otherClock}. Open the same to go on, or log to a new file.`);
+    // A stopwatch can run for hours on a battery, and ten frames a second are enough for it.
+    return clock.running && !live;
   }
 
   // A hidden page gets no keys, so it must not count as watched.

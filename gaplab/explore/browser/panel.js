@@ -57,15 +57,21 @@ export function panel(className, label, keys) {
   return root;
 }
 
-/** Call `draw` on every frame that `root` is on screen, and `hide` when it stops being. Returns the cleanup. */
+/**
+ * Call `draw` while `root` is on screen: every frame if it returns true, and otherwise only now and then.
+ * Call `hide` when it goes off screen. Returns the cleanup.
+ */
 export function animate(root, draw, hide) {
-  let request;
+  let request, timer;
+  const cancel = () => (cancelAnimationFrame(request), clearTimeout(timer));
   const frame = () => {
-    request = requestAnimationFrame(frame);
-    draw();
+    if (draw()) request = requestAnimationFrame(frame);
+    else timer = setTimeout(frame, 100);
+    // A button that goes away must not take the keys with it.
+    if (root.querySelector(":focus:is([hidden], :disabled)")) root.focus({ preventScroll: true });
   };
   const watcher = new IntersectionObserver((entries) => {
-    cancelAnimationFrame(request);
+    cancel();
     if (entries.at(-1).isIntersecting) frame();
     else hide();
   });
@@ -74,7 +80,7 @@ export function animate(root, draw, hide) {
   document.addEventListener("visibilitychange", onTabChange);
   draw();
   return () => {
-    cancelAnimationFrame(request);
+    cancel();
     watcher.disconnect();
     document.removeEventListener("visibilitychange", onTabChange);
   };

@@ -62,7 +62,7 @@ export function drawTimeline(canvas, { majors, drivers }, time) {
   // The strip keeps its own light ground, on which the two decision colors are clear in any theme.
   pen.fillStyle = "#f4f6f8";
   pen.fillRect(0, 0, width, STRIP_HEIGHT);
-  for (let tick = Math.max(0, Math.ceil(from / 5) * 5); tick < to; tick += 5) {
+  for (let tick = Math.max(0, Math.ceil(from / 5) * 5); tick < to - 1; tick += 5) {
     line("#dde2e7", 1, place(tick), 4, place(tick), 90);
     text(clockFace(tick).slice(0, -2), place(tick), 101, "#56616d");
   }
