@@ -30,11 +30,6 @@ SETTINGS = {
     "notebook-extension/tracker": {"windowingMode": "none"},
 }
 NOTEBOOK = "window.jupyterapp?.shell.currentWidget"
-# JupyterLab learns a kernel's state only from replies, and on a busy machine it can miss one after a reload.
-NUDGE = f"""setInterval(() => {{
-    const kernel = {NOTEBOOK}?.sessionContext?.session?.kernel;
-    if (kernel?.connectionStatus === "connected") kernel.requestKernelInfo().catch(() => {{}});
-}}, 3000)"""
 
 
 def _missing(reason):
@@ -137,7 +132,6 @@ def jupyter_server(chromium, jupyter_env, tmp_path_factory):
 @pytest.fixture
 def lab(tab, jupyter_server):
     """A `Lab` with an empty folder of its own. Its kernels are shut down afterward."""
-    tab.add_init_script(NUDGE)
     lab = Lab(tab, jupyter_server)
     yield lab
     sessions, headers = (
