@@ -173,7 +173,7 @@ def model_builder(gaps: pd.DataFrame | None = None) -> Explorer:
             terms.append("die")
         model = fit_logit(rows, " + ".join(["size_s", *terms]))
         fits = compare_models({"alone": fit_logit(rows) if terms else model, "yours": model})
-        _t_statistics(ax, model.coefficients.drop("Intercept"), len(offered) + 2)
+        _t_statistics(ax, model.coefficients.drop("Intercept"), [_TERMS[name] for name in offered if not ticked[name]])
         alone, yours = fits["alone"], fits["yours"]
         sentence = (
             f"Log-likelihood {yours['log-likelihood']:,.1f}, adjusted rho-square {yours['adjusted rho-square']:.3f}, "
@@ -233,15 +233,15 @@ def _chances(ax: Axes, end_s: float, *, xlabel: str = SIZE, title: str = "", lab
     style.frame(ax, xlabel, "Chance of acceptance" * labeled, x=(0, end_s), y=(-0.03, 1.05), title=title)
 
 
-def _t_statistics(ax: Axes, terms: pd.DataFrame, least_rows: int) -> None:
+def _t_statistics(ax: Axes, terms: pd.DataFrame, left_out: list[str]) -> None:
     names = {"size_s": "Length", "kind[T.lag]": _TERMS["kind"], "die": "Die", **_TERMS}
-    labels = [
-        f"{style.literal(names.get(term, term), 28)} ({value:+.3f})" for term, value in terms["coefficient"].items()
-    ]
+    words = [names.get(term) or term.replace("[T.", ": ").removesuffix("]") for term in terms.index]
+    labels = [f"{style.literal(word, 28)} ({b:+.3f})" for word, b in zip(words, terms["coefficient"], strict=True)]
     ax.axvspan(-2, 2, color="#E4E4E4", label="Could be chance")
     bars = ax.barh(range(len(terms)), terms["t"], height=0.55, color=SERIES[0])
     ax.bar_label(bars, fmt="%.1f", padding=3)
-    ax.set_yticks(range(len(terms)), labels)
+    labels += [f"{label} (left out)" for label in left_out]
+    ax.set_yticks(range(len(labels)), labels)
     reach = max(15, style.round_up(1.15 * terms["t"].abs().max()))
-    style.frame(ax, "t-statistic", "Term (coefficient)", x=(-reach, reach), y=(max(least_rows, len(terms)) - 0.4, -0.6))
+    style.frame(ax, "t-statistic", "Term (coefficient)", x=(-reach, reach), y=(len(labels) - 0.4, -0.6))
     style.legend(ax)
