@@ -18,12 +18,10 @@ from nbclient import NotebookClient
 from nbformat import NotebookNode
 from PIL import Image
 
+from gaplab.course.pages import KERNEL
+
 HERE = Path(__file__).parent
 WIDGET = "application/vnd.jupyter.widget-view+json"
-METADATA = {
-    "kernelspec": {"name": "python3", "display_name": "Python 3 (ipykernel)", "language": "python"},
-    "language_info": {"name": "python"},
-}
 
 
 def sources() -> list[Path]:
@@ -36,7 +34,7 @@ def parse(source: Path) -> NotebookNode:
     for number, cell in enumerate(cells):
         cell.id = f"cell-{number}"
         cell.metadata = {key: cell.metadata[key] for key in ("tags", "alt") if key in cell.metadata}
-    return nbformat.v4.new_notebook(cells=cells, metadata=METADATA)
+    return nbformat.v4.new_notebook(cells=cells, metadata=KERNEL)
 
 
 def tagged(cell: NotebookNode, tag: str) -> bool:
@@ -58,7 +56,7 @@ def clean(notebook: NotebookNode) -> NotebookNode:
     for cell in (cell for cell in cells if cell.cell_type == "code"):
         cell.execution_count = None
         cell.outputs = [part for output in cell.outputs for part in _cleaned(output, cell)]
-    return nbformat.v4.new_notebook(cells=cells, metadata=METADATA)
+    return nbformat.v4.new_notebook(cells=cells, metadata=KERNEL)
 
 
 def _cleaned(output: NotebookNode, cell: NotebookNode) -> list[NotebookNode]:

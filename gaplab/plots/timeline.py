@@ -36,8 +36,10 @@ def draw(ax: Axes, events: pd.DataFrame, gaps: pd.DataFrame, start_s: float, end
     who, elapsed = first.cumsum() - 1, size.cumsum() - size
     begin = np.sort(times[kinds == "arrive"])[who] + elapsed - elapsed[first][who]
     visible = (begin + size > start_s) & (begin < end_s)
-    # Followers share a gap with the driver ahead, so drivers take turns on three levels.
-    level = 0.25 - 0.25 * (who % 3)
+    # A follower shares a gap with the driver ahead, and so is drawn a step lower.
+    follows = first & (begin < np.append(-np.inf, (begin + size)[:-1]) - 1e-6)
+    leader = np.maximum.accumulate(np.where(first & ~follows, who, 0))
+    level = 0.2 - 0.25 * ((who - leader) % 3)
     for accepted, name in [(False, "rejected"), (True, "accepted")]:
         chosen = visible & (gaps["accepted"].to_numpy() == accepted)
         left, right = begin[chosen], (begin + size)[chosen]
