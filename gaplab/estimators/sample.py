@@ -72,7 +72,7 @@ class Rows:
         times = np.bincount(self.driver, self.count * self.accepted)
         if (times > 1).any():
             raise NotEstimable(
-                f"Driver {self.ids[times.argmax()]} accepts {times.max():.0f} times. Give each vehicle its "
+                f"Driver {self.ids[int(times.argmax())]} accepts {times.max():.0f} times. Give each vehicle its "
                 "own id in the 'driver' column, also when you join tables."
             )
         low, high = np.zeros(len(times)), np.full(len(times), np.inf)

@@ -45,8 +45,9 @@ def fit_counts(
         step0, step1 = (h2 * g0 - h1 * g1) / determinant, (h0 * g1 - h1 * g0) / determinant
         gain = step0 * g0 + step1 * g1
         line = line + (step0, step1)
-        # Newton's error squares at each step, so this last one leaves less than a millionth.
-        if gain < 1e-6:
+        # Newton's error squares at each step, so this last one leaves less than a millionth. The slope
+        # must have settled too: one absurd size makes the gain tiny while the slope is still far off.
+        if gain < 1e-6 and abs(step1) <= 1e-3 * abs(line[1]) + 1e-15:
             if line[1] <= 1e-9:
                 raise NotEstimable(FALLING)
             return line
