@@ -8,17 +8,9 @@ import numpy as np
 import pandas as pd
 
 import gaplab as gl
+from gaplab.traffic.observer import timed
 
 DATA = Path(__file__).parent
-
-
-def timed(events: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
-    """A simulated log as an observer would time it: to 0.1 s, and with a moment to get moving."""
-    departs = events["event"] == "depart"
-    times = events["time_s"].round(1)
-    times[departs] += rng.uniform(0.6, 1.2, departs.sum()).round(1)
-    log = events.assign(time_s=times.round(1)).drop_duplicates()
-    return log.sort_values("time_s", kind="stable", ignore_index=True)
 
 
 def stop_sign_drivers() -> pd.DataFrame:

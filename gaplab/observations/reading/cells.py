@@ -42,9 +42,7 @@ def content(source: Source) -> bytes:
             f"A short path starts from the folder {Path.cwd()}."
         ) from None
     except (OSError, ValueError) as error:
-        raise DataError(
-            f"The file cannot be opened ({error}). Give the path of a CSV or .xlsx file."
-        ) from None
+        raise DataError(f"The file cannot be opened ({error}). Give the path of a CSV or .xlsx file.") from None
     if isinstance(data, str):
         data = data.encode(errors="replace")
     if not isinstance(data, bytes | bytearray | memoryview):
@@ -61,12 +59,14 @@ def require_within(amount: int, limit: int, what: str) -> None:
         )
 
 
-def text_cells(data: bytes, has_headings: Callable[[list[Row]], bool]) -> tuple[pd.DataFrame, str, list[str]]:
+def text_cells(
+    data: bytes, has_headings: Callable[[list[Row]], bool], *, separators: Iterable[str] = _SEPARATORS
+) -> tuple[pd.DataFrame, str, list[str]]:
     """The cells of a text file, a few words on how it is written, and notes."""
     text, encoding = _decode(data)
     text = text.replace("\0", "").replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip()
     require_within(text.count("\n") - TOP_ROWS, MOST_ROWS, "rows")
-    separator = _separator(text[:200_000], has_headings)
+    separator = _separator(text[:200_000], has_headings, separators)
     notes: list[str] = []
     cells = grid(_rows(text, separator, notes, strict=True), "line")
     return cells, f"{encoding}, {_SEPARATORS[separator]}", notes[:5]
@@ -103,10 +103,10 @@ def _decode(data: bytes) -> tuple[str, str]:
         return data.decode("cp1252", errors="replace"), "Windows-1252 assumed"
 
 
-def _separator(sample: str, has_headings: Callable[[list[Row]], bool]) -> str:
+def _separator(sample: str, has_headings: Callable[[list[Row]], bool], separators: Iterable[str]) -> str:
     """The separator that reveals the headings. Counting characters is misled by decimal commas."""
     splits = {}
-    for separator in _SEPARATORS:
+    for separator in separators:
         try:
             top = list(islice(_rows(sample, separator, [], strict=False), TOP_ROWS))
         except DataError:

@@ -1,0 +1,27 @@
+# conda env create -f environment.yml && conda activate gaplab && gaplab
+name: gaplab
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - anywidget>=0.9.13
+  - ipywidgets>=8.1
+  - jinja2>=3.1
+  - jupyterlab>=4.2
+  - latex2mathml>=3.77
+  - matplotlib-base>=3.9
+  - nbconvert-core>=7.16
+  - nbformat>=5.9
+  - numpy>=1.26
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - patsy>=1.0.2
+  - pillow>=10
+  - scipy>=1.12
+  - statsmodels>=0.14.6
+  - tqdm>=4.66
+  - voila>=0.5.8
+  - pip
+  - pip:
+      - -e .
