@@ -71,13 +71,13 @@ EXERCISES = {
     ),
     "wu-share": Number(
         lambda: _wu_at_7_s()["F"],
-        0.02,
+        0.017,  # Room for shares rounded to two decimals, yet the first two mistakes stay apart.
         right="By Wu's rule, about four drivers in five have a critical gap of 7 s or less.",
         hint="Find Fa, the share of the accepted list up to 7 s, and Fr, that of the rejected list. Use the formula.",
         mistakes={
+            "The formula needs 1 - Fr, the share of rejections longer than 7 s.": _wu_without_the_complement,
             "That is Fa alone. Put it into the formula.": lambda: _wu_at_7_s()["Fa"],
             "That is Fr alone. Put it into the formula.": lambda: _wu_at_7_s()["Fr"],
-            "The formula needs 1 - Fr, the share of rejections longer than 7 s.": _wu_without_the_complement,
             "You used counts. Divide each by the length of its own list first.": lambda: (
                 _count("accepted and size_s <= 7") / _count("accepted == (size_s <= 7)")
             ),

@@ -78,7 +78,8 @@ def maximum_likelihood(gaps: pd.DataFrame | None = None) -> Explorer:
         right.axhline(peak, color=COLORS["muted"], linestyle=":", label="Highest possible")
         floor = 4 * peak - 3
         right.plot(mean_s, max(here, floor), "D" if here > floor else "v", color=style.SERIES[4], clip_on=False)
-        style.frame(right, "Mean (s)", "Log-likelihood", x=(1.5, 12.5), y=(floor, 0))
+        right.set_xticks(range(2, 13, 2))
+        style.frame(right, "Mean (s)", "Log-likelihood", x=(1.3, 12.7), y=(floor, 0))
         style.legend(right)
         shown = f" The first {_MOST_BRACKETS} are drawn." if len(kept) > _MOST_BRACKETS else ""
         return with_cautions(
@@ -148,9 +149,12 @@ def study_size() -> Explorer:
             style.frame(ax, "Drivers per study", label, x=(13, 570), y=span)
             style.legend(ax, 2)
         goal, enough = f"nine simulated studies in ten within {within_s:g} s of the truth", close.index[close >= 0.9]
-        verdict = f"{enough[0]} drivers bring {goal}" if len(enough) else f"even {SIZES[-1]} do not bring {goal}"
+        verdict = f"{enough[0]} drivers bring {goal}" if len(enough) else f"none brings {goal}"
         failed = results[SIZES[0]].isna().mean()
-        return f"Of the numbers of drivers tried, {verdict}. With {SIZES[0]}, {100 * failed:.0f} % give no answer."
+        return (
+            f"Of the study sizes tried, {verdict}. "
+            f"With {SIZES[0]} drivers, {100 * failed:.0f} % of the studies give no answer."
+        )
 
     controls = {
         "name": choice("Method", [(METHODS[name].title, name) for name in RUNNERS], "maximum_likelihood"),
