@@ -76,9 +76,9 @@ EXERCISES = {
     "probit-four-times": Choice(
         _width_with_four_times_the_drivers,
         {
+            "the same": "The drivers differ as much as before, but we know their median better. Try it below.",
             "half": "The width falls with the square root of the number of drivers.",
             "a quarter": "That would be a bargain. Try 150 and then 600 drivers below.",
-            "the same": "The drivers differ as much as before, but we know their median better. Try it below.",
         },
     ),
     "probit-verdicts": Number(
@@ -97,9 +97,9 @@ EXERCISES = {
     "probit-lags-or-gaps": Choice(
         _longer_kind,
         {
+            "lags": "Every driver meets a lag. Which drivers go on to meet gaps: the bold or the cautious?",
             "gaps": "Only the drivers who rejected a lag ever meet a gap, and they are the more cautious ones.",
             "neither": "Each driver treats both alike. But does every driver get to decide on a gap?",
-            "lags": "Every driver meets a lag. Which drivers go on to meet gaps: the bold or the cautious?",
         },
     ),
     "probit-85": Number(

@@ -189,13 +189,13 @@ def _ratios(ax: Axes, relative: pd.DataFrame) -> list[str]:
             names, values = names[::-1], 1 / values[::-1]
         ax.plot(values, [row] * 3, "o-", color=COLORS["estimate"], markevery=[1])
         label = " / ".join(style.literal(name, 12) for name in names)
-        ax.text(1.49, row - 0.12, label, ha="right", fontsize=9, bbox={"color": "white", "pad": 1}, in_layout=False)
+        ax.text(0.76, row - 0.15, label, fontsize=9, bbox={"color": "white", "pad": 1}, in_layout=False)
         limits = "no limits" if np.isnan(values[0]) else f"{values[0]:.2f} to {values[2]:.2f}"
         sentences.append(f"R for {names[0]} over {names[1]} is {values[1]:.2f} ({limits}), {_p(pair['p'])}.")
     ax.axvline(1, color=COLORS["muted"], label="Equal", zorder=1)
     ax.axvline(1.1, color=style.SERIES[4], linestyle=":", label="1.10", zorder=1)
     ax.set_yticks([])
-    style.frame(ax, "R, with 95 % limits", x=(0.8, 1.5), y=(len(relative) - 0.5, -0.6))
+    style.frame(ax, "R, with 95 % limits", x=(0.75, 1.5), y=(len(relative) - 0.5, -0.6))
     style.legend(ax)
     return sentences
 
