@@ -1,0 +1,110 @@
+"""Each speed target beside its baseline, in one run: python -m tests.benchmarks.run [name ...]
+
+It needs the dev extra and Chromium, and an otherwise idle machine.
+"""
+
+import os
+import platform
+import subprocess
+import sys
+import time
+import tracemalloc
+from statistics import median
+from tempfile import TemporaryDirectory
+
+import nbformat
+import numpy as np
+from nbclient import NotebookClient
+
+import gaplab as gl
+from gaplab.course.workbook import lessons as lesson_files
+from tests.benchmarks import plain
+from tests.benchmarks.latency import explorers
+
+DRIVERS = gl.Drivers(mean_s=6, sd_s=2)
+PEAK_MB = """
+import resource, sys
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
+"""
+
+
+def timed(work, repeats=3):
+    """The median seconds that `work()` takes, and what it returns."""
+    seconds = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = work()
+        seconds.append(time.perf_counter() - start)
+    return median(seconds), result
+
+
+def compare():
+    gaps = gl.simulate(major_vph=600, drivers=DRIVERS, vehicles=500, seed=1).gaps
+    ours_s, ours = timed(lambda: gl.compare(gaps, major_vph=600, resamples=1000, seed=1, progress=False))
+    plain_s, theirs = timed(lambda: plain.resampled(gaps, 600, 1000, seed=1), repeats=1)
+    apart = np.abs(ours[["low_s", "high_s"]].to_numpy() - theirs.loc[ours.index].to_numpy()).max()
+    yield (
+        f"{len(ours)} ids, 1,000 resamples of 500 drivers: {ours_s:.2f} s against {plain_s:.1f} s, "
+        f"{plain_s / ours_s:.1f} times faster; limits differ by at most {apart:.0e} s"
+    )
+
+
+def simulator():
+    settings = {"major_vph": 800, "minor_vph": 200, "drivers": 5.8, "follow_up_s": 3, "vehicles": 200_000}
+    ours_s, run = timed(lambda: gl.simulate(**settings), repeats=5)
+    majors, arrivals, departures = (
+        np.rint(times * 1000).astype(int).tolist() for times in (run._majors, run._join, run._depart)
+    )
+    simpy_s, theirs = timed(lambda: plain.simpy_departures(majors, arrivals, 5800, 3000))
+    yield (
+        f"200,000 vehicles: {ours_s:.2f} s against SimPy's {simpy_s:.2f} s, {simpy_s / ours_s:.1f} times faster; "
+        f"same departures: {theirs == departures}"
+    )
+
+
+def scaling():
+    costs = []
+    for count in (2_800, 28_000):
+        data = gl.simulate(major_vph=600, drivers=DRIVERS, vehicles=count).gaps.to_csv(index=False).encode()
+
+        def work(data=data):
+            gl.compare(gl.read(data, quiet=True), major_vph=600, resamples=200, progress=False)
+
+        seconds, _ = timed(work)
+        tracemalloc.start()
+        work()
+        costs.append((seconds, tracemalloc.get_traced_memory()[1] / 1e6))
+        tracemalloc.stop()
+    (small_s, small_mb), (large_s, large_mb) = costs
+    yield (
+        f"read and compare (200 resamples), 28,000 drivers against 2,800: {large_s:.2f} s against {small_s:.2f} s "
+        f"({large_s / small_s:.1f} times), {large_mb:.0f} MB against {small_mb:.1f} MB ({large_mb / small_mb:.1f} times)"
+    )
+
+
+def lessons():
+    for path in lesson_files():
+        notebook = nbformat.read(path, as_version=4)
+        notebook.cells.append(nbformat.v4.new_code_cell(PEAK_MB))
+        with TemporaryDirectory() as folder:
+            start = time.perf_counter()
+            NotebookClient(notebook, extra_arguments=["--log-level=ERROR"]).execute(cwd=folder)
+            seconds = time.perf_counter() - start
+        yield f"{path.stem}: {seconds:.1f} s with the kernel's start, {float(notebook.cells[-1].outputs[0].text):.0f} MB"
+
+
+def imports():
+    def seconds(modules):
+        return timed(lambda: subprocess.run([sys.executable, "-c", f"import {modules}"], check=True), repeats=5)[0]
+
+    ours_s = seconds("gaplab")
+    stack_s = seconds("pandas, scipy.stats, statsmodels.api, matplotlib.pyplot, ipywidgets")
+    yield f"import gaplab: {ours_s:.2f} s against the whole stack's {stack_s:.2f} s ({ours_s / stack_s:.0%})"
+
+
+if __name__ == "__main__":
+    print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    for benchmark in (lessons, explorers, compare, simulator, scaling, imports):
+        if benchmark.__name__ in (sys.argv[1:] or [benchmark.__name__]):
+            for line in benchmark():
+                print(f"{benchmark.__name__:10} {line}", flush=True)

@@ -1,0 +1,58 @@
+"""Imports point one way, and the heavy ones wait until they are needed."""
+
+import ast
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+LAYERS = ["errors", "observations", "traffic", "models", "estimators", "plots", "explore", "course", "cli"]
+MODULES = [
+    path for path in sorted((ROOT / "gaplab").rglob("*.py")) if path.parent.name != "gaplab" or path.stem in LAYERS
+]
+
+
+def imported(tree):
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, "Use absolute imports"
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+def test_imports_point_down():
+    for path in MODULES:
+        layer = Path(path.relative_to(ROOT).parts[1]).stem
+        tree = ast.parse(path.read_text(encoding="utf-8"))
+        for package, *inside in imported(tree):
+            if package == "gaplab" and layer != "cli":
+                assert inside and inside[0] in LAYERS[: LAYERS.index(layer) + 1], (path, inside)
+            assert package not in ("ipywidgets", "anywidget") or layer == "explore", path
+            assert package != "matplotlib" or layer in LAYERS[LAYERS.index("plots") :], path
+        prints = any(isinstance(node, ast.Name) and node.id == "print" for node in ast.walk(tree))
+        assert not prints or layer in LAYERS[LAYERS.index("plots") :], path
+
+
+def test_importing_gaplab_leaves_the_heavy_libraries_for_later():
+    heavy = "{'statsmodels', 'scipy.stats', 'matplotlib', 'ipywidgets', 'openpyxl'}"
+    code = f"import sys, gaplab; print(*{heavy} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split() == []
+
+
+@pytest.mark.parametrize("module", ["gaplab", "gaplab.explore"])
+def test_every_public_name_is_documented(module):
+    manual = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    package = __import__(module, fromlist=["__all__"])
+    assert [name for name in package.__all__ if not re.search(rf"`(gl\.)?{name}\b", manual)] == []
+    assert all(getattr(package, name).__doc__ for name in package.__all__)
+
+
+def test_the_conda_environment_has_the_same_dependencies():
+    wanted = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    listed = re.findall(r"- (\S+>=\S+)", re.sub("-(base|core)", "", (ROOT / "environment.yml").read_text()))
+    assert sorted(listed) == sorted([*wanted, "python>=3.11"])
