@@ -204,7 +204,7 @@ def _scoreboard(ax: Axes, table: pd.DataFrame) -> None:
     ax.set(xlim=(-0.8, 3.2), ylim=(len(table) - 0.4, -1.8))
     ax.set_axis_off()
     look: dict[str, Any] = {"ha": "right", "fontsize": 9, "in_layout": False}
-    columns = {"Bias": "{:+.2f}", "Scatter": "{:.2f}", "Typical\nerror": "{:.2f}", "No\nanswer": "{}"}
+    columns = {"Bias": "{:+z.2f}", "Scatter": "{:.2f}", "Typical\nerror": "{:.2f}", "No\nanswer": "{}"}
     for x, ((heading, form), name) in enumerate(zip(columns.items(), table, strict=True)):
         ax.text(x, -0.6, heading, va="bottom", **look)
         for y, (runner, value) in enumerate(table[name].items()):
