@@ -36,7 +36,8 @@ def performance(gaps: pd.DataFrame, best: Recommendation | None, site: Site) -> 
     follow_up_s = site.follow_up_s or default.follow_up_s
     ours = {"estimate": best.estimate.seconds, "low": best.low_s, "high": best.high_s} if best else {}
     cases = {name: (seconds, follow_up_s) for name, seconds in ours.items() if not math.isnan(seconds)}
-    rows = {name: _row(*pair, site.major_vph, site.minor_vph) for name, pair in (cases | {"hcm": default}).items()}
+    cases["hcm"] = default
+    rows = {name: _row(tc, tf, site.major_vph, site.minor_vph) for name, (tc, tf) in cases.items()}
 
     demand = "not given, so there is no delay" if site.minor_vph is None else f"{site.minor_vph:,.0f} veh/h"
     source = "as given" if site.follow_up_s else "the HCM default, since none was given (follow_up_s=)"

@@ -31,7 +31,7 @@ def test_the_field_sheet_typed_up_as_printed_can_be_read():
 @pytest.mark.parametrize(
     ("last", "said"),
     [
-        ([(68, "depart"), (75, "major")], "at 60.0 s (1:00.0), rejects 1 (the longest 7.0 s) and accepts a gap of 8.0"),
+        ([(68, "depart"), (75, "major")], "at 60.0 s (1:00.0), rejects a lag of 7.0 s and accepts a gap of 8.0"),
         ([(68, "depart"), (71, "major")], "inconsistent"),
         ([(68, "depart")], "at least 1.0 s"),
         ([], "still waiting"),

@@ -41,7 +41,7 @@ def study_plan() -> Explorer:
         style.frame(ax, "Critical gap by maximum likelihood (s)", x=(3.5, 8.5), y=(-1.2, 1.2))
         style.legend(ax)
         least, most = (capacity(major_vph=_MAJOR_VPH, critical_s=s, follow_up_s=_FOLLOW_UP_S) for s in (high_s, low_s))
-        failed = f" {_STUDIES - len(found)} of {_STUDIES} studies give no answer." if len(found) < _STUDIES else ""
+        failed = f" No answer in {_STUDIES - len(found)} of {_STUDIES} studies." if len(found) < _STUDIES else ""
         return (
             f"With {drivers} simulated drivers the margin is ±{(high_s - low_s) / 2:.2f} s, and capacity comes out "
             f"between {least:.0f} and {most:.0f} veh/h. You would watch for {60 * drivers / minor_vph:.0f} minutes."
@@ -100,7 +100,8 @@ def _story(own: pd.DataFrame, arrive_s: float) -> str:
     rejected, taken = own["size_s"][~own["accepted"]], own[own["accepted"]]
     minutes, seconds = divmod(round(arrive_s, 1), 60)
     clock = f" ({minutes:.0f}:{seconds:04.1f})" if 0 < minutes < 24 * 60 else ""
-    refusals = f"rejects {len(rejected)} (the longest {rejected.max():.1f} s)" if len(rejected) else "rejects nothing"
+    several = f"rejects {len(rejected)} intervals of up to {rejected.max():.1f} s"
+    refusals = {0: "rejects nothing", 1: f"rejects a lag of {rejected.max():.1f} s"}.get(len(rejected), several)
     start = f"Driver {own['driver'].iloc[0]} reaches the line at {arrive_s:.1f} s{clock}, {refusals}"
     if taken.empty:
         return f"{start} and is still waiting when the log ends."
