@@ -1,4 +1,4 @@
-"""The two errors that gaplab raises on purpose, and checks for arguments."""
+"""The two errors that gaplab raises on purpose, checks for arguments, and wording."""
 
 import difflib
 import math
@@ -35,3 +35,8 @@ def require_choice(name: str, value: object, choices: Collection[object]) -> Non
     near = difflib.get_close_matches(str(value), [str(choice) for choice in choices], n=1)
     guess = f" Did you mean {near[0]!r}?" if near else ""
     raise DataError(f"{name} cannot be {value!r}.{guess} Choose from: {', '.join(map(repr, choices))}.")
+
+
+def counted(number: float, noun: str) -> str:
+    """'1 driver' or '1,200 drivers', for messages."""
+    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"

@@ -30,7 +30,9 @@ def sources() -> list[Path]:
 
 def parse(source: Path) -> NotebookNode:
     """The source as a notebook, with its claims cells still in it."""
-    cells = jupytext.read(source, fmt="md").cells
+    # Each folded solution ends its cell, or the text after it would seem to belong to it.
+    text = re.sub(r"</details>\n+(?!\n|```|\Z)", "</details>\n\n\n", source.read_text(encoding="utf-8"))
+    cells = [cell for cell in jupytext.reads(text, fmt="md").cells if cell.source.strip()]
     for number, cell in enumerate(cells):
         cell.id = f"cell-{number}"
         cell.metadata = {key: cell.metadata[key] for key in ("tags", "alt") if key in cell.metadata}

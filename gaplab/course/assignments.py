@@ -51,7 +51,7 @@ def assign(roster: Path, target: Path, *, seed: int) -> list[str]:
     same = [path for path in instructor.glob("answer_key*.csv") if _holds(path, key_text)]
     key = same[0] if same else free_name(instructor / "answer_key.csv")
     _write_if_missing(key, key_text)
-    said = [how, f"{new} new and {len(students) - new} existing folder(s) are in {target / 'students'}."]
+    said = [how, f"Students' folders in {target / 'students'}: {new} new, {len(students) - new} already there."]
     said.append(f"The answer key for this roster is {key}. Hand out nothing from that folder.")
     if altered:
         said.append(f"These logs differ from what the key describes, and were left as they are: {', '.join(altered)}.")

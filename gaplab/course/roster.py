@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
-from gaplab.errors import DataError
+from gaplab.errors import DataError, counted
 from gaplab.observations.reading.cells import Row, content, require_within, text_cells
 
 MOST_STUDENTS = 2000
@@ -45,7 +45,7 @@ def read_roster(path: Path) -> tuple[list[str], str]:
     # Ids that differ only in letter case would share a folder on Windows and macOS.
     if (twice := ids.str.casefold().duplicated(keep=False)).any():
         raise DataError(f"Lines {_lines(ids.index[twice])} of the roster repeat an id. Give each student their own.")
-    return list(ids), f"Read {len(ids)} id(s) from {how}."
+    return list(ids), f"Read {counted(len(ids), 'id')} from {how}."
 
 
 def folder_name(student: str) -> str:

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from gaplab.course.writing import write_new
+from gaplab.errors import counted
 from gaplab.observations.bundled import folder
 
 
@@ -16,7 +17,7 @@ def copy_lessons(target: Path) -> str:
     missing = [lesson for lesson in lessons() if not os.path.lexists(target / lesson.name)]
     for lesson in missing:
         write_new(target / lesson.name, lesson.read_text(encoding="utf-8"))
-    summary = f"Your workbook is in {target.resolve()}: {len(missing)} lesson(s) copied"
+    summary = f"Your workbook is in {target.resolve()}: {counted(len(missing), 'lesson')} copied"
     if kept := len(lessons()) - len(missing):
         summary += f", {kept} of yours left as they are. For a fresh copy of one, rename it and run this again"
     return summary + "."

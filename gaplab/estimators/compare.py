@@ -1,4 +1,4 @@
-"""All methods side by side, with intervals from resampling drivers."""
+"""All methods side by side, with confidence limits from resampling drivers."""
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -37,8 +37,8 @@ def compare(
     extra: your own estimators, as {"name": function}; each takes a decision table and returns seconds.
     by: one or more columns; each group gets its own rows, and rows with a blank form a group too.
     major_vph: for Ashworth's correction; with `by`, also a dict of each group's flow.
-    resamples: how often to redraw the drivers for the 95 % interval from `low_s` to `high_s`; 1000
-        is usual. `failed` counts redraws with no answer; if they are the majority, there is no interval.
+    resamples: how often to redraw the drivers for the 95 % confidence limits `low_s` and `high_s`; 1000
+        is usual. `failed` counts redraws with no answer; if they are the majority, there are no limits.
     progress: show a bar when the run takes over a second.
     """
     names = list(METHODS) if methods is None else [methods] if isinstance(methods, str) else list(methods)
@@ -134,9 +134,9 @@ def _rows(
             if failed <= resamples / 2:
                 low, high = np.percentile(draws[name], [2.5, 97.5])
             if failed:
-                effect = "there is no interval" if np.isnan(low) else "the interval rests on the others"
+                effect = "there are no limits" if np.isnan(low) else "the limits rest on the others"
                 notes[name].append(f"{failed} of {resamples} resamples gave no answer, so {effect}.")
             if sample.rows.driver is None:
-                notes[name].append("Decisions were resampled, not drivers, so the interval may be too narrow.")
+                notes[name].append("Decisions were resampled, not drivers, so the limits may be too narrow.")
         measures = METHODS[name].measures if name in METHODS else "your own rule"
         yield name, seconds.get(name, np.nan), low, high, failed, measures, " ".join(notes[name])

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gaplab.errors import DataError, NotEstimable, require_number
+from gaplab.models.curve import require_overlap
 
 # Keeps a size on a bin edge, such as 0.3 with 0.1 s bins, from slipping through floating point.
 EDGE = 1e-9
@@ -69,6 +70,14 @@ class Counts:
     def sized(self) -> int:
         return self.total - self.open_accepted - self.open_rejected
 
+    @cached_property
+    def signed(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Size, sign (1 for accepted) and count, as a curve is fitted to them. Refuses counts that fit none."""
+        require_overlap(self.size, self.accepted, self.rejected)
+        counts = np.concatenate([self.accepted, self.rejected])
+        seen = counts.nonzero()[0]
+        return self.size.take(seen, mode="wrap"), np.where(seen < len(self.size), 1.0, -1.0), counts[seen]
+
     def require_both(self) -> "Counts":
         if not (self.all_accepted and self.all_rejected):
             missing = "rejected" if self.all_accepted else "accepted"
@@ -82,7 +91,7 @@ class Counts:
         top = np.count_nonzero(self.rejected_over)
         if top < len(self.size) - 1 and self.accepted_up_to[top] == 0:
             return (
-                f"Accepted and rejected sizes do not overlap: any value from {self.size[top]:g} to "
+                f"Accepted and rejected lengths do not overlap: any value from {self.size[top]:g} to "
                 f"{self.size[top + 1]:g} s fits as well. Observe more drivers.",
             )
         return ()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gaplab.errors import DataError, NotEstimable, require_choice
+from gaplab.errors import DataError, NotEstimable, counted, require_choice
 from gaplab.estimators.counts import Counts
 from gaplab.estimators.registry import Finding, estimator
 from gaplab.estimators.sample import Sample
@@ -23,7 +23,7 @@ def greenshields(sample: Sample, *, bin_s: float = 0.5, strict: bool = False) ->
         raise NotEstimable("Rejections lead in every bin. Observe more drivers, or try other bins.")
     cautions = bins.cautions
     if (inside := bins.accepted[first] + bins.rejected[first]) < 5:
-        cautions += (f"The deciding bin holds only {inside:.0f} decision(s).",)
+        cautions += (f"The deciding bin holds only {counted(inside, 'decision')}.",)
     if (bins.rejected[first:] > bins.accepted[first:]).any():
         cautions += ("Rejections lead again in a later bin.",)
     return Finding(bins.middle[first], counts.sized, bins.table(), cautions, counts=counts)
@@ -131,7 +131,7 @@ def fit_maximization(sample: Sample, *, rejected: str = "all") -> Finding:
     """
     counts = sample.keeping(rejected)
     if len(counts.size) < 2:
-        raise NotEstimable("A dividing line needs at least two different sizes. Observe more drivers.")
+        raise NotEstimable("A dividing line needs at least two different lengths. Observe more drivers.")
     lines = (counts.size[:-1] + counts.size[1:]) / 2
     below, above = (
         counts.all_rejected - counts.rejected_over[:-1],

@@ -93,12 +93,9 @@ def ashworth(sample: Sample, *, major_vph: float | None = None) -> Finding:
 
 def _line(sample: Sample, link: curve.Link, scale: str) -> tuple[Counts, np.ndarray]:
     counts = sample.keeping("all")
-
-    def solve(start: np.ndarray | None) -> np.ndarray:
-        curve.require_overlap(counts.size, counts.accepted, counts.rejected)
-        return curve.fit_counts(_SCALES[scale][0](counts.size), counts.accepted, counts.rejected, link, start)
-
-    return counts, sample.fit((link, scale), solve)
+    size, sign, count = counts.signed
+    to_x = _SCALES[scale][0]
+    return counts, sample.fit((link, scale), lambda start: curve.fit_counts(to_x(size), sign, count, link, start))
 
 
 def _point(sample: Sample, link: curve.Link, scale: str, p: float) -> Finding:
@@ -113,10 +110,11 @@ def _point(sample: Sample, link: curve.Link, scale: str, p: float) -> Finding:
     seconds = to_seconds(x if scale == "size_s" else min(x, 300))
     cautions: tuple[str, ...] = ()
     if not counts.size[0] <= seconds <= counts.size[-1]:
-        cautions = (f"The answer lies outside the observed sizes, {counts.size[0]:g} to {counts.size[-1]:g} s.",)
+        cautions = (f"The answer lies outside the observed lengths, {counts.size[0]:g} to {counts.size[-1]:g} s.",)
 
     def more() -> dict[str, Any]:
-        model = curve.statsmodels_fit(scale, to_x(counts.size), counts.accepted, counts.rejected, link, line)
+        size, sign, count = counts.signed
+        model = curve.statsmodels_fit(scale, to_x(size), sign, count, link, line)
         covariance = np.asarray(model.cov_params())
         low, high = curve.fieller(rise, slope, covariance * [[1, -1], [-1, 1]])
         per_x = {"size_s": 1, "ln_size": seconds, "log10_size": seconds * math.log(10)}[scale]

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from gaplab.errors import NotEstimable
+from gaplab.errors import NotEstimable, counted
 from gaplab.estimators.registry import Finding, estimator
 from gaplab.estimators.sample import Sample
+from gaplab.models.curve import settled
 
 # Stands for the logarithm of 0 or of infinity: far enough out that the normal curve is flat.
 _FAR = 1e3
-_NO_PEAK = "The likelihood has no peak for these drivers. Look for mistyped sizes, or observe more drivers."
+_NO_PEAK = "The likelihood has no peak for these drivers. Look for mistyped lengths, or observe more drivers."
 
 
 @estimator("Maximum likelihood", measures="a mean")
@@ -43,7 +44,7 @@ def maximum_likelihood(sample: Sample) -> Finding:
     seconds = math.exp(mu + sigma**2 / 2)
     used = int(weight.sum())
     dropped = int(sample.times_drawn.sum()) - used
-    cautions = (f"{dropped} driver(s) accepted no more than they had rejected, and were left out.",) * bool(dropped)
+    cautions = (f"Left out {counted(dropped, 'driver')} who accepted no more than they had rejected.",) * bool(dropped)
     if sample.rows.widths is not None:
         cautions += ("Each tallied class counts as its middle.",)
     details = {"mu": mu, "sigma": sigma, "sd_s": seconds * math.sqrt(math.expm1(sigma**2))}
@@ -88,7 +89,7 @@ def _climb(bounds: np.ndarray, weight: np.ndarray, start: np.ndarray | None) -> 
             break
         step = np.array([hbb * ga - hab * gb, haa * gb - hab * ga]) / determinant
         point = point + step
-        if step[0] * ga + step[1] * gb < 1e-6 and point[1] > 0:
+        if settled(step[0] * ga + step[1] * gb, start) and point[1] > 0:
             return point
     if start is not None:
         return _climb(bounds, weight, None)

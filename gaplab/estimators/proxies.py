@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gaplab.errors import NotEstimable, require_number
+from gaplab.errors import NotEstimable, counted, require_number
 from gaplab.estimators.counts import EDGE, Counts
 from gaplab.estimators.registry import Finding, estimator
 from gaplab.estimators.sample import Sample
@@ -20,7 +20,7 @@ def average_accepted(sample: Sample, *, up_to_s: float | None = None) -> Finding
     counts, cautions = _accepted(sample, up_to_s)
     if counts.open_accepted:
         raise NotEstimable(
-            f"{counts.open_accepted} accepted interval(s) are open-ended, so the mean is unknown. "
+            f"With {counted(counts.open_accepted, 'open-ended acceptance')}, the mean is unknown. "
             "Give a cut-off, such as up_to_s=12."
         )
     working = {"size_s": counts.size, "accepted": counts.accepted}
@@ -59,7 +59,7 @@ def _accepted(sample: Sample, up_to_s: float | None) -> tuple[Counts, tuple[str,
         still_open = 0
     if not keep.any():
         limit = "" if up_to_s is None else f" up to {up_to_s:g} s"
-        raise NotEstimable(f"There is no accepted interval of known size{limit}. Observe more drivers.")
+        raise NotEstimable(f"There is no accepted interval of known length{limit}. Observe more drivers.")
     width = None if counts.width is None else counts.width[keep]
     taken = counts.accepted[keep]
     return Counts(counts.size[keep], taken, np.zeros(len(taken)), still_open, 0, width), cautions

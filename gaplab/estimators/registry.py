@@ -9,7 +9,7 @@ from typing import Any, Concatenate, NamedTuple, ParamSpec
 import numpy as np
 import pandas as pd
 
-from gaplab.errors import NotEstimable, require_choice
+from gaplab.errors import NotEstimable, counted, require_choice
 from gaplab.estimators.counts import Counts
 from gaplab.estimators.estimate import Estimate
 from gaplab.estimators.sample import Rows, Sample
@@ -130,7 +130,7 @@ def cautions(sample: Sample, finding: Finding) -> tuple[str, ...]:
     """The method's own cautions, then those that follow from the data."""
     rows, counts, found = sample.rows, finding.counts, list(finding.cautions)
     if (drivers := len(rows.ids) or sample.everything.all_accepted) < FEWEST_DRIVERS:
-        found.append(f"Only {drivers} driver(s); even a rough value needs {FEWEST_DRIVERS}.")
+        found.append(f"Only {counted(drivers, 'driver')}; even a rough value needs {FEWEST_DRIVERS}.")
     if rows.size.max() > LONGEST_PLAUSIBLE_S:
         found.append(f"One interval lasts {rows.size.max():g} s. Is it mistyped, or not in seconds?")
     if counts is None:
@@ -138,8 +138,9 @@ def cautions(sample: Sample, finding: Finding) -> tuple[str, ...]:
     if rows.longest_only and not (rows.driver is not None and counts is sample.__dict__.get("longest")):
         found.append("This method needs every rejection, but saw only each driver's longest.")
     if unsized := counts.total - counts.sized:
-        treated = "counted as longer than the answer" if finding.used == counts.total else "left out"
-        found.append(f"{unsized} open-ended interval(s) have no exact size and were {treated}.")
+        how = "counted as longer than the answer" if finding.used == counts.total else "left out"
+        treated = f"{'was' if unsized == 1 else 'were'} {how}"
+        found.append(f"{counted(unsized, 'open-ended interval')}, of no exact length, {treated}.")
     return tuple(found)
 
 

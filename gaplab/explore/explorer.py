@@ -53,6 +53,7 @@ class Explorer(widgets.VBox):
         self._panel, self._busy = widgets.HTML(), widgets.HTML()
         knobs = widgets.Box(list(controls.values()), layout={"flex_flow": "row wrap", "max_width": _WIDTH})
         super().__init__([knobs, self._busy, self._panel] if slow else [knobs, self._panel])
+        self.add_class("gl-explorer")
         self._draw(fully=True)
         # A fault at the first drawing belongs to the cell, where a reader and the tests both see it.
         if self.error and not isinstance(self.error, DataError | NotEstimable):

@@ -3,14 +3,16 @@
 from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from gaplab.errors import NotEstimable
 
 Link = Literal["logit", "probit"]
 Z95 = float(special.ndtri(0.975))
+_ROOT_TWO_PI = float(np.sqrt(2 * np.pi))
 FALLING = (
-    "Acceptance does not rise with the size of the interval in this data, so there is no critical gap. "
+    "Acceptance does not rise with the length of the interval in this data, so there is no critical gap. "
     "Check that accepted and rejected are not swapped, or observe more drivers."
 )
 
@@ -31,55 +33,61 @@ def require_overlap(size: np.ndarray, accepted: np.ndarray, rejected: np.ndarray
 
 
 def fit_counts(
-    x: np.ndarray, accepted: np.ndarray, rejected: np.ndarray, link: Link, start: np.ndarray | None = None
+    x: np.ndarray, sign: np.ndarray, count: np.ndarray, link: Link, start: np.ndarray | None = None
 ) -> np.ndarray:
-    """Intercept and slope by Newton's method: statsmodels' answer, quickly enough for resampling."""
-    design = np.stack([np.ones_like(x), x, x * x])
+    """Intercept and slope by Newton's method: statsmodels' answer, quickly enough for resampling.
+
+    Each x stands for `count` acceptances if its sign is 1, or rejections if it is -1.
+    """
+    design = np.array([sign, sign * x])
+    once, twice = design * count, np.array([count, count * x, count * x * x])
     line = np.zeros(2) if start is None else start
     for _ in range(100):
-        score, weight = _derivatives(line[0] + line[1] * x, accepted, rejected, link)
-        (g0, g1), (h0, h1, h2) = (design[:2] @ score).tolist(), (design @ weight).tolist()
+        score, weight = _derivatives(line @ design, link)
+        (g0, g1), (h0, h1, h2) = (once @ score).tolist(), (twice @ weight).tolist()
         determinant = h0 * h2 - h1 * h1
         if not determinant > 0:
             break
         step0, step1 = (h2 * g0 - h1 * g1) / determinant, (h0 * g1 - h1 * g0) / determinant
-        gain = step0 * g0 + step1 * g1
         line = line + (step0, step1)
-        # Newton's error squares at each step, so this last one leaves less than a millionth. The slope
-        # must have settled too: one absurd size makes the gain tiny while the slope is still far off.
-        if gain < 1e-6 and abs(step1) <= 1e-3 * abs(line[1]) + 1e-15:
+        # The slope must have settled too: one absurd size makes the gain tiny while it is still far off.
+        if settled(step0 * g0 + step1 * g1, start) and abs(step1) <= 0.01 * abs(line[1]) + 1e-15:
             if line[1] <= 1e-9:
                 raise NotEstimable(FALLING)
             return line
     if start is not None:
-        return fit_counts(x, accepted, rejected, link)
-    raise NotEstimable(f"The {link} fit did not converge. Look for mistyped sizes, or observe more drivers.")
+        return fit_counts(x, sign, count, link)
+    raise NotEstimable(f"The {link} fit did not converge. Look for mistyped lengths, or observe more drivers.")
 
 
-def _derivatives(
-    index: np.ndarray, accepted: np.ndarray, rejected: np.ndarray, link: Link
-) -> tuple[np.ndarray, np.ndarray]:
-    """The log-likelihood's first derivative by the index, and minus its second."""
+def settled(gain: float, start: np.ndarray | None) -> bool:
+    """Whether a Newton step with this gain in log-likelihood is the last.
+
+    The error that it leaves, in standard errors, is at most about the gain. A resample, which starts
+    from the first fit, needs fewer digits.
+    """
+    return gain < (1e-7 if start is None else 1e-3)
+
+
+def _derivatives(index: np.ndarray, link: Link) -> tuple[np.ndarray, np.ndarray]:
+    """The first derivative of ln(link(index)), and minus its second."""
     if link == "logit":
-        p = special.expit(index)
-        expected = (accepted + rejected) * p
-        return accepted - expected, expected * (1 - p)
-    index = np.minimum(np.maximum(index, -30), 30)
-    density = np.exp(-0.5 * index * index) / np.sqrt(2 * np.pi)
-    up, down = density / special.ndtr(index), density / special.ndtr(-index)
-    return accepted * up - rejected * down, accepted * up * (up + index) + rejected * down * (down - index)
+        miss = 1 / (1 + np.exp(np.minimum(index, 700)))
+        return miss, miss * (1 - miss)
+    index = np.maximum(index, -30)
+    ratio = np.exp(-0.5 * index * index) / (special.ndtr(index) * _ROOT_TWO_PI)
+    return ratio, ratio * (ratio + index)
 
 
 def statsmodels_fit(
-    name: str, x: np.ndarray, accepted: np.ndarray, rejected: np.ndarray, link: Link, start: np.ndarray
+    name: str, x: np.ndarray, sign: np.ndarray, count: np.ndarray, link: Link, start: np.ndarray
 ) -> Any:
     """The statsmodels result for the same counts, one row per decision, rows taken as independent."""
-    import pandas as pd
     from statsmodels.discrete.discrete_model import Logit, Probit
 
-    times = np.concatenate([accepted, rejected]).astype(int)
-    outcome = pd.Series(np.repeat(np.repeat([1, 0], len(x)), times), name="accepted")
-    design = pd.DataFrame({"Intercept": 1.0, name: np.repeat(np.tile(x, 2), times)})
+    times = count.astype(int)
+    outcome = pd.Series(np.repeat(sign > 0, times), name="accepted", dtype=int)
+    design = pd.DataFrame({"Intercept": 1.0, name: np.repeat(x, times)})
     with np.errstate(over="ignore"):
         return (Logit if link == "logit" else Probit)(outcome, design).fit(start_params=start, disp=False)
 

@@ -41,7 +41,7 @@ class PanelProbit:
         low, high = self.impatience_interval
         sentence = (
             f"Panel probit on {self.drivers:,} drivers: mean critical gap {self.mean_s:.2f} s before "
-            f"waiting; impatience {100 * self.impatience:.2f} % per second (95 % interval {100 * low:.2f} "
+            f"waiting; impatience {100 * self.impatience:.2f} % per second (95 % limits {100 * low:.2f} "
             f"to {100 * high:.2f}); spread of ln(critical gap) {self.between:.2f} between drivers and "
             f"{self.within:.2f} within one."
         )

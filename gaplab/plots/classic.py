@@ -5,15 +5,13 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator, PercentFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 from scipy import special
 
 from gaplab.estimators.estimate import Estimate
 from gaplab.estimators.proxies import ACCEPTED_SHARE
 from gaplab.plots import style
 from gaplab.plots.style import ACCEPTED, COLORS, REJECTED, SIZE
-
-_SHARE = (-0.03, 1.05)
 
 
 def draw(ax: Axes, estimate: Estimate) -> None:
@@ -66,8 +64,7 @@ def _middles(estimate: Estimate) -> np.ndarray:
 
 
 def _shares(ax: Axes, estimate: Estimate, ylabel: str, xlabel: str = SIZE) -> None:
-    ax.yaxis.set_major_formatter(PercentFormatter(1, symbol=" %"))
-    style.frame(ax, xlabel, ylabel, x=_span(estimate), y=_SHARE)
+    style.share_frame(ax, xlabel, ylabel, x=_span(estimate))
 
 
 def _greenshields(ax: Axes, estimate: Estimate) -> None:

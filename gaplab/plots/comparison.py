@@ -27,5 +27,5 @@ def draw(ax: Axes, table: pd.DataFrame, span: style.Limits = None) -> None:
             where = ax.get_yaxis_transform()
             ax.text(0.01, position, "no estimate", transform=where, va="center", color="#666666", fontsize=8)
     ax.set_yticks(range(len(line)), [style.literal(name) for name in line], fontsize=9)
-    intervals = ", with 95 % interval" if table["low_s"].notna().any() else ""
+    intervals = ", with 95 % confidence limits" if table["low_s"].notna().any() else ""
     style.frame(ax, f"Estimate (s){intervals}", x=span, y=(len(line) - 0.4, -0.6))

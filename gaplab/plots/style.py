@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.ticker import PercentFormatter
 from matplotlib.transforms import ScaledTranslation
 from numpy.typing import ArrayLike
 
@@ -40,6 +41,12 @@ def frame(ax: Axes, xlabel: str, ylabel: str = "", *, x: Limits = None, y: Limit
         ax.spines[["top", "right"]].set_visible(False)
         ax.grid(color="#E8E8E8", linewidth=0.8)
         ax.set_axisbelow(True)
+
+
+def share_frame(ax: Axes, xlabel: str, ylabel: str, *, x: Limits, title: str = "") -> None:
+    """A frame whose vertical axis runs from 0 to 100 %."""
+    ax.yaxis.set_major_formatter(PercentFormatter(1, symbol=" %"))
+    frame(ax, xlabel, ylabel, x=x, y=(-0.03, 1.05), title=title)
 
 
 def legend(ax: Axes, columns: int = 4) -> None:

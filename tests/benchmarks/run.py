@@ -78,7 +78,8 @@ def scaling():
     (small_s, small_mb), (large_s, large_mb) = costs
     yield (
         f"read and compare (200 resamples), 28,000 drivers against 2,800: {large_s:.2f} s against {small_s:.2f} s "
-        f"({large_s / small_s:.1f} times), {large_mb:.0f} MB against {small_mb:.1f} MB ({large_mb / small_mb:.1f} times)"
+        f"({large_s / small_s:.1f} times), {large_mb:.0f} MB against {small_mb:.1f} MB "
+        f"({large_mb / small_mb:.1f} times)"
     )
 
 
@@ -90,7 +91,7 @@ def lessons():
             start = time.perf_counter()
             NotebookClient(notebook, extra_arguments=["--log-level=ERROR"]).execute(cwd=folder)
             seconds = time.perf_counter() - start
-        yield f"{path.stem}: {seconds:.1f} s with the kernel's start, {float(notebook.cells[-1].outputs[0].text):.0f} MB"
+        yield f"{path.stem}: {seconds:.1f} s with kernel start, {float(notebook.cells[-1].outputs[0].text):.0f} MB"
 
 
 def imports():

@@ -1,221 +1,32 @@
-"""A real JupyterLab in a real Chromium. Most tests need only the `lab` fixture."""
+"""A real JupyterLab, started by `gaplab open`, in a real Chromium. Most tests need only `lab`."""
 
-import json
 import os
-import secrets
-import shutil
-import socket
-import subprocess
-import sys
-import tempfile
-import time
-from pathlib import Path
-from types import SimpleNamespace
-from urllib.parse import quote
+from importlib.util import find_spec
 
-import nbformat
 import pytest
 
-# Only a failing test waits this long, so it can be generous to a busy machine.
-PATIENCE_S = 180
-OFFLINE = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-]
-SETTINGS = {
-    "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
-    # Otherwise cells that are scrolled out of sight are missing from the page.
-    "notebook-extension/tracker": {"windowingMode": "none"},
-}
-NOTEBOOK = "window.jupyterapp?.shell.currentWidget"
-
-
-def _missing(reason):
-    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+from tests.browser import harness
 
 
 @pytest.fixture(scope="session")
 def chromium():
-    """Playwright's Browser, on the Chromium in $GAPLAB_CHROMIUM or on PATH."""
-    chosen = os.environ.get("GAPLAB_CHROMIUM")
-    names = [chosen] if chosen else ["chromium", "chromium-browser", "google-chrome", "chrome"]
-    program = next(filter(None, map(shutil.which, names)), None)
-    if program is None:
-        _missing("Browser tests need Chromium: put it on PATH, or its path in GAPLAB_CHROMIUM.")
-    try:
-        from playwright.sync_api import expect, sync_playwright
-    except ImportError:
-        _missing('Browser tests need playwright: pip install -e ".[test]".')
-    expect.set_options(timeout=PATIENCE_S * 1000)
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program, args=[*OFFLINE, "--disable-gpu"])
+    missing = pytest.fail if os.environ.get("CI") else pytest.skip
+    if harness.chromium_program() is None:
+        missing("Browser tests need Chromium: put it on PATH, or its path in GAPLAB_CHROMIUM.")
+    if find_spec("playwright") is None:
+        missing('Browser tests need playwright: pip install -e ".[test]".')
+    with harness.chromium() as browser:
         yield browser
-        browser.close()
-
-
-@pytest.fixture
-def tab(chromium):
-    """A blank Playwright Page of laptop size."""
-    context = chromium.new_context(viewport={"width": 1366, "height": 900})
-    context.set_default_timeout(PATIENCE_S * 1000)
-    yield context.new_page()
-    context.close()
 
 
 @pytest.fixture(scope="session")
-def jupyter_env(tmp_path_factory):
-    """Environment variables that keep a Jupyter server away from the user's own settings."""
-    home = tmp_path_factory.mktemp("jupyter")
-    names = [
-        "JUPYTER_CONFIG",
-        "JUPYTER_DATA",
-        "JUPYTER_RUNTIME",
-        "JUPYTERLAB_SETTINGS",
-        "JUPYTERLAB_WORKSPACES",
-    ]
-    private = {f"{name}_DIR": home / name.lower() for name in names} | {"IPYTHONDIR": home / "ipython"}
-    for plugin, values in SETTINGS.items():
-        file = private["JUPYTERLAB_SETTINGS_DIR"] / "@jupyterlab" / f"{plugin}.jupyterlab-settings"
-        file.parent.mkdir(parents=True, exist_ok=True)
-        file.write_text(json.dumps(values))
-    page_config = private["JUPYTER_CONFIG_DIR"] / "labconfig" / "page_config.json"
-    page_config.parent.mkdir(parents=True)
-    page_config.write_text(json.dumps({"buildAvailable": False, "buildCheck": False}))
-    return os.environ | {name: str(folder) for name, folder in private.items()}
-
-
-@pytest.fixture(scope="session")
-def jupyter_server(chromium, jupyter_env, tmp_path_factory):
-    """JupyterLab on a free loopback port: its `url`, `token` and `root` folder."""
-    root = tmp_path_factory.mktemp("lab")
-    log = tmp_path_factory.mktemp("lab-log") / "server.log"
-    token = secrets.token_hex(16)
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    options = [
-        "--no-browser",
-        "--allow-root",
-        "--ip=127.0.0.1",
-        f"--port={port}",
-        "--ServerApp.port_retries=0",
-        "--LabApp.expose_app_in_browser=True",
-        "--LabApp.news_url=",
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-        "--LabApp.extension_manager=readonly",
-    ]
-    with log.open("w") as output:
-        server = subprocess.Popen(
-            [sys.executable, "-m", "jupyterlab", *options],
-            cwd=root,
-            env=jupyter_env | {"JUPYTER_TOKEN": token},
-            stdout=output,
-            stderr=subprocess.STDOUT,
-        )
-    try:
-        deadline = time.monotonic() + PATIENCE_S
-        while "is running at" not in log.read_text(errors="replace"):
-            if server.poll() is not None or time.monotonic() > deadline:
-                pytest.fail(f"JupyterLab did not start:\n{log.read_text(errors='replace')}")
-            time.sleep(0.2)
-        yield SimpleNamespace(url=f"http://127.0.0.1:{port}", token=token, root=root)
-    finally:
-        server.terminate()
-        try:
-            server.wait(30)
-        except subprocess.TimeoutExpired:
-            server.kill()
+def jupyter_server(chromium, tmp_path_factory):
+    with harness.lab_server(tmp_path_factory.mktemp("lab")) as server:
+        yield server
 
 
 @pytest.fixture
-def lab(tab, jupyter_server):
-    """A `Lab` with an empty folder of its own. Its kernels are shut down afterward."""
-    lab = Lab(tab, jupyter_server)
+def lab(chromium, jupyter_server):
+    lab = harness.Lab(harness.new_tab(chromium), jupyter_server)
     yield lab
-    sessions, headers = (
-        f"{jupyter_server.url}/api/sessions",
-        {"Authorization": f"token {jupyter_server.token}"},
-    )
-    tab.goto("about:blank")
-    for session in tab.request.get(sessions, headers=headers).json():
-        tab.request.delete(f"{sessions}/{session['id']}", headers=headers)
-
-
-class Lab:
-    """Drives one notebook: `lab.open(lab.write("1 + 1")); lab.run_all()`, then look at `lab.page`."""
-
-    def __init__(self, page, server):
-        self.page = page
-        self.server = server
-        self.folder = Path(tempfile.mkdtemp(prefix="test", dir=server.root))
-
-    def write(self, *cells, name="test.ipynb"):
-        """Write a notebook of code cells, and return its path."""
-        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell) for cell in cells])
-        notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
-        nbformat.write(notebook, self.folder / name)
-        return self.folder / name
-
-    def copy(self, notebook):
-        """Copy a notebook here, and return the copy's path."""
-        return Path(shutil.copy(notebook, self.folder))
-
-    def open(self, notebook):
-        """Open a notebook from `write` or `copy`, and wait for its kernel."""
-        path = quote(notebook.relative_to(self.server.root).as_posix())
-        workspace = f"{self.server.url}/lab/workspaces/{self.folder.name}"
-        self.page.goto(f"{workspace}/tree/{path}?token={self.server.token}")
-        self.wait_for_kernel()
-
-    def reload(self):
-        """Save the notebook and reload the page. The kernel lives on."""
-        self.page.evaluate(f"{NOTEBOOK}.context.save()")
-        self.page.reload()
-        self.wait_for_kernel()
-
-    def restart_kernel(self):
-        self.page.evaluate(f"{NOTEBOOK}.sessionContext.restartKernel()")
-        self.wait_for_kernel()
-
-    def wait_for_kernel(self):
-        self.page.wait_for_function(f"{NOTEBOOK}?.sessionContext?.session?.kernel?.status === 'idle'")
-        self.page.locator("#jupyterlab-splash").wait_for(state="detached")
-
-    def command(self, name, **args):
-        """Run a JupyterLab command to its end."""
-        self.page.evaluate("async ([name, args]) => { await jupyterapp.commands.execute(name, args) }", [name, args])
-
-    def run_all(self):
-        """Run All Cells, wait for the last, and fail if any raised."""
-        self.command("notebook:run-all-cells")
-        cells = self.cells()
-        errors = [out for cell in cells for out in cell.get("outputs", []) if out["output_type"] == "error"]
-        assert not errors, "\n".join(errors[0]["traceback"])
-        assert all(cell["execution_count"] for cell in cells if cell["cell_type"] == "code" and cell["source"])
-
-    def cells(self):
-        """The cells as they are now in the browser, as notebook JSON."""
-        return self.page.evaluate(f"{NOTEBOOK}.content.model.toJSON().cells")
-
-    def value(self, expression):
-        """The JSON-able value of a Python expression in the notebook's kernel."""
-        asked = f"__import__('json').dumps({expression}).encode().hex()"
-        answer = self.page.evaluate(
-            f"""async (value) => {{
-                const request = {{code: "", silent: true, user_expressions: {{value}}}};
-                const reply = await {NOTEBOOK}.sessionContext.session.kernel.requestExecute(request).done;
-                return reply.content.user_expressions.value;
-            }}""",
-            asked,
-        )
-        assert answer["status"] == "ok", "\n".join(answer["traceback"])
-        return json.loads(bytes.fromhex(answer["data"]["text/plain"].strip("'")))
-
-    def wait_until(self, condition):
-        """Wait for a Python expression to be true in the kernel, as a widget's message may be on its way."""
-        deadline = time.monotonic() + PATIENCE_S
-        while not self.value(f"bool({condition})"):
-            assert time.monotonic() < deadline, f"Never true: {condition}"
-            time.sleep(0.2)
+    lab.close()

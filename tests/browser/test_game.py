@@ -1,4 +1,4 @@
-GAME = "from gaplab.explore.browser import be_the_driver\ngame = be_the_driver(turns=2)\ngame"
+GAME = "import gaplab as gl\ngame = gl.explore.be_the_driver(turns=2)\ngame"
 
 
 def wait_for(lab, phase):

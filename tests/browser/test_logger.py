@@ -83,6 +83,13 @@ def test_a_video_is_logged_by_keys_and_survives_a_reload(lab):
     assert lab.value("log.events.time_s.max()") > 2.8
     assert lab.value(decisions) == expected
 
+    assert lab.value("gl.read('site.csv', quiet=True).size_s.tolist()") == [0.3, 2.2]
+    lab.value("str(gl.report(log.gaps, 'report.html', by='movement', resamples=10))")
+    report = lab.page.context.new_page()
+    report.goto((lab.folder / "report.html").as_uri())
+    text = report.locator("body").inner_text()
+    assert ODD_LABEL in text and "1.25" in text  # Raff's value: midway between the two intervals.
+
 
 def test_events_pressed_during_a_restart_are_kept_and_no_gap_spans_the_break(lab):
     lab.open(lab.write(LOGGER))

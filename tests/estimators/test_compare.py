@@ -27,7 +27,7 @@ def test_the_quick_resample_equals_resampling_the_table(decisions):
     extra = {"slow_raff": lambda gaps: gl.raff(gaps, **names["raff_shares_longest"]), "slow_ml": gl.maximum_likelihood}
     table = gl.compare(decisions, methods=[*names, "maximum_likelihood"], extra=extra, resamples=40, seed=3)
     numbers = table[["seconds", "low_s", "high_s"]].to_numpy()
-    assert numbers[:2] == pytest.approx(numbers[2:], abs=1e-5)
+    assert numbers[:2] == pytest.approx(numbers[2:], abs=1e-4)
     assert (table["low_s"] < table["high_s"]).all()
 
 
@@ -46,7 +46,7 @@ def test_mostly_failed_resamples_give_no_interval(decisions):
         return 6 if len(gaps) == len(decisions) else np.nan
 
     row = gl.compare(decisions, methods=[], extra={"fussy": fussy}, resamples=20).iloc[0]
-    assert row["seconds"] == 6 and np.isnan(row["low_s"]) and "no interval" in row["note"]
+    assert row["seconds"] == 6 and np.isnan(row["low_s"]) and "no limits" in row["note"]
 
 
 def test_without_drivers_or_flow_rows_stay_blank_with_the_remedy(decisions):

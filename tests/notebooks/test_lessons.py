@@ -78,6 +78,7 @@ def test_the_lesson_keeps_to_the_pattern(source):
     for cell in notebook.cells:
         if cell.cell_type == "code":
             assert len(cell.source.splitlines()) <= 15, cell.source
+        assert cell.source.count("<details>") == cell.source.count("</details>"), "Two blank lines split a solution"
         for link in re.findall(r"\]\((\w+\.ipynb)", cell.source):
             assert (NOTEBOOKS / link).exists()
 

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from gaplab.estimators.compare import compare
 from gaplab.explore.controls import choice, slider, steps, tick
 from gaplab.explore.explorer import Explorer
+from gaplab.explore.inputs import in_studies
 from gaplab.models import fit_logit, panel_probit, published
 from gaplab.models.curve import Z95
 from gaplab.plots import style
@@ -158,15 +159,8 @@ def _studies(sd_s: float, bunched: bool) -> dict[int, pd.DataFrame]:
     """The same drivers at each flow, divided into studies."""
     drivers, tables = Drivers(mean_s=_MEAN_S, sd_s=sd_s), {}
     for flow in range(200, 1201, 200):
-        gaps = simulate(
-            drivers=drivers,
-            major_vph=flow,
-            min_headway_s=2 if bunched else 0,
-            free_share=0.75 * (1 - 2 * flow / 3600) if bunched else 1,
-            vehicles=_STUDIES * _DRIVERS_PER_STUDY,
-            seed=1,
-        ).gaps
-        tables[flow] = gaps.assign(study=(gaps["driver"] - 1) // _DRIVERS_PER_STUDY)
+        bunching = {"min_headway_s": 2, "free_share": 0.75 * (1 - 2 * flow / 3600)} if bunched else {}
+        tables[flow] = in_studies(_STUDIES, _DRIVERS_PER_STUDY, drivers=drivers, major_vph=flow, **bunching)
     return tables
 
 

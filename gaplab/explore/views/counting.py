@@ -10,7 +10,7 @@ from gaplab.estimators import crossings
 from gaplab.estimators.compare import compare
 from gaplab.explore.controls import choice, slider, steps, tick
 from gaplab.explore.explorer import Explorer
-from gaplab.explore.inputs import table_or, with_cautions
+from gaplab.explore.inputs import in_studies, sample_size, table_or, with_cautions
 from gaplab.plots import classic, style
 from gaplab.traffic.drivers import Drivers
 from gaplab.traffic.simulator import simulate
@@ -18,7 +18,8 @@ from gaplab.traffic.simulator import simulate
 __all__ = ["greenshields", "raff", "repeat_study", "three_raffs"]
 
 _DRIVERS = Drivers(mean_s=6, sd_s=2)
-THREE_RAFFS = {"raff": "By counts", "raff_shares": "By shares", "binned_crossing": "Binned crossing"}
+_SIZES = (10, 15, 20, 30, 50, 75, 100, 150, 200, 300, 500, 1000)
+_THREE_RAFFS = {"raff": "By counts", "raff_shares": "By shares", "binned_crossing": "Binned crossing"}
 
 
 def greenshields(gaps: pd.DataFrame | None = None) -> Explorer:
@@ -38,7 +39,7 @@ def greenshields(gaps: pd.DataFrame | None = None) -> Explorer:
             estimate,
         )
 
-    controls = {"bin_s": _bin_width(0.5), **_sample_size(table), "strict": tick("Ties do not count")}
+    controls = {"bin_s": _bin_width(0.5), **sample_size(table, _SIZES), "strict": tick("Ties do not count")}
     return Explorer(view, controls, alt="Accepted intervals as bars upward, rejected ones downward.", origin=origin)
 
 
@@ -65,7 +66,7 @@ def raff(gaps: pd.DataFrame | None = None) -> Explorer:
     uses = [("Lags and gaps", "all"), ("Lags only", "lags"), ("Accepted, and longest rejected", "longest")]
     controls = {
         "bin_s": _bin_width(1),
-        **_sample_size(table),
+        **sample_size(table, _SIZES),
         "use": choice("Intervals", uses),
         "by": choice("Curves", [("Counts", "counts"), ("Shares", "shares")]),
         "exact": tick("No bins: use exact lengths"),
@@ -101,7 +102,7 @@ def three_raffs() -> Explorer:
 
     def view(ax: Axes, major_vph: int) -> str:
         results = raffs_by_flow()
-        for (name, label), color, marker in zip(THREE_RAFFS.items(), style.SERIES, "os^", strict=False):
+        for (name, label), color, marker in zip(_THREE_RAFFS.items(), style.SERIES, "os^", strict=False):
             ax.plot(results.loc[:major_vph, name], color=color, marker=marker, label=label)
         ax.axhline(_DRIVERS.mean_s, color=style.COLORS["truth"], linewidth=2, label="True mean", zorder=1)
         style.frame(ax, "Major flow (veh/h)", "Estimate (s)", x=(150, 1250), y=(4.5, 8.5))
@@ -119,8 +120,7 @@ def three_raffs() -> Explorer:
 @cache
 def repeated(drivers: int) -> pd.DataFrame:
     """A row per study, a column per method."""
-    gaps = simulate(major_vph=600, drivers=_DRIVERS, vehicles=40 * drivers, seed=1).gaps
-    studies = gaps.assign(study=(gaps["driver"] - 1) // drivers)
+    studies = in_studies(40, drivers, major_vph=600, drivers=_DRIVERS)
     return compare(studies, methods=["greenshields", "raff"], by="study", progress=False)["seconds"].unstack()
 
 
@@ -128,18 +128,11 @@ def repeated(drivers: int) -> pd.DataFrame:
 def raffs_by_flow() -> pd.DataFrame:
     """A row per flow, a column per rule, for the same 5,000 drivers."""
     runs = {flow: simulate(major_vph=flow, drivers=_DRIVERS, vehicles=5000, seed=1) for flow in range(200, 1201, 100)}
-    return pd.DataFrame({flow: compare(run.gaps, methods=THREE_RAFFS)["seconds"] for flow, run in runs.items()}).T
+    return pd.DataFrame({flow: compare(run.gaps, methods=_THREE_RAFFS)["seconds"] for flow, run in runs.items()}).T
 
 
 def _bin_width(value: float) -> object:
     return slider("Bin width (s)", 0.25, 3, 0.25, value)
-
-
-def _sample_size(table: pd.DataFrame) -> dict[str, object]:
-    """A slider for how many drivers to use, if the table has enough to choose from."""
-    total = table["driver"].nunique() if "driver" in table else 0
-    sizes = [size for size in (10, 15, 20, 30, 50, 75, 100, 150, 200, 300, 500, 1000) if size < total]
-    return {"drivers": steps("Drivers", [*sizes, total], total)} if sizes else {}
 
 
 def _first(table: pd.DataFrame, drivers: int | None) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator
 from scipy import special
 
 from gaplab.errors import NotEstimable
@@ -67,8 +67,7 @@ def logit(gaps: pd.DataFrame | None = None) -> Explorer:
         right.plot(middle_s, slope, "D", color=SERIES[4], markeredgecolor="white", markersize=8, clip_on=False)
         sentence = f"Your curve has a log-likelihood of {height:,.1f}."
         try:
-            curve.require_overlap(counts.size, counts.accepted, counts.rejected)
-            constant, best = curve.fit_counts(counts.size, counts.accepted, counts.rejected, "logit")
+            constant, best = curve.fit_counts(*counts.signed, "logit")
         except NotEstimable as reason:
             sentence += f" This hill has no top. {reason}"
         else:
@@ -204,7 +203,7 @@ def oversampling() -> Explorer:
     def view(ax: Axes, factor: float, correct: bool) -> str:
         kept = gaps[luck < np.where(gaps["accepted"], 1 / factor, factor)]
         taken = kept["accepted"].to_numpy(float)
-        constant, slope = curve.fit_counts(kept["size_s"].to_numpy(), taken, 1 - taken, "logit")
+        constant, slope = curve.fit_counts(kept["size_s"].to_numpy(), 2 * taken - 1, np.ones(len(kept)), "logit")
         constant += np.log(factor) if correct else 0
         ax.plot(_LENGTHS, true_curve, color=COLORS["truth"], linewidth=3, label="True curve")
         ax.plot(_LENGTHS, special.expit(constant + slope * _LENGTHS), color=SERIES[0], label="Fitted to the record")
@@ -229,8 +228,9 @@ def _log_likelihood(counts: Counts, middle_s: float | np.ndarray, slope: float) 
 
 def _chances(ax: Axes, end_s: float, *, xlabel: str = SIZE, title: str = "", labeled: bool = True) -> None:
     ax.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10], integer=True))
-    ax.yaxis.set_major_formatter(PercentFormatter(1, symbol=" %") if labeled else "")
-    style.frame(ax, xlabel, "Chance of acceptance" * labeled, x=(0, end_s), y=(-0.03, 1.05), title=title)
+    style.share_frame(ax, xlabel, "Chance of acceptance" * labeled, x=(0, end_s), title=title)
+    if not labeled:
+        ax.yaxis.set_major_formatter("")
 
 
 def _t_statistics(ax: Axes, terms: pd.DataFrame, left_out: list[str]) -> None:

@@ -5,15 +5,14 @@ from functools import cache
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import PercentFormatter
 from scipy import special
 
 from gaplab.errors import NotEstimable
 from gaplab.estimators import curves
 from gaplab.estimators.estimate import Estimate
-from gaplab.explore.controls import choice, slider, steps, tick
+from gaplab.explore.controls import choice, slider, tick
 from gaplab.explore.explorer import Explorer
-from gaplab.explore.inputs import table_or, with_cautions
+from gaplab.explore.inputs import sample_size, table_or, with_cautions
 from gaplab.models import lines
 from gaplab.models.curve import Z95, fieller
 from gaplab.plots import classic, style
@@ -40,7 +39,7 @@ def tolerances() -> Explorer:
         share = special.ndtr(np.log10(size_s / median_s) / sigma)
         right.plot(grid, special.ndtr(z), color=COLORS["estimate"])
         right.plot([size_s, size_s, 0], [0, share, share], linestyle=":", markevery=[1], **ACCEPTED)
-        _share_axes(right, 20)
+        style.share_frame(right, SIZE, "Share accepted", x=(0, 20))
         mean_s = median_s * np.exp((sigma * np.log(10)) ** 2 / 2)
         return (
             f"An interval of {size_s:g} s is accepted {100 * share:.0f} % of the time. "
@@ -143,14 +142,17 @@ def probit(gaps: pd.DataFrame | None = None) -> Explorer:
         ax.plot([low, high], [share, share], "|-", color=style.SERIES[4], markersize=12, mew=2, label="Limits")
         if seconds <= end_s:
             style.mark(ax, seconds, label="")
-        _share_axes(ax, end_s)
+        style.share_frame(ax, SIZE, "Share accepted", x=(0, end_s))
         style.legend(ax)
         limits = f"with 95 % confidence limits of {low:.2f} and {high:.2f} s"
         if np.isnan(low):
             limits = "but the slope is too uncertain to give it limits"
         return with_cautions(f"The {percent} % point is {seconds:.2f} s, {limits}.", fit)
 
-    controls = {"percent": slider("Share accepted (%)", 5, 95, 1, 50), **_sample_size(table, 30)}
+    controls = {
+        "percent": slider("Share accepted (%)", 5, 95, 1, 50),
+        **sample_size(table, (30, 60, 100, 150, 300, 600, 1200)),
+    }
     return Explorer(view, controls, alt="An S-shaped curve in a gray band, through dots.", origin=origin)
 
 
@@ -175,7 +177,7 @@ def probit_lines(gaps: pd.DataFrame | None = None) -> Explorer:
         p = result.parallelism["p_clustered" if "driver" in table else "p"]
         return " ".join([*ratios, f"Test of parallel lines: {_p(p)}.", *result.cautions])
 
-    controls = {"by": choice("Compare by", columns or ["nothing"]), **_sample_size(table, 150)}
+    controls = {"by": choice("Compare by", columns or ["nothing"]), **sample_size(table, (150, 300, 600, 1200))}
     alt = "A line per group on log-probability paper, and the ratios of their medians with limits."
     return Explorer(view, controls, alt=alt, origin=origin, panels=(3, 2), slow=True)
 
@@ -212,17 +214,6 @@ def _points(fit: Estimate) -> tuple[np.ndarray, np.ndarray]:
     """Each bin's middle and its share accepted."""
     low, high, share = (fit.working[name].to_numpy() for name in ("from_s", "to_s", "share_accepted"))
     return (low + high) / 2, share
-
-
-def _share_axes(ax: Axes, end_s: float) -> None:
-    ax.yaxis.set_major_formatter(PercentFormatter(1, symbol=" %"))
-    style.frame(ax, SIZE, "Share accepted", x=(0, end_s), y=(-0.03, 1.05))
-
-
-def _sample_size(table: pd.DataFrame, fewest: int) -> dict[str, object]:
-    total = table["driver"].nunique() if "driver" in table else 0
-    sizes = [size for size in (30, 60, 100, 150, 300, 600, 1200) if fewest <= size < total]
-    return {"drivers": steps("Drivers", [*sizes, total], total)} if sizes else {}
 
 
 def _some(table: pd.DataFrame, drivers: int | None) -> pd.DataFrame:
