@@ -10,10 +10,10 @@ from tqdm import tqdm
 
 from gaplab.course.pages import notebook, template
 from gaplab.course.roster import folder_name, read_roster
-from gaplab.course.writing import csv_text, free_name, write_new
 from gaplab.errors import DataError
 from gaplab.estimators.compare import compare
 from gaplab.observations.events import follow_up_headways, from_events
+from gaplab.observations.writing import csv_text, free_name, write_new
 from gaplab.traffic.capacity import capacity, control_delay, level_of_service
 from gaplab.traffic.drivers import Drivers
 from gaplab.traffic.observer import timed

@@ -4,7 +4,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from gaplab.course.pages import notebook
-from gaplab.course.writing import write_new
+from gaplab.observations.writing import write_new
 
 
 def serve(options: list[str]) -> None:

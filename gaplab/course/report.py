@@ -3,21 +3,21 @@
 import os
 from collections.abc import Mapping
 from importlib.metadata import version
-from itertools import count
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, StrictUndefined
 
 from gaplab.course import pictures
+from gaplab.course.pages import template
 from gaplab.course.performance import Site, performance
 from gaplab.course.recommendation import recommend
 from gaplab.course.study import Study
-from gaplab.course.writing import csv_text, write_new
 from gaplab.errors import DataError, NotEstimable, require_choice, require_number
 from gaplab.estimators.compare import compare
 from gaplab.observations.table import require_columns, validate
+from gaplab.observations.writing import csv_text, free_name, write_new
 from gaplab.traffic.capacity import MOVEMENTS
 
 MOST_GROUPS = 24
@@ -102,14 +102,10 @@ def _unused(path: str | os.PathLike[str], numbered: bool) -> Path:
         raise DataError(f'The report\'s name must end in .html, as in "report.html", but it is {str(path)!r:.80}.')
     page = Path(path).expanduser()
 
-    def taken(name: Path) -> list[Path]:
-        return [file for file in (name, name.with_suffix(".csv")) if os.path.lexists(file)]
-
-    if not taken(page):
-        return page
-    free = next(name for number in count(2) if not taken(name := page.with_stem(f"{page.stem}-{number}")))
-    if not numbered:
-        raise DataError(f"{taken(page)[0]} exists and was left as it is. Choose a new name, such as {free.name}.")
+    free = free_name(page, also=".csv")
+    if free != page and not numbered:
+        taken = page if os.path.lexists(page) else page.with_suffix(".csv")
+        raise DataError(f"{taken} exists and was left as it is. Choose a new name, such as {free.name}.")
     return free
 
 
@@ -164,8 +160,7 @@ def _pools(table: pd.DataFrame, column: str, by: list[str]) -> bool:
 
 
 def _template() -> Any:
-    loader = FileSystemLoader(Path(__file__).parent)
-    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters["fixed"] = lambda value, places: "–" if pd.isna(value) else f"{value:,.{places}f}"
     environment.tests["known"] = pd.notna
-    return environment.get_template("report.html.jinja")
+    return environment.from_string(template("report.html"))

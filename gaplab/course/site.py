@@ -12,8 +12,8 @@ from pygments.formatters import HtmlFormatter
 
 from gaplab.course import workbook
 from gaplab.course.pages import template
-from gaplab.course.writing import free_name, write_new
 from gaplab.errors import DataError
+from gaplab.observations.writing import free_name, write_new
 
 
 class _Renderer(IPythonRenderer):

@@ -3,9 +3,9 @@
 import os
 from pathlib import Path
 
-from gaplab.course.writing import write_new
 from gaplab.errors import counted
 from gaplab.observations.bundled import folder
+from gaplab.observations.writing import write_new
 
 
 def lessons() -> list[Path]:

@@ -30,14 +30,8 @@ def compare_models(models: Mapping[str, LogitModel]) -> pd.DataFrame:
     Rho-square is measured from the likelihood at zero, where each decision is a coin toss; the adjusted
     form charges one unit of log-likelihood per coefficient. Cells hold numbers, or "" where none applies.
     """
-    if (
-        not isinstance(models, Mapping)
-        or not models
-        or not all(isinstance(m, LogitModel) for m in models.values())
-    ):
-        raise DataError(
-            'compare_models takes logit models by name, such as {"simple": simple, "full": full}.'
-        )
+    if not isinstance(models, Mapping) or not models or not all(isinstance(m, LogitModel) for m in models.values()):
+        raise DataError('compare_models takes logit models by name, such as {"simple": simple, "full": full}.')
     samples = list(dict.fromkeys(model._sample for model in models.values()))
     terms = dict.fromkeys(term for model in models.values() for term in model.coefficients.index)
     columns = {}
@@ -131,9 +125,7 @@ def pooling_test(gaps: pd.DataFrame, formula: str = "size_s", *, by: str) -> Poo
     for group, part in groups.items():
         with naming(by, group):
             separate[group] = model = fit_rows(part, parsed, [])
-        cautions += [
-            f"Where {by} is {group}: {text}" for text in model.cautions if text not in pooled.cautions
-        ]
+        cautions += [f"Where {by} is {group}: {text}" for text in model.cautions if text not in pooled.cautions]
     # The separate models as one fit, so that a driver who appears in two groups is still one cluster.
     blocks = block_diag(*(model.model.model.exog for model in separate.values()))
     names = [f"{group}: {term}" for group, model in separate.items() for term in model.coefficients.index]

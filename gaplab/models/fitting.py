@@ -37,9 +37,7 @@ def usable_rows(gaps: pd.DataFrame, columns: Sequence[str]) -> tuple[pd.DataFram
             table = table[table[name].notna()]
     if "open_ended" in table and table["open_ended"].any():
         # A curve is the chance of acceptance given the size, so these have no place on it.
-        cautions.append(
-            f"Left out {table['open_ended'].sum():,} open-ended intervals, whose length is unknown."
-        )
+        cautions.append(f"Left out {table['open_ended'].sum():,} open-ended intervals, whose length is unknown.")
         table = table[~table["open_ended"]]
     if "longest_only" in table and table["longest_only"].any():
         cautions.append("Only longest rejections were recorded, so the curve overstates acceptance.")

@@ -151,9 +151,7 @@ class LogitModel:
             )
         arrays = [self._checked(name, value) for name, value in values.items()]
         try:
-            shape = np.broadcast_shapes(
-                *(array.shape for array in arrays), *map(np.shape, covariates.values())
-            )
+            shape = np.broadcast_shapes(*(array.shape for array in arrays), *map(np.shape, covariates.values()))
         except ValueError:
             shapes = {name: np.shape(value) for name, value in covariates.items()}
             raise DataError(f"The arrays must have matching shapes, but they have {shapes}.") from None

@@ -64,9 +64,7 @@ def panel_probit(gaps: pd.DataFrame, *, lag_effect: bool = False) -> PanelProbit
     if lag_effect:
         terms["lag"] = (rows["kind"] == "lag").astype(float)
     if np.linalg.matrix_rank(terms.fillna(0).replace(-np.inf, 0).to_numpy()) < terms.shape[1]:
-        raise NotEstimable(
-            "The wait, or the kind of interval, never varies by itself, so has no effect to find."
-        )
+        raise NotEstimable("The wait, or the kind of interval, never varies by itself, so has no effect to find.")
     blocks = _blocks(rows, terms.to_numpy())
     start = np.zeros(terms.shape[1] + 2)
     start[[0, -2, -1]] = np.log(rows["size_s"][~rows["accepted"]].quantile(0.9)), np.log(0.25), np.log(0.1)
@@ -161,9 +159,7 @@ def _maximize(
 
     floor, ceiling = np.log([_LEAST_SPREAD, _MOST_SPREAD])
     bounds = [(-10, 10)] * (len(start) - 2) + [(floor, ceiling)] * 2
-    found = minimize(
-        _cost, start, (blocks, drivers), "L-BFGS-B", jac=True, bounds=bounds, options={"ftol": 1e-11}
-    )
+    found = minimize(_cost, start, (blocks, drivers), "L-BFGS-B", jac=True, bounds=bounds, options={"ftol": 1e-11})
     # A spread that rests on its floor is taken as known.
     free = np.flatnonzero([True] * (len(start) - 2) + list(found.x[-2:] > floor + 1e-3))
     steps = 1e-5 * np.eye(len(start))[free]

@@ -38,9 +38,7 @@ def fit_rows(rows: pd.DataFrame, formula: Formula, cautions: list[str]) -> Logit
     cautions = [*cautions, *require_drivers(rows, coefficients=len(design.names))]
     for name, levels in design.levels.items():
         if len(levels) < 2:
-            raise NotEstimable(
-                f"{name!r} is always {levels[0]!r}, so it has no effect to find. Leave it out."
-            )
+            raise NotEstimable(f"{name!r} is always {levels[0]!r}, so it has no effect to find. Leave it out.")
     matrix = pd.DataFrame(design.matrix(rows, len(rows)), columns=design.names)
     refuse(
         [
@@ -66,8 +64,7 @@ def fit_rows(rows: pd.DataFrame, formula: Formula, cautions: list[str]) -> Logit
         "drivers": drivers,
         # Every driver starts with no wait, whether or not the sample shows it.
         "observed": {
-            name: (0.0 if name == "wait_s" else float(rows[name].min()), float(rows[name].max()))
-            for name in numeric
+            name: (0.0 if name == "wait_s" else float(rows[name].min()), float(rows[name].max())) for name in numeric
         },
         "source": source,
         "model": result,
@@ -103,22 +100,16 @@ def published(name: str | None = None) -> LogitModel | pd.DataFrame:
     """A logit model as printed in a paper. With no name, a table of those on offer."""
     if name is None:
         fields = ["describes", "formula", "citation"]
-        return pd.DataFrame(
-            [{"name": key, **{f: entry[f] for f in fields}} for key, entry in _papers().items()]
-        )
+        return pd.DataFrame([{"name": key, **{f: entry[f] for f in fields}} for key, entry in _papers().items()])
     require_choice("The published model", name, _papers())
     entry = _papers()[name]
     formula = Formula(entry["formula"])
-    example = pd.DataFrame(
-        {column: ["gap", "lag"] if column == "kind" else [0, 1] for column in formula.columns}
-    )
+    example = pd.DataFrame({column: ["gap", "lag"] if column == "kind" else [0, 1] for column in formula.columns})
     design = Design(formula, example)
     terms = [entry["terms"][term] for term in design.names]
     values = np.array([term["coefficient"] for term in terms])
     return LogitModel(
-        coefficients=coefficient_table(
-            design.names, values, values / [term.get("t", np.nan) for term in terms]
-        ),
+        coefficients=coefficient_table(design.names, values, values / [term.get("t", np.nan) for term in terms]),
         log_likelihood=entry.get("log_likelihood", np.nan),
         decisions=entry.get("decisions"),
         drivers=entry.get("drivers"),

@@ -100,9 +100,7 @@ def _checked(events: pd.DataFrame) -> pd.DataFrame:
         if blank[minor].all():
             log = log.drop(columns="driver")
         else:
-            faults += bad_cells(
-                events, "driver", minor & blank, "filled in for every minor vehicle, or for none"
-            )
+            faults += bad_cells(events, "driver", minor & blank, "filled in for every minor vehicle, or for none")
     refuse(faults)
     if not (log["event"] == "arrive").any():
         raise DataError("This log has no 'arrive' event. Log one each time a minor vehicle reaches the line.")
@@ -120,9 +118,7 @@ def _drivers(log: pd.DataFrame) -> pd.DataFrame:
     minor = log[log["event"] != "major"]
     named = "driver" in minor
     minor = minor.assign(driver=_whole(minor["driver"]) if named else _first_in_first_out(minor))
-    _refuse_first(
-        minor, minor.duplicated(["driver", "event"]), "repeats an event. Give each vehicle its own id"
-    )
+    _refuse_first(minor, minor.duplicated(["driver", "event"]), "repeats an event. Give each vehicle its own id")
 
     times = minor.pivot(index="driver", columns="event", values="time_s").reindex(columns=list(EVENTS[1:]))
     arrival = minor["driver"].map(times["arrive"])
@@ -151,9 +147,7 @@ def _drivers(log: pd.DataFrame) -> pd.DataFrame:
 
 def _whole(ids: pd.Series) -> pd.Series:
     """Undo the floats that blank cells beside `major` events make of whole-number ids."""
-    return (
-        ids.astype("int64") if ids.dtype.kind == "f" and ((ids % 1 == 0) & (ids.abs() < 2**53)).all() else ids
-    )
+    return ids.astype("int64") if ids.dtype.kind == "f" and ((ids % 1 == 0) & (ids.abs() < 2**53)).all() else ids
 
 
 def _first_in_first_out(minor: pd.DataFrame) -> np.ndarray:

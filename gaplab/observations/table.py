@@ -61,9 +61,7 @@ def require_columns(table: pd.DataFrame, names: Iterable[str], what: str) -> Non
         raise DataError(f"Two columns are called {twice!r}. Rename or drop one of them.")
     if missing := [name for name in names if name not in table]:
         is_log = "size_s" in missing and {"time_s", "event"} <= set(table.columns)
-        remedy = (
-            "This is an event log: reduce it with gl.from_events first." if is_log else "Rename or add it."
-        )
+        remedy = "This is an event log: reduce it with gl.from_events first." if is_log else "Rename or add it."
         raise DataError(
             f"{what} needs the column {' and '.join(map(repr, missing))}, "
             f"but this table has {list(table.columns)}. {remedy}"

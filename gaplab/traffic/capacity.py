@@ -80,9 +80,7 @@ def hcm_headways(
     require_choice("lanes", lanes, (2, 4, 6))
     require_number("heavy_share", heavy_share, zero=True)
     if heavy_share > 1:
-        raise DataError(
-            f"heavy_share is a share from 0 to 1. For {heavy_share:g} %, give {heavy_share / 100:g}."
-        )
+        raise DataError(f"heavy_share is a share from 0 to 1. For {heavy_share:g} %, give {heavy_share / 100:g}.")
     if not abs(grade_percent) <= 20:
         raise DataError(f"grade_percent must lie between -20 and 20, but it is {grade_percent!r}.")
     critical_s, follow_up_s = _DEFAULTS[movement][int(lanes) // 2 - 1]
@@ -103,8 +101,4 @@ def _overflow_s(volume_vph: float, capacity_vph: float, period_h: float, divisor
     require_number("volume_vph", volume_vph, zero=True)
     require_number("period_h", period_h)
     x = volume_vph / capacity_vph
-    return (
-        900
-        * period_h
-        * (x - 1 + math.hypot(x - 1, math.sqrt(3600 / capacity_vph * x / (divisor * period_h))))
-    )
+    return 900 * period_h * (x - 1 + math.hypot(x - 1, math.sqrt(3600 / capacity_vph * x / (divisor * period_h))))

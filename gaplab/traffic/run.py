@@ -75,14 +75,10 @@ class Run:
     def entries(self) -> pd.DataFrame:
         """Each whole gap of a saturated run and how many vehicles entered it: the table for `siegloch`."""
         if not self._saturated:
-            raise NotEstimable(
-                "Entries per gap need a queue that never empties. Simulate with saturated=True."
-            )
+            raise NotEstimable("Entries per gap need a queue that never empties. Simulate with saturated=True.")
         # The last gap is left out: the vehicles ran out before it was full.
         before = np.searchsorted(self._depart, self._majors[:-1], side="left")
-        return _simulated(
-            pd.DataFrame({"size_s": np.diff(self._majors[:-1]).round(3), "entered": np.diff(before)})
-        )
+        return _simulated(pd.DataFrame({"size_s": np.diff(self._majors[:-1]).round(3), "entered": np.diff(before)}))
 
     @property
     def _ids(self) -> np.ndarray:

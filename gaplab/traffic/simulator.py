@@ -54,9 +54,7 @@ def simulate(
     if minor_vph is not None:
         require_number("minor_vph", minor_vph)
         if saturated:
-            raise DataError(
-                "A saturated run has unlimited demand. Give minor_vph= or saturated=True, not both."
-            )
+            raise DataError("A saturated run has unlimited demand. Give minor_vph= or saturated=True, not both.")
 
     def run(count: int, demand_vph: float | None, saturated: bool) -> Run:
         major, minor, people = np.random.default_rng(seed).spawn(3)
@@ -97,9 +95,7 @@ def replicate(*, runs: int = 10, seed: int = 0, **settings: Any) -> pd.DataFrame
     return table
 
 
-def _serve(
-    headways: Iterator[np.ndarray], times: np.ndarray, drivers: Behavior, follow_up_s: float, mode: str
-) -> Run:
+def _serve(headways: Iterator[np.ndarray], times: np.ndarray, drivers: Behavior, follow_up_s: float, mode: str) -> Run:
     """The queue itself, in milliseconds. For drivers who come alone, `times` are pauses between them."""
     batches: list[np.ndarray] = []
     departures: list[int] = []
@@ -128,14 +124,10 @@ def _serve(
     arrive = np.maximum(join_ms, np.append(0, depart[:-1] + follow_up))
     majors = np.concatenate(batches)
     majors = majors[majors <= major]
-    return Run(
-        majors / 1000, join_ms / 1000, arrive / 1000, depart / 1000, drivers.critical_s, mode == "saturated"
-    )
+    return Run(majors / 1000, join_ms / 1000, arrive / 1000, depart / 1000, drivers.critical_s, mode == "saturated")
 
 
-def _passages(
-    headways: Iterator[np.ndarray], batches: list[np.ndarray], departures: list[int]
-) -> Iterator[list[int]]:
+def _passages(headways: Iterator[np.ndarray], batches: list[np.ndarray], departures: list[int]) -> Iterator[list[int]]:
     """Batches of passage times, kept in `batches`, until it is plain that the run will not end."""
     clock = drawn = refused = served = 0
     for batch in headways:

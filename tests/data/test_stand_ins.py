@@ -62,9 +62,7 @@ def test_solberg_like_is_filmed_in_frames_and_stops_at_15_s():
     gaps = gl.load("solberg_like")
     assert (gaps.size_s * 8 % 1 == 0).all()
     assert gaps[gaps.accepted].size_s.max() == 15
-    assert gaps.loc[gaps.open_ended, ["size_s", "accepted"]].drop_duplicates().to_numpy().tolist() == [
-        [15, True]
-    ]
+    assert gaps.loc[gaps.open_ended, ["size_s", "accepted"]].drop_duplicates().to_numpy().tolist() == [[15, True]]
 
 
 def test_fitzpatrick_like_has_her_drivers_and_her_curves():

@@ -45,8 +45,9 @@ def test_save_never_overwrites(played, tmp_path, capsys):
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "my_gaps-2.csv"), played.gaps, check_dtype=False)
 
 
-@pytest.mark.parametrize("name", ["", "no/such/folder.csv"])
+@pytest.mark.parametrize("name", ["", "notes/gaps.csv"])
 def test_save_explains_a_bad_path(played, tmp_path, name):
+    (tmp_path / "notes").write_text("a file, where a folder is needed")
     with pytest.raises(gl.DataError, match="folder"):
         played.save(tmp_path / name)
 

@@ -180,9 +180,7 @@ def test_missing_values_and_open_ended_rows_are_reported(decisions):
 
 @pytest.mark.parametrize("dtype, term", [("int64", "C(site)"), ("Int64", "C(site)"), ("category", "site")])
 def test_numbered_sites_as_categories(decisions, dtype, term):
-    gaps = decisions.assign(
-        site=(decisions["driver"] % 2 + 1).astype(dtype), odd=decisions["driver"] % 2 == 1
-    )
+    gaps = decisions.assign(site=(decisions["driver"] % 2 + 1).astype(dtype), odd=decisions["driver"] % 2 == 1)
     model = fit_logit(gaps, f"size_s + {term}")
     assert model.coefficients.index[-1].startswith(f"{term}[T.2")
     assert model.critical_gap(site=2) == approx(fit_logit(gaps, "size_s + odd").critical_gap(odd=True))
@@ -228,9 +226,7 @@ def test_comparison_agrees_with_statsmodels_and_tests_only_nested_models(decisio
     assert table.at["AIC", "wait"] == approx(models["wait"].model.aic)
     assert table.at["likelihood ratio", "simple"] == approx(models["simple"].model.llr)
     assert table.at["log-likelihood, constant only", "wait"] == approx(models["none"].log_likelihood)
-    assert np.log(table.at["p, clustered by driver", "wait"]) == approx(
-        np.log(models["wait"].model.pvalues["wait_s"])
-    )
+    assert np.log(table.at["p, clustered by driver", "wait"]) == approx(np.log(models["wait"].model.pvalues["wait_s"]))
     with pytest.raises(gl.DataError, match="by name"):
         compare_models(list(models.values()))
 

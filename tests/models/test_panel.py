@@ -42,19 +42,13 @@ def test_a_lag_effect_inflates_impatience_until_it_is_allowed_for():
 
 def test_the_likelihood_matches_a_separate_integration_in_any_row_order():
     gaps = observe(120, waver_s=1)
-    gaps = gaps.sample(frac=1, random_state=1).assign(
-        driver=lambda table: "no. " + table["driver"].astype(str)
-    )
+    gaps = gaps.sample(frac=1, random_state=1).assign(driver=lambda table: "no. " + table["driver"].astype(str))
     fit = panel_probit(gaps)
     u, total = np.linspace(-7, 7, 2001), 0
     for _, one in gaps.groupby("driver"):
-        margin = (
-            np.log(one["size_s"]) - fit.coefficients.at["mu", "coefficient"] + fit.impatience * one["wait_s"]
-        )
+        margin = np.log(one["size_s"]) - fit.coefficients.at["mu", "coefficient"] + fit.impatience * one["wait_s"]
         p = stats.norm.cdf((margin.to_numpy() - fit.between * u[:, None]) / fit.within)
-        total += np.log(
-            integrate.simpson(np.where(one["accepted"], p, 1 - p).prod(axis=1) * stats.norm.pdf(u), x=u)
-        )
+        total += np.log(integrate.simpson(np.where(one["accepted"], p, 1 - p).prod(axis=1) * stats.norm.pdf(u), x=u))
     assert fit.log_likelihood == approx(total, abs=1e-3)
 
 

@@ -65,9 +65,7 @@ def test_cassidy_adjusted_rho_squares_reproduce_but_for_the_first(table):
 
 
 def test_cassidy_following_a_left_turner_just_misses_significance():
-    assert published("cassidy_1995_shared_left").coefficients.at["follows_leader", "p"] == approx(
-        0.052, abs=5e-4
-    )
+    assert published("cassidy_1995_shared_left").coefficients.at["follows_leader", "p"] == approx(0.052, abs=5e-4)
 
 
 def test_polus_probabilities(polus):

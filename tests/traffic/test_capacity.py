@@ -26,9 +26,7 @@ def test_an_empty_major_road_leaves_the_follow_up_time():
 
 def test_roundabout_formula_gives_the_hcm_curve():
     tf = 3600 / 1380
-    found = gl.capacity(
-        major_vph=700, critical_s=0.00102 * 3600 + tf / 2, follow_up_s=tf, method="roundabout"
-    )
+    found = gl.capacity(major_vph=700, critical_s=0.00102 * 3600 + tf / 2, follow_up_s=tf, method="roundabout")
     assert found == pytest.approx(1380 * exp(-0.00102 * 700))
 
 

@@ -13,9 +13,7 @@ SITE = {"major_vph": 800, "follow_up_s": TF, "seed": 1}
 
 
 def test_a_lone_driver_waits_adams_delay():
-    assert gl.simulate(**SITE, drivers=TC, vehicles=100_000).stop_line_delay_s == pytest.approx(
-        ADAMS, rel=0.02
-    )
+    assert gl.simulate(**SITE, drivers=TC, vehicles=100_000).stop_line_delay_s == pytest.approx(ADAMS, rel=0.02)
 
 
 def test_a_standing_queue_leaves_at_harders_capacity():
@@ -25,9 +23,7 @@ def test_a_standing_queue_leaves_at_harders_capacity():
 
 def test_approach_delay_is_tanners():
     y = exp(Q * TC) / Q
-    tanner = (ADAMS + P * y * exp(-Q * TF) * (exp(Q * TF) - Q * TF - 1) / Q) / (
-        1 - P * y * (1 - exp(-Q * TF))
-    )
+    tanner = (ADAMS + P * y * exp(-Q * TF) * (exp(Q * TF) - Q * TF - 1) / Q) / (1 - P * y * (1 - exp(-Q * TF)))
     run = gl.simulate(**SITE, drivers=gl.Drivers(mean_s=TC, sd_s=0), minor_vph=200, vehicles=300_000)
     assert run.approach_delay_s == pytest.approx(tanner, rel=0.02)
     assert run.stop_line_delay_s == pytest.approx(5.49, rel=0.02)
@@ -37,9 +33,7 @@ def test_approach_delay_is_tanners():
 def test_shifted_and_bunched_capacity_is_cowans(free):
     rate = free * Q / (1 - 2 * Q)
     run = gl.simulate(**SITE, drivers=TC, vehicles=100_000, saturated=True, min_headway_s=2, free_share=free)
-    assert run.served_vph == pytest.approx(
-        3600 * free * Q * exp(-rate * (TC - 2)) / (1 - exp(-rate * TF)), rel=0.02
-    )
+    assert run.served_vph == pytest.approx(3600 * free * Q * exp(-rate * (TC - 2)) / (1 - exp(-rate * TF)), rel=0.02)
 
 
 @pytest.mark.parametrize("minor_vph", [None, 200])
@@ -99,8 +93,7 @@ def test_replicate_runs_one_seed_after_another():
     runs = gl.replicate(runs=3, seed=4, major_vph=600, minor_vph=100, drivers=6)
     assert runs["approach_delay_s"].nunique() == 3
     assert (
-        runs.loc[5, "approach_delay_s"]
-        == gl.simulate(seed=5, major_vph=600, minor_vph=100, drivers=6).approach_delay_s
+        runs.loc[5, "approach_delay_s"] == gl.simulate(seed=5, major_vph=600, minor_vph=100, drivers=6).approach_delay_s
     )
 
 

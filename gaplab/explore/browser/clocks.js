@@ -107,9 +107,9 @@ export class Film {
   }
 }
 
-/** The simulated junction of the drill. */
+/** The simulated intersection of the drill. */
 export class Rehearsal extends SceneClock {
-  name = "a simulated junction";
+  name = "a simulated intersection";
   ready = true;
 
   constructor(end, start) {

@@ -1,4 +1,4 @@
-"""Practice with the logger on a simulated junction, whose true events are known."""
+"""Practice with the logger on a simulated intersection, whose true events are known."""
 
 from dataclasses import dataclass
 
@@ -23,7 +23,7 @@ _LEAD_IN_S = 4.0
 
 
 def practice(*, seed: int = 1, duration_s: float = 90) -> "Drill":
-    """The logger, against about `duration_s` of a simulated junction. It writes no file.
+    """The logger, against about `duration_s` of a simulated intersection. It writes no file.
 
     Keep the result, as in `drill = practice()`. Then `drill.score()` compares your log with what
     really happened.
@@ -69,7 +69,7 @@ class Score:
 
     def __repr__(self) -> str:
         if not self.found + self.extra:
-            return "Not attempted yet. Log the simulated junction, then run this cell again."
+            return "Not attempted yet. Log the simulated intersection, then run this cell again."
         timing = f" Your timing was off by {self.timing_error_s:.2f} s on average." if self.found else ""
         return (
             f"You found {self.found} of {self.found + self.missed} simulated events "
@@ -117,10 +117,10 @@ class Drill(Logger):
         self._verdict = repr(self.score()) if change["new"]["rows"] else ""
 
     def __repr__(self) -> str:
-        return "Logging practice on a simulated junction: run this cell in JupyterLab to try it."
+        return "Logging practice on a simulated intersection: run this cell in JupyterLab to try it."
 
     def _still(self) -> tuple[Figure, str]:
-        alt = "A simulated junction to practice on: two cars wait at a stop sign while traffic passes."
+        alt = "A simulated intersection to practice on: two cars wait at a stop sign while traffic passes."
         return stills.junction("Practice logging", "Run this cell, then log with the M, A and D keys."), alt
 
 

@@ -1,6 +1,5 @@
-"""Be the driver: the learner's own decisions at a simulated junction."""
+"""Be the driver: the learner's own decisions at a simulated intersection."""
 
-import itertools
 import os
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from matplotlib.figure import Figure
 from gaplab.errors import DataError, require_number, require_whole
 from gaplab.explore.browser import stills
 from gaplab.explore.browser.widget import BrowserWidget, decisions, source
+from gaplab.observations.writing import csv_text, free_name, write_new
 from gaplab.traffic.headways import random_headways
 
 # Any closer, and the cars would seem to touch.
@@ -68,15 +68,8 @@ class Game(BrowserWidget):
             return None
         if wanted.is_dir():
             raise DataError(f"{wanted} is a folder. Give a file name, such as 'my_gaps.csv'.")
-        for number in itertools.count(1):
-            free = wanted if number == 1 else wanted.with_stem(f"{wanted.stem}-{number}")
-            try:
-                gaps.to_csv(free, index=False, mode="x", compression=None)
-                break
-            except FileExistsError:
-                continue
-            except OSError as error:
-                raise DataError(f"Cannot write {free}: {error}. Choose another folder.") from error
+        free = free_name(wanted)
+        write_new(free, csv_text(gaps))
         taken = "" if free == wanted else f" ({wanted.name} already exists and is unchanged.)"
         print(f"Saved your {len(gaps)} decisions on simulated traffic to {free}.{taken}")
         return free

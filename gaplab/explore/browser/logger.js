@@ -156,7 +156,7 @@ function render({ model, el }) {
     keys[key] = () => recorder.clock.seek?.(recorder.clock.at() + seconds);
     return button(label, keys[key]);
   });
-  const road = labeled(make("canvas"), "img", "A simulated junction, where cars wait at a stop line for a gap.");
+  const road = labeled(make("canvas"), "img", "A simulated intersection, where cars wait at a stop line for a gap.");
   const verdict = labeled(box("gl-verdict"), "status");
   const stage = box("gl-stage", ...(scene ? [road, verdict] : []));
   const picker = make("input", { type: "file", accept: "video/*", hidden: true, onchange: openVideo });

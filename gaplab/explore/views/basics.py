@@ -114,7 +114,7 @@ def brackets(gaps: pd.DataFrame | None = None) -> Explorer:
             raise NotEstimable("The table has no drivers yet. Observe some first.")
         fits, rows = (low < critical_s) & (critical_s <= high), np.arange(min(len(ids), 15))
         colors = np.where(fits[rows], COLORS["estimate"], "#CCCCCC")
-        ax.hlines(rows, low[rows], np.minimum(high[rows], 99), colors=colors, linewidth=2)
+        ax.hlines(rows, low[rows], np.minimum(high[rows], 99), colors=list(colors), linewidth=2)
         ax.plot(np.where(low > 0, low, np.nan)[rows], rows, linestyle="", label="Longest rejected", **REJECTED)
         ax.plot(high[rows], rows, linestyle="", label="Accepted", **ACCEPTED)
         style.mark(ax, critical_s, label="Your critical gap")

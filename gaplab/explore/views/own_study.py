@@ -12,6 +12,7 @@ from gaplab.errors import NotEstimable
 from gaplab.estimators.compare import compare
 from gaplab.explore.controls import slider, steps
 from gaplab.explore.explorer import Explorer
+from gaplab.explore.inputs import in_studies
 from gaplab.observations.bundled import folder, load
 from gaplab.observations.events import from_events
 from gaplab.observations.table import require_columns
@@ -19,7 +20,6 @@ from gaplab.plots import style
 from gaplab.plots import timeline as drawing
 from gaplab.traffic.capacity import capacity
 from gaplab.traffic.drivers import Drivers
-from gaplab.traffic.simulator import simulate
 
 __all__ = ["field_sheet", "study_plan", "timeline"]
 
@@ -59,8 +59,7 @@ def study_plan() -> Explorer:
 @cache
 def planned(drivers: int) -> pd.Series:
     """Each simulated study's estimate; blank if it has none."""
-    gaps = simulate(major_vph=_MAJOR_VPH, drivers=_DRIVERS, vehicles=_STUDIES * drivers, seed=1).gaps
-    studies = gaps[["driver", "size_s", "accepted"]].assign(study=(gaps["driver"] - 1) // drivers)
+    studies = in_studies(_STUDIES, drivers, major_vph=_MAJOR_VPH, drivers=_DRIVERS)
     return compare(studies, methods=["maximum_likelihood"], by="study", progress=False)["seconds"]
 
 

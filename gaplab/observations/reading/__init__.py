@@ -64,9 +64,7 @@ def read_log(
     return _finished(log, found, f"Read an event log ({form}): {len(log):,} events.")
 
 
-def _open(
-    source: Source, columns: Mapping[str, str] | None, sheet: str | None, fps: float | None
-) -> tuple[Sheet, str]:
+def _open(source: Source, columns: Mapping[str, str] | None, sheet: str | None, fps: float | None) -> tuple[Sheet, str]:
     columns = {} if columns is None else columns
     if not isinstance(columns, Mapping) or not all(isinstance(x, str) for x in (*columns, *columns.values())):
         raise DataError("columns must map the file's headings to ours, as in columns={'Luecke': 'size_s'}.")
@@ -86,9 +84,7 @@ def _open(
 
 def _is_log(sheet: Sheet) -> bool:
     has_decisions = sheet.every("size_s") and sheet.every("accepted")
-    return bool(
-        sheet.every("event") and (sheet.every("time_s") or sheet.every("frame")) and not has_decisions
-    )
+    return bool(sheet.every("event") and (sheet.every("time_s") or sheet.every("frame")) and not has_decisions)
 
 
 def _layout(sheet: Sheet) -> tuple[str, pd.DataFrame]:
@@ -194,9 +190,7 @@ def _summary(table: pd.DataFrame) -> str:
 def _finished(table: pd.DataFrame, sheet: Sheet, recognized: str) -> pd.DataFrame:
     table = table.reset_index(drop=True)
     table.attrs = {"recognized": recognized, "notes": sheet.notes}
-    origins = {
-        words.plain(text) for h in sheet.cells if h.lower() == "origin" for text in set(sheet.cells[h])
-    }
+    origins = {words.plain(text) for h in sheet.cells if h.lower() == "origin" for text in set(sheet.cells[h])}
     if origins - {""} == {"simulated"}:
         table.attrs |= {"origin": "simulated", "recognized": f"{recognized} The data is simulated."}
     return table

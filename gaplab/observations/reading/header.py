@@ -121,9 +121,7 @@ def _score(cells: list[str], columns: dict[str, str]) -> tuple[int, int]:
     theirs = {words.plain(name) for name in columns}
     filled = [cell for cell in cells[:200] if cell]
     known = [bool(words.roles_of(cell)) or words.plain(cell) in theirs for cell in filled]
-    return sum(1 if ok else -bool(_NUMERIC.match(c)) for c, ok in zip(filled, known, strict=True)), len(
-        filled
-    )
+    return sum(1 if ok else -bool(_NUMERIC.match(c)) for c, ok in zip(filled, known, strict=True)), len(filled)
 
 
 def _is_units_row(cells: list[str]) -> bool:

@@ -29,9 +29,7 @@ def decision_rows(sheet: Sheet, size: str, kind: str | None) -> tuple[str, pd.Da
     for role in ("wait_s", "bin_s"):
         if heading := sheet.take(role):
             table[role] = values.seconds(sheet, heading)
-            sheet.flag(
-                heading, ~(table[role] >= 0) & ~values.is_blank(sheet.cells[heading]), "seconds, 0 or more"
-            )
+            sheet.flag(heading, ~(table[role] >= 0) & ~values.is_blank(sheet.cells[heading]), "seconds, 0 or more")
     for role in ("open_ended", "longest_only"):
         if heading := sheet.take(role):
             table[role] = values.flags(sheet, heading) | table.get(role, False)
@@ -92,10 +90,7 @@ def sizes_across(sheet: Sheet) -> tuple[str, pd.DataFrame]:
     _refuse_doubtful(sheet, rejected, accepted, last_is_accepted)
     sheet.used.update(rejected + accepted)
 
-    parts = [
-        _sizes_under(sheet, heading, heading in accepted, heading == longest)
-        for heading in rejected + accepted
-    ]
+    parts = [_sizes_under(sheet, heading, heading in accepted, heading == longest) for heading in rejected + accepted]
     if not (parts := [part for part in parts if len(part)]):
         raise DataError(f"There are no sizes under {listing(rejected + accepted)}. Fill them in.")
     table = pd.concat(parts)
@@ -120,9 +115,7 @@ def sizes_across(sheet: Sheet) -> tuple[str, pd.DataFrame]:
     if last_is_accepted:
         table["accepted"], sheet.accepted = ~table.index.duplicated(keep="last"), None
     if waiting := table["driver"].nunique() - table["driver"][table["accepted"]].nunique():
-        sheet.notes.append(
-            f"{waiting} driver(s) have no accepted size: only their rejections are in the table."
-        )
+        sheet.notes.append(f"{waiting} driver(s) have no accepted size: only their rejections are in the table.")
     if longest:
         return "each driver's longest rejection and acceptance", table.assign(longest_only=True)
     if not table.index.has_duplicates and not numbered:
@@ -136,9 +129,7 @@ def sizes_across(sheet: Sheet) -> tuple[str, pd.DataFrame]:
     turns = table.groupby("driver", sort=False, dropna=False)["size_s"]
     table["kind"] = np.where(turns.cumcount() == 0, "lag", "gap")
     table["wait_s"] = (turns.cumsum() - table["size_s"]).round(3).to_numpy()
-    sheet.notes.append(
-        "Each driver's first interval was assumed to be the lag; wait_s adds up the rejections."
-    )
+    sheet.notes.append("Each driver's first interval was assumed to be the lag; wait_s adds up the rejections.")
     return "a row per driver", table
 
 
@@ -189,9 +180,7 @@ def _sizes_under(sheet: Sheet, heading: str, accepted: bool, longest: bool) -> p
     if cells.empty:
         return pd.DataFrame()
     kinds = [kind for kind in ("lag", "gap") if kind in heading.casefold()]
-    return values.sizes(sheet, heading, cells).assign(
-        accepted=accepted, kind=kinds[0] if len(kinds) == 1 else None
-    )
+    return values.sizes(sheet, heading, cells).assign(accepted=accepted, kind=kinds[0] if len(kinds) == 1 else None)
 
 
 def _refuse_doubtful(sheet: Sheet, rejected: list[str], accepted: list[str], last_is_accepted: bool) -> None:

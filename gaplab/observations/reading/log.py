@@ -91,9 +91,7 @@ def _clock(sheet: Sheet, heading: str) -> pd.Series:
             f"Every time under {heading!r} is a whole minute. A spreadsheet takes 12:07 for hours and "
             "minutes: type minutes and seconds as 0:12:07."
         )
-    dates = pd.Series(
-        [match["date"] if match else None for match in matches], index=times.index, dtype=object
-    )
+    dates = pd.Series([match["date"] if match else None for match in matches], index=times.index, dtype=object)
     if dates[known.index].notna().all():
         # Days are counted as they appear, which needs no guess at the order of day and month.
         times += _DAY_S * pd.factorize(dates)[0]
@@ -107,9 +105,7 @@ def _clock_seconds(match: re.Match[str] | None, per_s: float) -> float:
     if not match or int(match["h"]) > (12 if match["half"] else 47) or int(match["part"] or 0) >= per_s:
         return math.nan
     hours = int(match["h"]) % 12 + 12 * (match["half"] in "pP") if match["half"] else int(match["h"])
-    return (
-        _HOUR_S * hours + 60 * int(match["m"]) + values.number(match["s"]) + int(match["part"] or 0) / per_s
-    )
+    return _HOUR_S * hours + 60 * int(match["m"]) + values.number(match["s"]) + int(match["part"] or 0) / per_s
 
 
 def _stopwatch(sheet: Sheet, heading: str, is_major: pd.Series) -> pd.Series:
@@ -130,9 +126,7 @@ def _stopwatch(sheet: Sheet, heading: str, is_major: pd.Series) -> pd.Series:
 def _refuse_several_recordings(sheet: Sheet, times: pd.Series) -> None:
     """Two recordings whose clocks overlap would be shuffled into one stream of traffic."""
     for heading in sheet.cells:
-        if re.fullmatch(
-            "(site|location|date|day|session|video|recording|file)( id| name)?", words.plain(heading)
-        ):
+        if re.fullmatch("(site|location|date|day|session|video|recording|file)( id| name)?", words.plain(heading)):
             names = sheet.cells[heading]
             spans = times[names != ""].groupby(names[names != ""]).agg(["min", "max"]).sort_values("min")
             if (spans["min"] < spans["max"].shift()).any():

@@ -22,18 +22,9 @@ def tally(sheet: Sheet, size: str | None) -> tuple[str, pd.DataFrame]:
         rejected = _counts(sheet, "total") - accepted
         sheet.flag(total, rejected < 0, "at least the number accepted")
     refuse(sheet.faults)
-    if (
-        len(classes) > 4
-        and _only_rises(accepted)
-        and _only_rises(-rejected)
-        and accepted.min() == rejected.min()
-    ):
-        sheet.notes.append(
-            "The counts only rise and only fall. If they are running sums, give each class's own."
-        )
-    table = pd.concat(
-        [classes.assign(accepted=True, count=accepted), classes.assign(accepted=False, count=rejected)]
-    )
+    if len(classes) > 4 and _only_rises(accepted) and _only_rises(-rejected) and accepted.min() == rejected.min():
+        sheet.notes.append("The counts only rise and only fall. If they are running sums, give each class's own.")
+    table = pd.concat([classes.assign(accepted=True, count=accepted), classes.assign(accepted=False, count=rejected)])
     if not table["count"].any():
         raise DataError("Every count in this tally is zero or blank. Fill in the counts.")
     return "a tally", table[table["count"] > 0].sort_index(kind="stable")

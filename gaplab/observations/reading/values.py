@@ -57,21 +57,15 @@ def sizes(sheet: Sheet, heading: str, cells: pd.Series | None = None) -> pd.Data
     text, per_s = _without_units(sheet, heading, cells)
     low, high = np.array(each(text, _edges).tolist()).reshape(-1, 2).T / per_s.to_numpy()
     size = np.where(np.isinf(high), low, (low + high) / 2)
-    table = pd.DataFrame(
-        {"size_s": size, "bin_s": high - low, "open_ended": np.isinf(high)}, index=cells.index
-    )
+    table = pd.DataFrame({"size_s": size, "bin_s": high - low, "open_ended": np.isinf(high)}, index=cells.index)
     table["bin_s"] = table["bin_s"].where((high > low) & ~table["open_ended"]).round(6)
 
     unread = table["size_s"].isna() | (high < low)
     dates = unread & each(cells.where(unread, ""), lambda text: bool(_DATE.fullmatch(text)))
-    sheet.flag(
-        heading, dates, "sizes, not dates (a spreadsheet turns 1-2 into a date: type '1 to 2' instead)"
-    )
+    sheet.flag(heading, dates, "sizes, not dates (a spreadsheet turns 1-2 into a date: type '1 to 2' instead)")
     bound = is_open_ended(sheet).reindex(cells.index) & (size == 0)
     plausible = ((size > 0) | bound) & (size <= LONGEST_PLAUSIBLE_S) & ~unread
-    sheet.flag(
-        heading, ~plausible & ~dates, f"a number of seconds above zero, {LONGEST_PLAUSIBLE_S:g} at most"
-    )
+    sheet.flag(heading, ~plausible & ~dates, f"a number of seconds above zero, {LONGEST_PLAUSIBLE_S:g} at most")
     if len(size) > 6 and abs(size[-1] - size[:-1].sum()) < 1e-6 and size[-1] > 60:
         last = pd.Series(True, index=cells.index[-1:])
         sheet.flag(heading, last, "sizes, not the sum of those above (delete it, or write 'Total' beside it)")
@@ -119,9 +113,7 @@ def decisions(sheet: Sheet, heading: str, *, inverted: bool = False) -> pd.Serie
         yes = {words.plain(str(int(value) if isinstance(value, bool) else value)) for value in given}
         yes |= words.YES if "1" in yes else set()
         if not yes & set(found):
-            raise DataError(
-                f"accepted={sheet.accepted!r} is not in column {heading!r}. Choose from: {shown}."
-            )
+            raise DataError(f"accepted={sheet.accepted!r} is not in column {heading!r}. Choose from: {shown}.")
         rest = [text for text in found if text not in yes]
         # Only one unfamiliar value can mean rejected: a third is more likely a slip.
         no = (no & set(rest)) or set(rest[:1])

@@ -1,5 +1,6 @@
 """Writing files without harm: nothing is overwritten, and text in a spreadsheet stays text."""
 
+import os
 from itertools import count
 from pathlib import Path
 
@@ -23,10 +24,10 @@ def write_new(path: Path, text: str) -> None:
         raise DataError(f"Cannot write {path}: {error.strerror}. Choose a folder that you may write to.") from None
 
 
-def free_name(path: Path) -> Path:
-    """`path`, or if that is taken the first free one of name-2, name-3, ..."""
+def free_name(path: Path, *, also: str | None = None) -> Path:
+    """`path`, or else the first free one of name-2, name-3, ... It is free with the suffix `also` too."""
     names = (path if number == 1 else path.with_stem(f"{path.stem}-{number}") for number in count(1))
-    return next(name for name in names if not name.exists())
+    return next(name for name in names if not any(map(os.path.lexists, [name, name.with_suffix(also or name.suffix)])))
 
 
 def csv_text(table: pd.DataFrame) -> str:
