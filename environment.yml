@@ -17,7 +17,6 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2
   - patsy>=1.0.2
-  - pillow>=10
   - scipy>=1.12
   - statsmodels>=0.14.6
   - tqdm>=4.66

@@ -69,7 +69,8 @@ def estimator(
 
         @functools.wraps(find)
         def call(gaps: pd.DataFrame, **options: Any) -> Estimate:
-            sample = Sample(Rows(gaps))
+            # Explorers pass a table that they have already reduced.
+            sample = gaps if isinstance(gaps, Sample) else Sample(Rows(gaps))
             finding = checked(find, sample, options)
             named = [name for name, chosen in ids.values() if chosen.items() <= options.items()]
             fields: dict[str, Any] = {
@@ -146,11 +147,13 @@ def cautions(sample: Sample, finding: Finding) -> tuple[str, ...]:
 
 def _tidy(columns: dict[str, Any], origin: str) -> pd.DataFrame:
     """The working table, with counts as whole numbers and no floating-point dust on the seconds."""
-    table = pd.DataFrame(columns)
-    for name in table.select_dtypes("float"):
-        if name.endswith("_s"):
-            table[name] = table[name].round(9)
-        elif name.startswith(("accepted", "rejected", "right")):
-            table[name] = table[name].astype(int)
+
+    def tidy(name: str, values: np.ndarray) -> np.ndarray:
+        if values.dtype.kind != "f":
+            return values
+        is_count = name.startswith(("accepted", "rejected", "right")) and not name.endswith("_s")
+        return values.astype(int) if is_count else values.round(9) if name.endswith("_s") else values
+
+    table = pd.DataFrame({name: tidy(name, np.asarray(values)) for name, values in columns.items()})
     table.attrs["origin"] = origin
     return table

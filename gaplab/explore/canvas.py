@@ -1,15 +1,16 @@
 """A figure that is redrawn quickly: its axes are drawn once, and only the data on them each time."""
 
+import struct
+import zlib
 from collections.abc import Sequence
-from io import BytesIO
 from typing import Any
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
-from PIL import Image
 
 from gaplab.plots.style import SERIES
 
@@ -55,10 +56,7 @@ class Canvas:
         self._agg.restore_region(self._background)
         for artist in artists:
             self.figure.draw_artist(artist)
-        picture = Image.frombuffer("RGBA", self._agg.get_width_height(), self._agg.buffer_rgba())
-        buffer = BytesIO()
-        picture.convert("RGB").save(buffer, "png", compress_level=1)
-        return buffer.getvalue()
+        return _encoded(np.asarray(self._agg.buffer_rgba()))
 
     def _draw_background(self, artists: list[Artist]) -> None:
         shown = [artist for artist in artists if artist.get_visible()]
@@ -69,6 +67,19 @@ class Canvas:
         self._background = self._agg.copy_from_bbox(self.figure.bbox)
         for artist in shown:
             artist.set_visible(True)
+
+
+def _encoded(pixels: np.ndarray) -> bytes:
+    """RGBA pixels as a PNG. Pillow tries every filter on each row, which doubles the time and saves nothing here."""
+    height, width, _ = pixels.shape
+    rows = np.pad(pixels.reshape(height, -1), [(0, 0), (1, 0)])  # A leading zero means "no filter".
+    chunks = [
+        b"IHDR" + struct.pack(">2I5B", width, height, 8, 6, 0, 0, 0),
+        b"IDAT" + zlib.compress(rows.data, 1),
+        b"IEND",
+    ]
+    framed = (struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk)) for chunk in chunks)
+    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
 
 
 def _data(ax: Axes) -> list[Artist]:

@@ -78,9 +78,9 @@ def numbers(column: pd.Series) -> pd.Series:
 
 def bad_cells(table: pd.DataFrame, column: str, bad: pd.Series, wanted: str) -> list[str]:
     """A sentence on the `bad` cells of a column, if there are any. Rows go by the name of the index."""
-    cells = table[column][bad.to_numpy()]
-    if cells.empty:
+    if not bad.to_numpy().any():
         return []
+    cells = table[column][bad.to_numpy()]
     shown = [
         f"{place(table, label)} has {'nothing' if pd.isna(value) is True else repr(str(value)[:40])}"
         for label, value in cells.head(10).items()

@@ -1,4 +1,8 @@
+from io import BytesIO
+
+import numpy as np
 import pytest
+from PIL import Image
 
 import gaplab as gl
 from gaplab.explore.controls import slider
@@ -41,6 +45,11 @@ def test_a_quick_redraw_leaves_nothing_of_the_picture_before():
     moved = explorer()
     moved.controls["n"].value = 4
     assert moved._png == explorer(start=4)._png
+
+
+def test_the_png_holds_the_figures_pixels():
+    line = explorer()
+    assert (np.asarray(Image.open(BytesIO(line._png))) == np.asarray(line._canvas._agg.buffer_rgba())).all()
 
 
 def test_text_stays_text_and_the_picture_has_alt_text():

@@ -1,6 +1,6 @@
 """Lesson 02: Greenshields and Raff."""
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from gaplab.estimators import crossings
 from gaplab.estimators.compare import compare
+from gaplab.estimators.sample import Rows, Sample
 from gaplab.explore.controls import choice, slider, steps, tick
 from gaplab.explore.explorer import Explorer
 from gaplab.explore.inputs import in_studies, sample_size, table_or, with_cautions
@@ -25,9 +26,10 @@ _THREE_RAFFS = {"raff": "By counts", "raff_shares": "By shares", "binned_crossin
 def greenshields(gaps: pd.DataFrame | None = None) -> Explorer:
     """The mirrored histogram, with the bin width and the number of drivers under sliders."""
     table, origin = table_or(gaps)
+    first = cache(partial(_first, table))
 
     def view(ax: Axes, bin_s: float, strict: bool, drivers: int | None = None) -> str:
-        estimate = crossings.greenshields(_first(table, drivers), bin_s=bin_s, strict=strict)
+        estimate = crossings.greenshields(first(drivers), bin_s=bin_s, strict=strict)
         bins = estimate.working
         deciding = bins[bins["from_s"] < estimate.seconds].iloc[-1]
         ax.axvspan(deciding["from_s"], deciding["to_s"], color="#F0E442", alpha=0.35, zorder=0, label="Deciding bin")
@@ -46,10 +48,11 @@ def greenshields(gaps: pd.DataFrame | None = None) -> Explorer:
 def raff(gaps: pd.DataFrame | None = None) -> Explorer:
     """Raff's crossing curves, with the bin width, the number of drivers and the rule to choose."""
     table, origin = table_or(gaps)
+    first = cache(partial(_first, table))
 
     def view(ax: Axes, bin_s: float, use: str, by: str, exact: bool, drivers: int | None = None) -> str:
         estimate = crossings.raff(
-            _first(table, drivers),
+            first(drivers),
             bin_s=None if exact else bin_s,
             by=by,
             lags_only=use == "lags",
@@ -135,5 +138,5 @@ def _bin_width(value: float) -> object:
     return slider("Bin width (s)", 0.25, 3, 0.25, value)
 
 
-def _first(table: pd.DataFrame, drivers: int | None) -> pd.DataFrame:
-    return table if drivers is None else table[pd.factorize(table["driver"])[0] < drivers]
+def _first(table: pd.DataFrame, drivers: int | None) -> Sample:
+    return Sample(Rows(table if drivers is None else table[pd.factorize(table["driver"])[0] < drivers]))
