@@ -59,10 +59,13 @@ EXERCISES = {
     "bracket": Number(
         lambda: _bracket("longest"),
         0.051,
-        right="That is all that five decisions can tell us about this driver.",
+        right="That is all that these decisions can tell us about this driver.",
         hint="Give the longest rejected length, then the accepted length.",
         mistakes={
             "You took the last rejection. The longest one tells us more.": lambda: _bracket("last"),
+            "Those are both rejections. The upper end is the length that the driver accepted.": lambda: (
+                _driver(12).query("not accepted")["size_s"].agg(["min", "max"])
+            ),
             "Give the lower end first.": lambda: _bracket("longest")[::-1],
         },
     ),
@@ -78,9 +81,11 @@ EXERCISES = {
         lambda: _usable(900, 7),
         1.5,
         right="Fewer than one gap in five is long enough.",
-        hint="Multiply the flow in veh/h by exp(-q t), with q in vehicles per second.",
+        hint="Multiply the flow in veh/h by exp(-q t), with q in vehicles per second. Round only at the end.",
         mistakes={
-            "That is the share of gaps. Multiply by the 900 gaps in an hour.": lambda: _usable(900, 7) / 900,
+            "Too small. Put q in vehicles per second, then multiply the share by the 900 headways in an hour.": (
+                lambda: _usable(900, 7) / 900
+            ),
             "Those are the gaps shorter than 7 s.": lambda: 900 - _usable(900, 7),
         },
     ),

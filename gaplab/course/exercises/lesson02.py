@@ -16,9 +16,12 @@ def _count(condition: str) -> int:
     return len(_twelve().query(condition))
 
 
+def _trucks() -> float:
+    return raff(load("stop_sign").query("vehicle == 'truck'")).seconds
+
+
 def _by_vehicle() -> float:
-    cars, trucks = (raff(load("stop_sign").query(f"vehicle == '{name}'")) for name in ("car", "truck"))
-    return trucks.seconds - cars.seconds
+    return _trucks() - raff(load("stop_sign").query("vehicle == 'car'")).seconds
 
 
 def _against_the_mean() -> str:
@@ -60,6 +63,9 @@ EXERCISES = {
             "Your accepted count runs the wrong way. Count the accepted intervals of 8 s or less.": (
                 lambda: [_count("accepted and size_s > 8"), _count("not accepted and size_s > 8")]
             ),
+            "Count the accepted interval of exactly 8.0 s too: it is no longer than 8 s.": (
+                lambda: [_count("accepted and size_s < 8"), _count("not accepted and size_s > 8")]
+            ),
             "The two counts are right, but the accepted one comes first.": (
                 lambda: [_count("not accepted and size_s > 8"), _count("accepted and size_s <= 8")]
             ),
@@ -71,10 +77,10 @@ EXERCISES = {
         right="That is Raff's critical gap by the hand method.",
         hint="Find the two rows between which the lead changes sign, and put them into the formula above.",
         mistakes={
-            "That is the crossing without bins. Here, interpolate between two rows of the table.": (
+            "Use the table and the formula. The crossing is nearer to the row whose lead is nearer to zero.": (
                 lambda: raff(_twelve()).seconds
             ),
-            "That is halfway between the rows, but the crossing is nearer to the row with the smaller lead.": (
+            "That is halfway, but the crossing is nearer to the row whose lead is nearer to zero.": (
                 lambda: raff(_twelve(), bin_s=1).seconds // 1 + 0.5
             ),
         },
@@ -96,6 +102,12 @@ EXERCISES = {
         0.1,
         right="Trucks need a longer gap, and one value for both would hide that.",
         hint="Run gl.raff on the trucks' rows and on the cars' rows, and subtract the two .seconds.",
-        mistakes={"Subtract the other way: trucks minus cars.": lambda: -_by_vehicle()},
+        mistakes={
+            "Subtract the other way: trucks minus cars.": lambda: -_by_vehicle(),
+            "That is the trucks' own value. Subtract the cars' value.": _trucks,
+            "You subtracted the value for all vehicles, trucks included. Keep the cars' rows only.": (
+                lambda: _trucks() - raff(load("stop_sign")).seconds
+            ),
+        },
     ),
 }

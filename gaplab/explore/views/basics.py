@@ -30,7 +30,7 @@ def self_test() -> Explorer:
         intersection.minor_car(ax, -1.25)
         intersection.arrow(ax, [(2.5 - gap_s * _LANES_PER_S, 0.5), (2.5, 0.5)], COLORS["muted"], 1.5)
         ax.text(2.5 - gap_s * _LANES_PER_S / 2, 1.2, f"{gap_s} s", ha="center")
-        return f"The two dark cars are {gap_s} s apart. If they move when you move the slider, your widgets work."
+        return f"The two dark cars are {gap_s} s apart. If one moves when you move the slider, everything works."
 
     controls = {"gap_s": slider("Gap (s)", 2, 10, 1, 4)}
     return Explorer(view, controls, alt="Two cars on a main road, and one waiting.", origin="a sketch", height_in=1.6)
@@ -117,7 +117,7 @@ def brackets(gaps: pd.DataFrame | None = None) -> Explorer:
         ax.hlines(rows, low[rows], np.minimum(high[rows], 99), colors=list(colors), linewidth=2)
         ax.plot(np.where(low > 0, low, np.nan)[rows], rows, linestyle="", label="Longest rejected", **REJECTED)
         ax.plot(high[rows], rows, linestyle="", label="Accepted", **ACCEPTED)
-        style.mark(ax, critical_s, label="Your critical gap")
+        style.mark(ax, critical_s, label="Value on the slider")
         ax.set_yticks(rows, [style.literal(name, 12) for name in ids[rows]])
         style.frame(ax, style.SIZE, "Driver", x=(0, 16), y=(len(rows) - 0.5, -0.5))
         style.legend(ax)

@@ -112,7 +112,7 @@ def three_raffs() -> Explorer:
         style.legend(ax)
         counts, shares, binned = results.loc[major_vph]
         return (
-            f"At {major_vph} veh/h the same simulated drivers give {counts:.2f} s by counts, {shares:.2f} s by "
+            f"At {major_vph:,} veh/h the same simulated drivers give {counts:.2f} s by counts, {shares:.2f} s by "
             f"shares and {binned:.2f} s by the binned crossing."
         )
 
