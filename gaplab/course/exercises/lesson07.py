@@ -104,6 +104,9 @@ EXERCISES = {
             "That is the share below the acceptance. Subtract the share below the rejection.": (
                 lambda: _share_below("accepted_s")
             ),
+            "Give a chance between 0 and 1, not a percentage.": (
+                lambda: round(100 * (_share_below("accepted_s") - _share_below("longest_rejected_s")))
+            ),
             "Subtract the other way: a chance cannot be negative.": (
                 lambda: _share_below("longest_rejected_s") - _share_below("accepted_s")
             ),
@@ -120,7 +123,7 @@ EXERCISES = {
     "cut-off-shift": Number(
         _cut_off_shift,
         0.1,
-        right="The long intervals leave the total, so 15 % of it is reached sooner.",
+        right="The cut-off shortens the list, so 15 % of the way along it is a shorter interval.",
         hint="Run gl.cumulative_acceptance(study) without and with up_to_s=12, and subtract the two .seconds.",
         mistakes={
             "Give the drop as a positive number.": lambda: -_cut_off_shift(),
@@ -133,7 +136,7 @@ EXERCISES = {
         _limits,
         0.15,
         right="Few trucks make wide limits. Another seed moves them a little.",
-        hint="Give gl.compare the trucks' rows, the method's id and resamples=1000. Read low_s, then high_s.",
+        hint="Give gl.compare trucks, methods=['maximum_likelihood'] and resamples=1000. Read low_s, then high_s.",
         mistakes={
             "Those are the limits for all vehicles. Keep the trucks only.": lambda: _limits("size_s >= 0"),
             "Give the lower limit first.": lambda: _limits()[::-1],

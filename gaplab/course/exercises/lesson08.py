@@ -43,7 +43,7 @@ EXERCISES = {
     "pile-share": Number(
         lambda: _percent_by(4, 1200),
         1,
-        right="The drivers are the same, but heavier traffic gives the cautious an even larger say.",
+        right="The drivers are the same, but heavier traffic makes the cautious count even more.",
         hint="Work out exp(q * 4) and exp(q * 8) with q = 1200 / 3600. What percent of their sum is the first?",
         mistakes={
             "That is a share. Multiply it by 100.": lambda: _percent_by(4, 1200) / 100,
@@ -71,7 +71,7 @@ EXERCISES = {
         _sign_of_waiting,
         {
             "negative": "The drivers who are still there after a long wait are the cautious ones.",
-            "zero": "No driver changes. But are those still there after 30 s the same mix as those who just came?",
+            "zero": "No driver changes. But who is still waiting after 30 s: the bold or the cautious?",
             "positive": "That would mean more acceptance after a long wait. Which drivers wait long?",
         },
     ),

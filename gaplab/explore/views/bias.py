@@ -37,7 +37,7 @@ def rejected_pile() -> Explorer:
         style.bars(left, low, low + 1, bins["rejections"], color=style.COLORS["rejected"], label="Rejections")
         left.stairs(bins["drivers"], [*low, low[-1] + 1], color=_TRUTH, linewidth=2, label="Drivers")
         style.frame(left, "Driver's own critical gap (s)", "Share (%)", x=(0, 20), y=(0, 65), title="Who rejects?")
-        right.plot(middle, bins["would_accept"], color=_TRUTH, linewidth=2, label="Drivers")
+        right.plot(middle, bins["would_accept"], color=_TRUTH, linewidth=2, label="Truth")
         right.plot(middle, bins["all"], "o-", color=_BLACK, markersize=4, label="All decisions")
         right.plot(middle, bins["lags"], "s", color=_PINK, markersize=4, label="Lags only")
         style.frame(right, style.SIZE, "Accepting (%)", x=(0, 14), y=(-3, 103), title="Acceptance curve")

@@ -151,10 +151,8 @@ def study_size() -> Explorer:
         goal, enough = f"nine simulated studies in ten within {within_s:g} s of the truth", close.index[close >= 0.9]
         verdict = f"{enough[0]} drivers bring {goal}" if len(enough) else f"none brings {goal}"
         failed = results[SIZES[0]].isna().mean()
-        return (
-            f"Of the study sizes tried, {verdict}. "
-            f"With {SIZES[0]} drivers, {100 * failed:.0f} % of the studies give no answer."
-        )
+        no_answer = f" With {SIZES[0]} drivers, {100 * failed:.0f} % of the studies give no answer." if failed else ""
+        return f"Of the study sizes tried, {verdict}.{no_answer}"
 
     controls = {
         "name": choice("Method", [(METHODS[name].title, name) for name in RUNNERS], "maximum_likelihood"),
