@@ -49,9 +49,10 @@ def _comparisons(condition: str) -> int:
 EXERCISES = {
     "probit-z": Number(
         lambda: special.ndtri(_share_in_bin()),
-        0.02,
+        0.014,  # Any wider would pass the share itself, which happens to lie near its z.
         right="The share is above one half, so its z is positive.",
-        hint="Take the share in the row from 9 to 10 s, as a number between 0 and 1, and give it to norm.ppf.",
+        hint="Take the share in the row from 9 to 10 s, as a number between 0 and 1, and give it to norm.ppf. "
+        "Keep two decimals.",
         mistakes={
             "That is the z of the share rejected. Use the share accepted.": lambda: -special.ndtri(_share_in_bin()),
             "That is the probit. Take away the 5 to get z.": lambda: special.ndtri(_share_in_bin()) + 5,
@@ -62,7 +63,7 @@ EXERCISES = {
     ),
     "probit-median": Number(
         lambda: probit(_study()).seconds,
-        0.03,
+        0.06,
         right="At that length z is 0, so half of the intervals are accepted.",
         hint="Solve intercept + slope * log10(t) = 0 for t. Keep three decimals until the last step.",
         mistakes={
@@ -78,13 +79,13 @@ EXERCISES = {
         {
             "the same": "The drivers differ as much as before, but we know their median better. Try it below.",
             "half": "The width falls with the square root of the number of drivers.",
-            "a quarter": "That would be a bargain. Try 150 and then 600 drivers below.",
+            "a quarter": "Precision does not improve that fast. Try 150 and then 600 drivers below.",
         },
     ),
     "probit-verdicts": Number(
         lambda: _comparisons("low > 1"),
         0,
-        right="Only limits that leave out 1 show a difference.",
+        right="Only limits that do not include 1 show a difference.",
         hint="Count the rows whose lower limit is above 1.00.",
         mistakes={
             "That is the paper's count, from the upper limit. Look at the lower limit.": (
@@ -110,7 +111,7 @@ EXERCISES = {
         mistakes={
             "That is the 50 % point. Add p=0.85.": lambda: probit(load("stop_sign")).seconds,
             "That length is rejected 85 % of the time. Use p=0.85.": lambda: probit(load("stop_sign"), p=0.15).seconds,
-            "That is the value for gaps, the stand-in. Use stop_sign.": lambda: probit(_study(), p=0.85).seconds,
+            "That is the value for the stand-in table. Use stop_sign.": lambda: probit(_study(), p=0.85).seconds,
         },
     ),
     "probit-left-turns": Number(

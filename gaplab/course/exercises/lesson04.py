@@ -34,9 +34,9 @@ def _pooled() -> str:
 
 
 @cache
-def _sight_ft(vehicle: str | None, p: float = 0.85) -> float:
+def _sight_ft(vehicle: str | None) -> float:
     gaps = load("stop_sign")
-    return 1.47 * 50 * logit(gaps[gaps["vehicle"] == vehicle] if vehicle else gaps, p=p).seconds
+    return 1.47 * 50 * logit(gaps[gaps["vehicle"] == vehicle] if vehicle else gaps, p=0.85).seconds
 
 
 @cache
@@ -65,16 +65,21 @@ EXERCISES = {
                 lambda: _printed_gap(math.log10(0.85 / 0.15))
             ),
             "You put in the odds. Take their natural logarithm first.": lambda: _printed_gap(0.85 / 0.15),
+            "You put in ln(0.85). The left side is ln(0.85 / 0.15).": lambda: _printed_gap(math.log(0.85)),
+            "Those are the log-odds. Now solve for the length t.": lambda: math.log(0.85 / 0.15),
             "That is the 15 % gap. The odds are 0.85 / 0.15.": lambda: _printed_gap(math.log(0.15 / 0.85)),
         },
     ),
     "logit-likelihood-ratio": Number(
         lambda: 2 * _gain(),
         0.11,
-        right="That is far above 5.99, so the two extra terms earn their place.",
+        right="That is far above 5.99, so the two extra terms are worth keeping.",
         hint="Subtract the level 2 log-likelihood from the level 3 one, and double the result.",
         mistakes={
             "That is the gain in log-likelihood. Double it.": _gain,
+            "Do not divide. A ratio of likelihoods is a difference of their logarithms: subtract, then double.": (
+                lambda: published("cassidy_1995_simple").log_likelihood / published("cassidy_1995_full").log_likelihood
+            ),
             "Subtract the other way: the larger model minus the smaller.": lambda: -2 * _gain(),
         },
     ),
@@ -104,8 +109,9 @@ EXERCISES = {
         right="A sight line cleared for the cars alone would be too short for these trucks.",
         hint="Fit the trucks' rows alone, find their 85 % gap, and multiply it by 1.47 times the speed.",
         mistakes={
-            "That uses the 50 % gap. Ask for p=0.85.": lambda: _sight_ft("truck", 0.5),
-            "That mixes cars and trucks. Keep the trucks' rows.": lambda: _sight_ft(None),
+            # The trucks' 50 % gap gives almost the same distance, so one reply serves both mistakes.
+            "Too short. Check that you kept only the trucks' rows, and asked for p=0.85.": lambda: _sight_ft(None),
+            "That is the gap in seconds. Multiply it by 1.47 times the speed.": lambda: _sight_ft("truck") / 1.47 / 50,
             "That is for the cars.": lambda: _sight_ft("car"),
             "You left out 1.47, which turns mi/h into ft/s.": lambda: _sight_ft("truck") / 1.47,
             "A dummy variable gives trucks the cars' slope. Fit the trucks' rows alone.": _sight_by_dummy_ft,

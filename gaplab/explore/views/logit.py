@@ -142,7 +142,7 @@ def three_levels() -> Explorer:
             style.legend(ax)
         one, two, three = (f"{100 * chance:.0f} %" for chance in chances)
         return (
-            f"A {size_s:.1f} s {'lag' if lag else 'gap'} after a wait of {wait_s} s is accepted with a chance of "
+            f"A {'lag' if lag else 'gap'} of {size_s:.1f} s after a wait of {wait_s} s is accepted with a chance of "
             f"{one} at level 1, {two} at level 2 and {three} at level 3, whose 50 % point is now "
             f"{middle_s:.1f} s."
         )
