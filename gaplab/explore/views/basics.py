@@ -151,7 +151,7 @@ def usable_gaps() -> Explorer:
                 f" The detector, at {observed_vph:.0f} veh/h, saw {observed_vph * (observed >= needed_s).mean():.0f}."
             )
         ax.set_xticks(range(0, 21, 2))
-        style.frame(ax, "Length t (s)", "Gaps per hour of at least t", x=(0, 20), y=(0, 600))
+        style.frame(ax, "Length t (s)", "Gaps per hour of at least t", x=(0, 20), y=(0, 700))
         style.legend(ax)
         return sentence
 
