@@ -40,3 +40,7 @@ def require_choice(name: str, value: object, choices: Collection[object]) -> Non
 def counted(number: float, noun: str) -> str:
     """'1 driver' or '1,200 drivers', for messages."""
     return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
+
+
+def p_text(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"

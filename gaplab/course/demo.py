@@ -6,6 +6,9 @@ from tempfile import TemporaryDirectory
 from gaplab.course.pages import notebook
 from gaplab.observations.writing import write_new
 
+# Voila's page asks the internet for an icon font that we do not use, and on a bad connection waits for it.
+_OFFLINE = {"Content-Security-Policy": "style-src 'self' 'unsafe-inline'; frame-ancestors 'self'"}
+
 
 def serve(options: list[str]) -> None:
     """Serve the page until stopped. Voila serves files beside its notebook, so that lies in an empty folder."""
@@ -14,4 +17,4 @@ def serve(options: list[str]) -> None:
     with TemporaryDirectory() as folder:
         page = Path(folder) / "gaplab.ipynb"
         write_new(page, notebook("demo.md"))
-        Voila.launch_instance([str(page), *options])
+        Voila.launch_instance([str(page), *options], tornado_settings={"headers": _OFFLINE})

@@ -1,7 +1,7 @@
 """What every method returns."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NoReturn
 
 import pandas as pd
 
@@ -32,6 +32,11 @@ class Estimate:
 
     def __float__(self) -> float:
         return self.seconds
+
+    def _no_arithmetic(self, other: object) -> NoReturn:
+        raise TypeError("An Estimate is more than a number. Calculate with its .seconds, as in estimate.seconds - 1.")
+
+    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = __rtruediv__ = _no_arithmetic
 
     def __repr__(self) -> str:
         simulated = "simulated " if self.origin == "simulated" else ""

@@ -13,10 +13,10 @@ from gaplab.errors import NotEstimable, counted, require_choice
 from gaplab.estimators.counts import Counts
 from gaplab.estimators.estimate import Estimate
 from gaplab.estimators.sample import Rows, Sample
+from gaplab.models.fitting import ADVISED_DRIVERS
 from gaplab.observations.table import LONGEST_PLAUSIBLE_S
 
 Options = ParamSpec("Options")
-FEWEST_DRIVERS = 15
 
 
 @dataclass(slots=True)
@@ -130,8 +130,8 @@ def checked(find: Callable[..., Finding], sample: Sample, options: dict[str, Any
 def cautions(sample: Sample, finding: Finding) -> tuple[str, ...]:
     """The method's own cautions, then those that follow from the data."""
     rows, counts, found = sample.rows, finding.counts, list(finding.cautions)
-    if (drivers := len(rows.ids) or sample.everything.all_accepted) < FEWEST_DRIVERS:
-        found.append(f"Only {counted(drivers, 'driver')}; even a rough value needs {FEWEST_DRIVERS}.")
+    if (drivers := len(rows.ids) or sample.everything.all_accepted) < ADVISED_DRIVERS:
+        found.append(f"Only {counted(drivers, 'driver')}; even a rough value needs {ADVISED_DRIVERS}.")
     if rows.size.max() > LONGEST_PLAUSIBLE_S:
         found.append(f"One interval lasts {rows.size.max():g} s. Is it mistyped, or not in seconds?")
     if counts is None:

@@ -6,10 +6,10 @@ from typing import Any
 import ipywidgets as widgets
 
 
-def _look(width: str = "370px") -> dict[str, Any]:
+def _look() -> dict[str, Any]:
     return {
         "style": {"description_width": "initial"},
-        "layout": widgets.Layout(width=width, max_width="100%"),
+        "layout": widgets.Layout(width="360px", max_width="100%", margin="2px 16px 2px 2px"),
     }
 
 

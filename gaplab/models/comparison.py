@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from gaplab.errors import DataError, NotEstimable
+from gaplab.errors import DataError, NotEstimable, p_text
 from gaplab.models.fitting import fit_binary, likelihood_ratio, naming, nested_test, split, usable_rows
 from gaplab.models.formula import Formula
 from gaplab.models.logit import LogitModel
@@ -102,12 +102,12 @@ class PoolingTest:
     def __repr__(self) -> str:
         clustered = not np.isnan(self.p_clustered)
         differ = (self.p_clustered if clustered else self.p) < 0.05
-        sentence = (
-            f"Pooling across {self.by}: likelihood ratio {self.likelihood_ratio:.1f} on {self.df} degrees of "
-            f"freedom, p = {self.p:.2g}{f' ({self.p_clustered:.2g} clustered by driver)' * clustered}. "
-            f"At the 5 % level {'the groups differ: keep them apart' if differ else 'no difference shows'}."
-        )
-        return "\n".join([sentence, *(f"Caution: {text}" for text in self.cautions)])
+        lines = [
+            f"Pooling across {self.by}: likelihood ratio {self.likelihood_ratio:.1f} on {self.df} degrees of freedom.",
+            p_text(self.p) + f"; clustered by driver, {p_text(self.p_clustered)}" * clustered + ".",
+            f"At the 5 % level {'the groups differ: keep them apart' if differ else 'no difference shows'}.",
+        ]
+        return "\n".join([*lines, *(f"Caution: {text}" for text in self.cautions)])
 
 
 def pooling_test(gaps: pd.DataFrame, formula: str = "size_s", *, by: str) -> PoolingTest:

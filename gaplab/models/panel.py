@@ -39,13 +39,12 @@ class PanelProbit:
 
     def __repr__(self) -> str:
         low, high = self.impatience_interval
-        sentence = (
-            f"Panel probit on {self.drivers:,} drivers: mean critical gap {self.mean_s:.2f} s before "
-            f"waiting; impatience {100 * self.impatience:.2f} % per second (95 % limits {100 * low:.2f} "
-            f"to {100 * high:.2f}); spread of ln(critical gap) {self.between:.2f} between drivers and "
-            f"{self.within:.2f} within one."
-        )
-        return "\n".join([sentence, *(f"Caution: {text}" for text in self.cautions)])
+        lines = [
+            f"Panel probit on {self.drivers:,} drivers: mean critical gap {self.mean_s:.2f} s before waiting.",
+            f"Impatience: {100 * self.impatience:.2f} % per second (95 % limits {100 * low:.2f} to {100 * high:.2f}).",
+            f"Spread of ln(critical gap): {self.between:.2f} between drivers, {self.within:.2f} within one.",
+        ]
+        return "\n".join([*lines, *(f"Caution: {text}" for text in self.cautions)])
 
 
 def panel_probit(gaps: pd.DataFrame, *, lag_effect: bool = False) -> PanelProbit:

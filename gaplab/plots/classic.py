@@ -45,7 +45,7 @@ def probability_paper(ax: Axes, end_s: float = 15) -> None:
     style.frame(
         ax,
         "Length of the interval (s, log scale)",
-        "Share accepted (probit scale)",
+        "Share accepted (z scale)",
         x=(2, end_s),
         y=(-2.7, 2.7),
     )
@@ -103,7 +103,7 @@ def _binned_crossing(ax: Axes, estimate: Estimate) -> None:
 
 def _fit_maximization(ax: Axes, estimate: Estimate) -> None:
     table = estimate.working
-    ax.plot(table["line_s"], table["right"] / estimate.used, color=style.SERIES[4], label="Sorted rightly")
+    ax.plot(table["line_s"], table["right"] / estimate.used, color=style.SERIES[4], label="Decisions that fit")
     _shares(ax, estimate, "Share of decisions", "Dividing line (s)")
 
 

@@ -92,3 +92,8 @@ def test_one_absurd_size_is_named_and_does_not_blow_up_the_bins(decisions):
     assert "mistyped" in estimate.cautions[-1]
     assert gl.compare(decisions, major_vph=600)["seconds"].notna().all()
     assert gl.logit(decisions).seconds == pytest.approx(gl.logit(decisions.iloc[1:]).seconds)
+
+
+def test_calculating_with_an_estimate_points_to_its_seconds(decisions):
+    with pytest.raises(TypeError, match=r"\.seconds"):
+        gl.raff(decisions) - gl.logit(decisions)

@@ -15,7 +15,8 @@ export const button = (label, onclick, className = "") =>
 /** A button that acts as the finger lands, since a click comes only when it lifts. */
 export function trigger(action, className, ...children) {
   const element = make("button", { type: "button", className: `gl-trigger ${className}` }, ...children);
-  element.onpointerdown = (event) => event.button === 0 && action(event);
+  // Not `onpointerdown`: an action that returns false would cancel the press, and the keys would stay with the notebook.
+  element.addEventListener("pointerdown", (event) => event.button === 0 && action(event));
   element.onclick = (event) => event.detail === 0 && !event.pointerType && action(event); // From the keyboard.
   return element;
 }
@@ -47,6 +48,12 @@ export function panel(className, label, keys) {
     event.preventDefault();
     if (!event.repeat || key.startsWith("arrow")) keys[key]?.(event);
   };
+  // Chromium drops the focus the moment a button is hidden, which must not count as leaving the panel.
+  root.addEventListener("focusout", (event) => {
+    if (!event.target.hidden) return;
+    event.stopImmediatePropagation();
+    root.focus({ preventScroll: true });
+  });
   // After a click the keys belong to the panel. Otherwise Space would press the same button again.
   root.onmousedown = (event) => {
     event.stopPropagation();

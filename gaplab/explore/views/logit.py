@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy import special
 
-from gaplab.errors import NotEstimable
+from gaplab.errors import NotEstimable, p_text
 from gaplab.estimators.counts import Counts
 from gaplab.estimators.sample import Rows, Sample
 from gaplab.explore.controls import choice, slider, steps, tick
@@ -179,10 +179,10 @@ def model_builder(gaps: pd.DataFrame | None = None) -> Explorer:
             f"AIC {yours['AIC']:,.1f}."
         )
         if terms:
-            p = f"= {yours['p']:.3f}" if yours["p"] >= 0.001 else "< 0.001"
             sentence += (
                 f" Against length alone (AIC {alone['AIC']:,.1f}), the likelihood ratio is "
-                f"{yours['likelihood ratio']:.1f} (degrees of freedom: {yours['degrees of freedom']}), p {p}."
+                f"{yours['likelihood ratio']:.1f} (degrees of freedom: {yours['degrees of freedom']}), "
+                f"{p_text(yours['p'])}."
             )
         return " ".join([sentence, *cautions, *model.cautions])
 

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from scipy import special
 
-from gaplab.errors import NotEstimable
+from gaplab.errors import NotEstimable, p_text
 from gaplab.estimators import curves
 from gaplab.estimators.estimate import Estimate
 from gaplab.explore.controls import choice, slider, tick
@@ -175,7 +175,7 @@ def probit_lines(gaps: pd.DataFrame | None = None) -> Explorer:
         style.legend(left)
         ratios = _ratios(right, result.relative)
         p = result.parallelism["p_clustered" if "driver" in table else "p"]
-        return " ".join([*ratios, f"Test of parallel lines: {_p(p)}.", *result.cautions])
+        return " ".join([*ratios, f"Test of parallel lines: {p_text(p)}.", *result.cautions])
 
     controls = {"by": choice("Compare by", columns or ["nothing"]), **sample_size(table, (150, 300, 600, 1200))}
     alt = "A line per group on log-probability paper, and the ratios of their medians with limits."
@@ -193,17 +193,13 @@ def _ratios(ax: Axes, relative: pd.DataFrame) -> list[str]:
         label = " / ".join(style.literal(name, 12) for name in names)
         ax.text(0.76, row - 0.15, label, fontsize=9, bbox={"color": "white", "pad": 1}, in_layout=False)
         limits = "no limits" if np.isnan(values[0]) else f"{values[0]:.2f} to {values[2]:.2f}"
-        sentences.append(f"R for {names[0]} over {names[1]} is {values[1]:.2f} ({limits}), {_p(pair['p'])}.")
+        sentences.append(f"R for {names[0]} over {names[1]} is {values[1]:.2f} ({limits}), {p_text(pair['p'])}.")
     ax.axvline(1, color=COLORS["muted"], label="Equal", zorder=1)
     ax.axvline(1.1, color=style.SERIES[4], linestyle=":", label="1.10", zorder=1)
     ax.set_yticks([])
     style.frame(ax, "R, with 95 % limits", x=(0.75, 1.5), y=(len(relative) - 0.5, -0.6))
     style.legend(ax)
     return sentences
-
-
-def _p(p: float) -> str:
-    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
 
 
 def _z(fit: Estimate, size_s: np.ndarray | float) -> np.ndarray:
