@@ -114,7 +114,8 @@ def _report(options: argparse.Namespace) -> None:
         raise DataError("\n".join([str(error), *hints])) from None
     names = ["title", "by", "major_vph", "minor_vph", "follow_up_s", "movement", "resamples", "seed"]
     given = {name: getattr(options, name) for name in names if getattr(options, name) is not None}
-    print(f"Wrote {gaplab.report(gaps, options.output, **given)}, with its results as CSV beside it.")
+    page = gaplab.report(gaps, options.output, progress=sys.stdout.isatty(), **given)
+    print(f"Wrote {page}, with its results as CSV beside it.")
 
 
 def _assign(options: argparse.Namespace) -> None:

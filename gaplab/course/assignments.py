@@ -37,7 +37,7 @@ def assign(roster: Path, target: Path, *, seed: int) -> list[str]:
     _write_if_missing(instructor / "rubric.md", template("rubric.md"))
 
     task, rows, new, altered = notebook("assignment.md"), [], 0, []
-    for student in tqdm(students, desc="Students", delay=1, leave=False):
+    for student in tqdm(students, desc="Students", delay=1, leave=False, disable=None):
         folder = target / "students" / folder_name(student)
         events, truth = study(student, seed)
         log = csv_text(events.assign(origin="simulated"))

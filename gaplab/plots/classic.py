@@ -30,7 +30,7 @@ def mirrored(ax: Axes, bins: pd.DataFrame, end_s: float = 15) -> None:
     ax.yaxis.set_major_locator(MaxNLocator(7, integer=True))
     ax.yaxis.set_major_formatter(FuncFormatter(lambda count, _: f"{abs(count):g}"))
     down, up = (style.round_up(bins[name].to_numpy().max(initial=1) * 1.05) for name in ("rejected", "accepted"))
-    style.frame(ax, SIZE, "← rejected    Number    accepted →", x=(0, end_s), y=(-down, max(up, down / 2)))
+    style.frame(ax, SIZE, "Number\n← rejected | accepted →", x=(0, end_s), y=(-down, max(up, down / 2)))
 
 
 def probability_paper(ax: Axes, end_s: float = 15) -> None:
