@@ -75,6 +75,7 @@ def hcm_headways(
     movement: "left", "through" or "right" from the minor road, or "major_left" (right-hand traffic).
     lanes: through lanes on the major road, both directions together.
     heavy_share: from 0 to 1. grade_percent: of the minor approach, negative downhill.
+    t_junction: a T-intersection, where a left turn from the minor road needs 0.7 s less.
     """
     require_choice("movement", movement, MOVEMENTS)
     require_choice("lanes", lanes, (2, 4, 6))

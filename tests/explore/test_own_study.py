@@ -51,7 +51,7 @@ def test_changing_one_line_runs_the_lesson_on_another_file(file, cases, tmp_path
     part_b = code[code.index("hour = ") :].replace("file = example", f"file = {str(cases / 'files' / file)!r}")
     names = {"gl": gl, "pd": pd, "display": print}
     monkeypatch.chdir(tmp_path)
-    exec(part_b.replace("resamples=300", "resamples=5"), names)
+    exec(part_b.replace("resamples=200", "resamples=5"), names)
     pyplot.close("all")
     assert "imulated" not in (tmp_path / "report.html").read_text(encoding="utf-8")
     best = names["results"].loc["recommended"]

@@ -46,9 +46,6 @@ EXERCISES = {
         mistakes={
             "That is the bin's lower edge. Give its middle.": lambda: greenshields(_twelve(), bin_s=1).seconds - 0.5,
             "That is the bin's upper edge. Give its middle.": lambda: greenshields(_twelve(), bin_s=1).seconds + 0.5,
-            "You passed over a tie. A bin with equal counts qualifies.": (
-                lambda: greenshields(_twelve(), bin_s=1, strict=True).seconds
-            ),
         },
     ),
     "raff-counts": Number(
