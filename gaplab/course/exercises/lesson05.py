@@ -61,9 +61,7 @@ EXERCISES = {
             "That makes up for a whole second of gap. The question asks for 0.1 s.": (
                 lambda: 1 / _polus().substitution("wait_s")
             ),
-            "That is gap per second of waiting. Turn it over: 0.1 s divided by the rate.": (
-                lambda: _polus().substitution("wait_s")
-            ),
+            "That is gap per second of waiting. Divide 0.1 s by that rate.": (lambda: _polus().substitution("wait_s")),
         },
     ),
     "waiting-critical-gap": Number(

@@ -67,7 +67,7 @@ EXERCISES = {
         lambda: _delay_s(_critical_s(_hour(), "left")),
         1.2,
         right="The left turns need longer gaps than the pooled value, and in heavy traffic that costs much delay.",
-        hint="Estimate from the left turns' rows, put that into gl.capacity, and the capacity into gl.control_delay.",
+        hint="Estimate from example_gaps.query(\"movement == 'left'\"). Then use gl.capacity and gl.control_delay.",
         mistakes={
             "That pools both movements. Keep the left turns only.": lambda: _delay_s(_critical_s(_hour())),
             "That is the capacity. Go on to gl.control_delay.": lambda: _capacity_vph(_critical_s(_hour(), "left")),

@@ -148,8 +148,9 @@ def sampling_rules() -> Explorer:
         return (
             f"{len(rows):,} decisions are kept, {100 * rows['accepted'].mean():.0f} % of them accepted. The critical "
             f"gap after 10 s is {model.critical_gap(wait_s=10):.2f} s (truth {truth.critical_gap(wait_s=10):.2f} s). "
-            f"The waiting coefficient is {waiting['coefficient']:.3f}, with a standard error of "
-            f"{waiting['standard_error']:.3f} (truth {truth.coefficients.loc['wait_s', 'coefficient']:.3f})."
+            f"The waiting coefficient is {waiting['coefficient']:.3f} "
+            f"(truth {truth.coefficients.loc['wait_s', 'coefficient']:.3f}), "
+            f"with a standard error of {waiting['standard_error']:.3f}."
         )
 
     limits = [("5 s", 5.0), ("6.7 s", 6.7), ("8 s", 8.0), ("9.2 s", 9.2), ("no limit", np.inf)]
