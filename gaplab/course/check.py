@@ -80,7 +80,7 @@ class Choice:
 
     def judge(self, answer: object) -> Feedback:
         for option, reply in self.replies.items():
-            if str(answer).strip(" .").casefold() == option.casefold():
+            if str(answer).strip(" .").replace(" ", "").casefold() == option.replace(" ", "").casefold():
                 return Feedback(option == self.answer(), reply)
         return Feedback(False, f"Choose one of: {self.options()}.")
 

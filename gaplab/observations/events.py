@@ -121,7 +121,8 @@ def _drivers(log: pd.DataFrame) -> pd.DataFrame:
     _refuse_first(minor, minor.duplicated(["driver", "event"]), "repeats an event. Give each vehicle its own id")
 
     times = minor.pivot(index="driver", columns="event", values="time_s").reindex(columns=list(EVENTS[1:]))
-    arrival = minor["driver"].map(times["arrive"])
+    # Nullable ids would give nullable times, whose missing values slip through the comparisons below.
+    arrival = minor["driver"].map(times["arrive"]).astype(float)
     _refuse_first(
         minor,
         (minor["event"] == "depart") & ~(arrival <= minor["time_s"]),

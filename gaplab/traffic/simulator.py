@@ -40,7 +40,8 @@ def simulate(
     major_vph: Poisson traffic; shifted with `min_headway_s`; bunched (Cowan M3) with `free_share`
         below 1 as well. Or give a recorded series as `headways_s`, which repeats as needed.
     minor_vph: random arrivals, who may queue. Left out, each driver comes alone. With
-        `saturated=True` the queue never empties, and waits count from the line.
+        `saturated=True` the queue never empties, and waits count from the line. A demand
+        above that saturated capacity is refused, even if impatience gathered in the queue would serve it.
     seed: runs with the same seed meet the same traffic and the same luck, so a difference between
         them comes from what you changed.
     """
@@ -75,7 +76,7 @@ def simulate(
         if minor_vph >= capacity_vph:
             raise DataError(
                 f"The demand of {minor_vph:g} veh/h is above the capacity of about {capacity_vph:.0f} veh/h, "
-                "so the queue grows without end and there is no mean delay. Lower minor_vph, the major flow "
+                "so the queue would grow far too long for a mean delay to mean anything. Lower minor_vph, the major flow "
                 "or the critical gap, or use saturated=True to measure capacity."
             )
     return result

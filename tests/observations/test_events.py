@@ -61,6 +61,11 @@ def test_other_columns_follow_their_driver():
     ]
 
 
+def test_a_departure_with_no_arrival_is_named_when_ids_are_nullable():
+    with pytest.raises(gl.DataError, match="driver 21 departs with no arrival"):
+        gl.from_events(gl.load("stop_sign_events").query("610 < time_s < 680"))
+
+
 def test_a_likely_missing_departure_is_pointed_out():
     with pytest.warns(UserWarning, match="first at 5 s"):
         gl.from_events(log("0 arrive, 2 major, 5 arrive, 6 depart, 9 major"))

@@ -5,7 +5,7 @@ import { Outbox, Shelf, sameRow } from "./outbox.js";
 import { animate, box, button, labeled, make, panel, plural, trigger, write } from "./panel.js";
 import { clockFace, drawTimeline, summarize } from "./timeline.js";
 
-const MEANINGS = { major: "a priority vehicle passes", queue: "joins the queue (optional)", arrive: "reaches the line", depart: "pulls out" };
+const MEANINGS = { major: "a conflicting vehicle passes", queue: "joins the queue (optional)", arrive: "reaches the line", depart: "pulls out" };
 const STEPS = [["arrowleft", -2, "Back 2 s (←)"], [",", -0.1, "Back 0.1 s (,)"], [".", 0.1, "Ahead 0.1 s (.)"], ["arrowright", 2, "Ahead 2 s (→)"]];
 const titled = (word) => word[0].toUpperCase() + word.slice(1);
 
