@@ -76,7 +76,7 @@ def simulate(
         if minor_vph >= capacity_vph:
             raise DataError(
                 f"The demand of {minor_vph:g} veh/h is above the capacity of about {capacity_vph:.0f} veh/h, "
-                "so the queue would grow far too long for a mean delay to mean anything. Lower minor_vph, the major flow "
+                "so the queue does not settle and a mean delay would mislead. Lower minor_vph, the major flow "
                 "or the critical gap, or use saturated=True to measure capacity."
             )
     return result
