@@ -5,8 +5,7 @@ import gaplab as gl
 
 
 def log(text):
-    rows = [entry.split() for entry in text.split(",")]
-    table = pd.DataFrame(rows, columns=["time_s", "event", "driver"][: max(map(len, rows))])
+    table = pd.DataFrame(dict(zip(["time_s", "event", "driver"], row.split(), strict=False)) for row in text.split(","))
     return table.astype({"time_s": float})
 
 
