@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import gaplab as gl
-from gaplab.traffic.observer import timed
+from gaplab.traffic.stopwatch import timed
 
 DATA = Path(__file__).parent
 

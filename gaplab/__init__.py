@@ -7,29 +7,32 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from gaplab.course.check import check
-from gaplab.course.files import read, read_events
 from gaplab.errors import DataError, NotEstimable
 from gaplab.estimators.compare import compare
 from gaplab.estimators.crossings import binned_crossing, fit_maximization, greenshields, raff
-from gaplab.estimators.curves import ashworth, bissell, logit, probit
 from gaplab.estimators.distributions import equilibrium, lag_method
-from gaplab.estimators.estimate import Estimate
 from gaplab.estimators.likelihood import maximum_likelihood
+from gaplab.estimators.machinery.registry import methods
+from gaplab.estimators.machinery.result import Estimate
 from gaplab.estimators.proxies import average_accepted, cumulative_acceptance
-from gaplab.estimators.registry import methods
+from gaplab.estimators.regressions import ashworth, bissell, logit, probit
 from gaplab.estimators.siegloch import siegloch
-from gaplab.models import compare_models, fit_logit, panel_probit, pooling_test, probit_lines, published
+from gaplab.models.lines import probit_lines
+from gaplab.models.panel_probit import panel_probit
+from gaplab.models.side_by_side import compare_models, pooling_test
+from gaplab.models.sources import fit_logit, published
 from gaplab.observations.bundled import datasets, load
 from gaplab.observations.events import follow_up_headways, from_events
+from gaplab.reading.files import read, read_events
 from gaplab.traffic.capacity import capacity, control_delay, hcm_headways, level_of_service, queue_95
 from gaplab.traffic.drivers import Drivers
 from gaplab.traffic.simulator import replicate, simulate
 
 if TYPE_CHECKING:
     from gaplab import explore
-    from gaplab.course.report import report
-    from gaplab.plots.plot import plot
+    from gaplab.plots.dispatch import plot
     from gaplab.plots.style import COLORS
+    from gaplab.reporting.document import report
 
 __version__ = "0.1.0"
 __all__ = [
@@ -80,7 +83,7 @@ __all__ = [
 ]
 
 # These need matplotlib or the widgets, which take longer to import than all the rest.
-_ON_FIRST_USE = {"COLORS": "plots.style", "plot": "plots.plot", "report": "course.report"}
+_ON_FIRST_USE = {"COLORS": "plots.style", "plot": "plots.dispatch", "report": "reporting.document"}
 
 
 def __getattr__(name: str) -> Any:

@@ -89,11 +89,11 @@ def _pair(text: str) -> tuple[str, str]:
 
 
 def _open(options: argparse.Namespace) -> None:
-    from gaplab.course import workbook
+    from gaplab.course import launch
 
-    print(workbook.copy_lessons(options.folder), flush=True)
+    print(launch.copy_lessons(options.folder), flush=True)
     if not options.copy_only:
-        workbook.start_lab(options.folder, options.passed_on)
+        launch.start_lab(options.folder, options.passed_on)
 
 
 def _demo(options: argparse.Namespace) -> None:

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from gaplab.cli import main
-from gaplab.course import workbook
+from gaplab.course import launch
 
 
 @pytest.fixture
@@ -11,7 +11,7 @@ def started(monkeypatch, tmp_path):
     """The folder and options of each JupyterLab that would have started. tests/browser starts a real one."""
     calls = []
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(workbook, "start_lab", lambda *call: calls.append(call))
+    monkeypatch.setattr(launch, "start_lab", lambda *call: calls.append(call))
     return calls
 
 
@@ -27,7 +27,7 @@ def started(monkeypatch, tmp_path):
 def test_open_copies_the_lessons_and_passes_options_on(started, words, folder, options):
     assert main(words.split()) == 0
     assert started == [(Path(folder), options)]
-    assert sorted(path.name for path in Path(folder).iterdir()) == [lesson.name for lesson in workbook.lessons()]
+    assert sorted(path.name for path in Path(folder).iterdir()) == [lesson.name for lesson in launch.lessons()]
 
 
 def test_open_keeps_edited_lessons_and_replaces_missing_ones(started):

@@ -1,1 +1,1 @@
-"""What a course needs around the lessons: checks, reports, assignments."""
+"""What a course needs around the lessons: copies, checks, assignments, the site."""

@@ -16,8 +16,8 @@ from gaplab.observations.events import follow_up_headways, from_events
 from gaplab.observations.writing import csv_text, free_name, write_new
 from gaplab.traffic.capacity import capacity, control_delay, level_of_service
 from gaplab.traffic.drivers import Drivers
-from gaplab.traffic.observer import timed
 from gaplab.traffic.simulator import simulate
+from gaplab.traffic.stopwatch import timed
 
 LOG = "simulated_field_log.csv"
 DRIVERS = 300

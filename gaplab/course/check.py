@@ -12,7 +12,7 @@ import numpy as np
 
 from gaplab.course import exercises
 from gaplab.errors import require_choice
-from gaplab.estimators.estimate import Estimate
+from gaplab.estimators.machinery.result import Estimate
 
 
 @dataclass(frozen=True, repr=False)

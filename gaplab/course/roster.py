@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gaplab.errors import DataError, counted
-from gaplab.observations.reading.cells import Row, content, require_within, text_cells
+from gaplab.reading.cells import Row, content, require_within, text_cells
 
 MOST_STUDENTS = 2000
 _NOBODY = "The roster has no students. List one id on each line, below the heading 'id'."

@@ -10,7 +10,7 @@ from markupsafe import Markup
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from pygments.formatters import HtmlFormatter
 
-from gaplab.course import workbook
+from gaplab.course import launch
 from gaplab.course.pages import template
 from gaplab.errors import DataError
 from gaplab.observations.writing import free_name, write_new
@@ -28,7 +28,7 @@ class _Renderer(IPythonRenderer):
 
 def write_site(target: Path, source: Path | None = None) -> Path:
     """Write a page per notebook, as it was saved, and an index. Return the index's path."""
-    paths = workbook.lessons() if source is None else sorted(source.glob("*.ipynb"))
+    paths = launch.lessons() if source is None else sorted(source.glob("*.ipynb"))
     if not paths:
         raise DataError(f"There are no notebooks in {source}. Give the folder that holds your lessons.")
     lessons = [_lesson(path) for path in paths]

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from gaplab.errors import DataError, NotEstimable, require_choice, require_whole
-from gaplab.estimators.registry import METHODS, Finding, cautions, checked
-from gaplab.estimators.sample import Rows, Sample
+from gaplab.estimators.machinery.registry import METHODS, Finding, cautions, checked
+from gaplab.estimators.machinery.sample import Rows, Sample
 from gaplab.observations.table import require_columns, validate
 
 COLUMNS = ["seconds", "low_s", "high_s", "failed", "measures", "note"]

@@ -3,9 +3,9 @@
 import numpy as np
 
 from gaplab.errors import DataError, NotEstimable, counted, require_choice
-from gaplab.estimators.counts import Counts
-from gaplab.estimators.registry import Finding, estimator
-from gaplab.estimators.sample import Sample
+from gaplab.estimators.machinery.counts import Counts
+from gaplab.estimators.machinery.registry import Finding, estimator
+from gaplab.estimators.machinery.sample import Sample
 
 
 @estimator("Greenshields", measures="a 50 % point")

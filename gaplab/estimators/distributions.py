@@ -3,8 +3,8 @@
 import numpy as np
 
 from gaplab.errors import NotEstimable
-from gaplab.estimators.registry import Finding, estimator
-from gaplab.estimators.sample import Sample
+from gaplab.estimators.machinery.registry import Finding, estimator
+from gaplab.estimators.machinery.sample import Sample
 
 
 @estimator(

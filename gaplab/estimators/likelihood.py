@@ -7,8 +7,8 @@ import numpy as np
 from scipy import special
 
 from gaplab.errors import NotEstimable, counted
-from gaplab.estimators.registry import Finding, estimator
-from gaplab.estimators.sample import Sample
+from gaplab.estimators.machinery.registry import Finding, estimator
+from gaplab.estimators.machinery.sample import Sample
 from gaplab.models.curve import settled
 
 # Stands for the logarithm of 0 or of infinity: far enough out that the normal curve is flat.

@@ -3,9 +3,9 @@
 import numpy as np
 
 from gaplab.errors import NotEstimable, counted, require_number
-from gaplab.estimators.counts import EDGE, Counts
-from gaplab.estimators.registry import Finding, estimator
-from gaplab.estimators.sample import Sample
+from gaplab.estimators.machinery.counts import EDGE, Counts
+from gaplab.estimators.machinery.registry import Finding, estimator
+from gaplab.estimators.machinery.sample import Sample
 
 ACCEPTED_SHARE = 0.15
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from gaplab.errors import NotEstimable
-from gaplab.estimators.estimate import Estimate
+from gaplab.estimators.machinery.result import Estimate
 from gaplab.observations.table import bad_cells, numbers, refuse, require_columns
 
 

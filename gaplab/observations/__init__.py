@@ -1,1 +1,1 @@
-"""The decision table, event logs, bundled data and users' files."""
+"""The decision table, event logs, the audit and bundled data."""

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 from scipy import special
 
-from gaplab.estimators.estimate import Estimate
+from gaplab.estimators.machinery.result import Estimate
 from gaplab.estimators.proxies import ACCEPTED_SHARE
 from gaplab.plots import style
 from gaplab.plots.style import ACCEPTED, COLORS, REJECTED, SIZE

@@ -17,7 +17,7 @@ import numpy as np
 from nbclient import NotebookClient
 
 import gaplab as gl
-from gaplab.course.workbook import lessons as lesson_files
+from gaplab.course.launch import lessons as lesson_files
 from tests.benchmarks import plain
 from tests.benchmarks.latency import explorers
 

@@ -1,7 +1,7 @@
 import re
 
 from gaplab.cli import main
-from gaplab.course.workbook import lessons
+from gaplab.course.launch import lessons
 
 
 def test_the_reading_copy_is_linked_and_needs_no_network(tmp_path):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
 import gaplab as gl
-from gaplab.estimators.registry import METHODS, by_id
+from gaplab.estimators.machinery.registry import METHODS, by_id
 
 every_method = pytest.mark.parametrize("name", METHODS)
 seeded = settings(derandomize=True, deadline=None, max_examples=60, database=None)

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import gaplab as gl
-from gaplab.models import probit_lines
+from gaplab.models.lines import probit_lines
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -7,7 +7,8 @@ import statsmodels.formula.api as smf
 from pytest import approx
 
 import gaplab as gl
-from gaplab.models import compare_models, fit_logit, pooling_test, published
+from gaplab.models.side_by_side import compare_models, pooling_test
+from gaplab.models.sources import fit_logit, published
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -7,7 +7,8 @@ from pytest import approx
 from scipy import integrate, stats
 
 import gaplab as gl
-from gaplab.models import fit_logit, panel_probit
+from gaplab.models.panel_probit import panel_probit
+from gaplab.models.sources import fit_logit
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -5,7 +5,8 @@ import pytest
 from pytest import approx
 
 import gaplab as gl
-from gaplab.models import compare_models, published
+from gaplab.models.side_by_side import compare_models
+from gaplab.models.sources import published
 
 CASSIDY = [f"cassidy_1995_{name}" for name in ("simple", "full", "left", "shared_right", "shared_left")]
 

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import special
 
 from gaplab.course.check import Choice, Number
-from gaplab.estimators.curves import probit
+from gaplab.estimators.regressions import probit
 from gaplab.models.lines import probit_lines
 from gaplab.observations.bundled import load
 

@@ -4,8 +4,9 @@ import math
 from functools import cache
 
 from gaplab.course.check import Choice, Number
-from gaplab.estimators.curves import logit
-from gaplab.models import fit_logit, pooling_test, published
+from gaplab.estimators.regressions import logit
+from gaplab.models.side_by_side import pooling_test
+from gaplab.models.sources import fit_logit, published
 from gaplab.observations.bundled import load
 
 

@@ -3,8 +3,8 @@
 import math
 
 from gaplab.course.check import Choice, Number
-from gaplab.models import published
 from gaplab.models.logit import LogitModel
+from gaplab.models.sources import published
 from gaplab.traffic.capacity import capacity
 
 

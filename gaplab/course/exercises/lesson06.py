@@ -4,7 +4,7 @@ import math
 from functools import cache
 
 from gaplab.course.check import Choice, Number
-from gaplab.estimators.estimate import Estimate
+from gaplab.estimators.machinery.result import Estimate
 from gaplab.estimators.siegloch import siegloch
 from gaplab.traffic.capacity import capacity, control_delay, hcm_headways, level_of_service
 from gaplab.traffic.simulator import simulate

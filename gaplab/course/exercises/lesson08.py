@@ -6,8 +6,8 @@ from math import exp
 import pandas as pd
 
 from gaplab.course.check import Choice, Number
-from gaplab.estimators.curves import ashworth, probit
-from gaplab.models import fit_logit
+from gaplab.estimators.regressions import ashworth, probit
+from gaplab.models.sources import fit_logit
 from gaplab.observations.bundled import load
 from gaplab.traffic.drivers import Drivers
 from gaplab.traffic.simulator import simulate

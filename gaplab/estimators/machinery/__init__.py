@@ -1,0 +1,1 @@
+"""What the methods share, and what makes them quick enough to resample."""

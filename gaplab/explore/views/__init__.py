@@ -1,1 +1,0 @@
-"""The explorers of each lesson: plain functions that draw, with their controls."""

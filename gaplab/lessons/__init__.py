@@ -1,0 +1,1 @@
+"""A module per lesson: its scenarios and its views."""

@@ -1,0 +1,249 @@
+"""Lesson 04: the logit hierarchy."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from scipy import special
+
+from gaplab.errors import NotEstimable, p_text
+from gaplab.estimators.machinery.counts import Counts
+from gaplab.estimators.machinery.sample import Rows, Sample
+from gaplab.lessons.inputs import table_or
+from gaplab.models import curve
+from gaplab.models.fitting import usable_rows
+from gaplab.models.side_by_side import compare_models
+from gaplab.models.sources import fit_logit, published
+from gaplab.observations.bundled import load
+from gaplab.plots import style
+from gaplab.plots.style import COLORS, SERIES, SIZE
+from gaplab.traffic.simulator import simulate
+from gaplab.widgets.controls import choice, slider, steps, tick
+from gaplab.widgets.live import Explorer
+
+__all__ = ["design_gap", "logit", "model_builder", "oversampling", "three_levels"]
+
+TRUCKS = "site == 'Trindle & Railroad' and vehicle == 'five-axle truck' and movement == 'right'"
+_LENGTHS = np.linspace(0, 20, 201)
+_MIDDLES, _SLOPES = (2, 16), (0.2, 3)
+_SHADES = ["#F0F0F0", "#DCDCDC", "#C2C2C2", "#A2A2A2", "#787878"]
+# Fitzpatrick's right turners, with AASHTO's gap for a car or a combination truck turning right from a stop.
+_GROUPS = {
+    "Cars, busy road": ("Trindle & Railroad", "car", 6.5),
+    "Trucks, busy road": ("Trindle & Railroad", "five-axle truck", 10.5),
+    "Trucks, quiet road": ("Truck Stop 64", "five-axle truck", 10.5),
+}
+_TERMS = {
+    "wait_s": "Waiting time",
+    "kind": "Lag, not gap",
+    "near_side": "Near side",
+    "follows_leader": "Follows a leader",
+    "vehicle": "Vehicle",
+    "movement": "Movement",
+}
+
+
+def logit(gaps: pd.DataFrame | None = None) -> Explorer:
+    """Move a logit curve by hand, and watch its log-likelihood climb a hill."""
+    table, origin = table_or(load("fitzpatrick_like").query(TRUCKS) if gaps is None else gaps)
+    middles, slopes = np.linspace(*_MIDDLES, 71), np.linspace(*_SLOPES, 36)
+
+    @cache
+    def survey() -> tuple[Counts, list]:
+        counts = Sample(Rows(table)).keeping("all")
+        hill = np.array([_log_likelihood(counts, middles[:, None], slope) for slope in slopes])
+        # Tracing the contours once, on a spare figure, keeps each redraw quick.
+        contours = Figure().subplots().contourf(middles, slopes, hill - hill.max(), [-300, -100, -30, -10, -3, 1])
+        return counts, list(contours.get_paths())
+
+    def view(left: Axes, right: Axes, middle_s: float, slope: float, show: bool) -> str:
+        counts, contours = survey()
+        bins, height = counts.binned(1), _log_likelihood(counts, middle_s, slope)
+        left.plot(bins.middle, bins.share, linestyle="", label="Share accepted in a bin", **style.ACCEPTED)
+        left.plot(_LENGTHS, special.expit(slope * (_LENGTHS - middle_s)), color=SERIES[4], label="Your curve")
+        right.add_collection(PathCollection(contours, facecolors=_SHADES, linewidths=0), autolim=False)
+        right.plot(middle_s, slope, "D", color=SERIES[4], markeredgecolor="white", markersize=8, clip_on=False)
+        sentence = f"Your curve has a log-likelihood of {height:,.1f}."
+        try:
+            constant, best = curve.fit_counts(*counts.signed, "logit")
+        except NotEstimable as reason:
+            sentence += f" This hill has no top. {reason}"
+        else:
+            sentence += f" That is {_log_likelihood(counts, -constant / best, best) - height:,.1f} below the top."
+            if show:
+                left.plot(_LENGTHS, special.expit(constant + best * _LENGTHS), "--", color=SERIES[0], label="Best fit")
+                right.plot(-constant / best, best, "+", color=SERIES[0], markersize=11)
+                sentence += f" The top is at {-constant / best:.2f} s and a slope of {best:.2f} per second."
+        _chances(left, 16)
+        style.legend(left, 3)
+        style.frame(right, "50 % gap (s)", "Slope (per s)", x=_MIDDLES, y=_SLOPES, title="Darker is more likely")
+        left_out = counts.total - counts.sized
+        return sentence + (f" Left out {left_out:,} open-ended decisions." if left_out else "")
+
+    controls = {
+        "middle_s": slider("50 % gap (s)", *_MIDDLES, 0.1, 5),
+        "slope": slider("Slope (per s)", *_SLOPES, 0.05, 0.5),
+        "show": tick("Show the best fit"),
+    }
+    alt = "An S-shaped curve over the shares accepted, and its place on a map of the log-likelihood."
+    return Explorer(view, controls, alt=alt, origin=origin, panels=(3, 2))
+
+
+def design_gap() -> Explorer:
+    """From a chance of acceptance to a gap and a sight distance, on three of Fitzpatrick's curves."""
+    paper = load("fitzpatrick_1991_gaps").query("movement == 'right'").set_index(["site", "vehicle"]).to_dict("index")
+
+    def view(left: Axes, right: Axes, percent: int, speed_mph: int) -> str:
+        feet_per_s, parts = 1.47 * speed_mph, []
+        left.axhline(percent / 100, color=COLORS["muted"], linestyle=":")
+        for place, (label, (site, vehicle, manual_s)) in enumerate(_GROUPS.items()):
+            middle_s, high_s = paper[site, vehicle]["logit_50_s"], paper[site, vehicle]["logit_85_s"]
+            slope, color = special.logit(0.85) / (high_s - middle_s), SERIES[place + 1]
+            gap_s = middle_s + special.logit(percent / 100) / slope
+            left.plot(_LENGTHS, special.expit(slope * (_LENGTHS - middle_s)), color=color, label=label)
+            left.plot([gap_s, gap_s], [-1, percent / 100], "o--", color=color, linewidth=1)
+            style.bars(right, [place - 0.35], [place + 0.35], [feet_per_s * gap_s], color=color)
+            manual_ft = [feet_per_s * manual_s] * 2
+            right.plot([place - 0.42, place + 0.42], manual_ft, color=SERIES[0], label="" if place else "AASHTO")
+            parts.append(f"{label.lower()}, {gap_s:.1f} s or {feet_per_s * gap_s:,.0f} ft")
+        _chances(left, 20)
+        if len(right.get_xticks()) != len(_GROUPS):
+            right.set_xticks(range(len(_GROUPS)), [label.replace(", ", ",\n") for label in _GROUPS], fontsize=8)
+        style.frame(right, "", "Sight distance (ft)", x=(-0.6, 2.6), y=(0, 1800))
+        style.legend(left, 3)
+        style.legend(right)
+        return f"For {percent} % at {speed_mph} mi/h: {'; '.join(parts)}."
+
+    controls = {"percent": slider("Accepted (%)", 15, 99, 1, 50), "speed_mph": slider("Speed (mi/h)", 25, 65, 5, 45)}
+    alt = "Acceptance curves for cars and trucks, and bars of the sight distance that each needs."
+    return Explorer(view, controls, alt=alt, origin="Curves through a paper's 50 % and 85 % gaps", panels=(5, 3))
+
+
+def three_levels() -> Explorer:
+    """One offer, judged by each of Cassidy's three published models of right turns."""
+    simple, full = published("cassidy_1995_simple"), published("cassidy_1995_full")
+    critical_s, plain = simple.critical_gap(), simple.probability(size_s=_LENGTHS)
+    fresh, beta = full.probability(size_s=_LENGTHS), full.coefficients["coefficient"].to_dict()
+
+    def view(first: Axes, second: Axes, third: Axes, size_s: float, wait_s: int, lag: bool) -> str:
+        middle_s = -(beta["Intercept"] + beta["wait_s"] * wait_s + beta["kind[T.lag]"] * lag) / beta["size_s"]
+        moved = special.expit(beta["size_s"] * (_LENGTHS - middle_s))
+        chances = [float(size_s >= critical_s), np.interp(size_s, _LENGTHS, plain), np.interp(size_s, _LENGTHS, moved)]
+        first.plot([0, critical_s, critical_s, 20], [0, 0, 1, 1], color=SERIES[0])
+        second.plot(_LENGTHS, plain, color=SERIES[0])
+        third.plot(_LENGTHS, fresh, ":", color=COLORS["muted"], label="A gap, with no wait")
+        third.plot(_LENGTHS, moved, color=SERIES[0])
+        titles = ["1. Single value", "2. Length alone", "3. With wait and lag"]
+        for ax, chance, title in zip((first, second, third), chances, titles, strict=True):
+            ax.plot(size_s, chance, "D", color=SERIES[4], label="Your offer" if ax is second else "")
+            _chances(ax, 12, xlabel="Length (s)", title=title, labeled=ax is first)
+            style.legend(ax)
+        one, two, three = (f"{100 * chance:.0f} %" for chance in chances)
+        return (
+            f"A {'lag' if lag else 'gap'} of {size_s:.1f} s after a wait of {wait_s} s is accepted with a chance of "
+            f"{one} at level 1, {two} at level 2 and {three} at level 3, whose 50 % point is now "
+            f"{middle_s:.1f} s."
+        )
+
+    controls = {
+        "size_s": slider("Length (s)", 1, 11, 0.1, 5),
+        "wait_s": slider("Waiting time (s)", 0, 60, 5, 0),
+        "lag": tick("The offer is a lag"),
+    }
+    alt = "A step, an S-shaped curve, and a curve that shifts with waiting."
+    return Explorer(view, controls, alt=alt, origin="Published models", panels=(1, 1, 1), height_in=3.4)
+
+
+def model_builder(gaps: pd.DataFrame | None = None) -> Explorer:
+    """Tick terms into a logit, and compare it with the model of length alone. The die is a term of pure chance."""
+    table, origin = table_or(gaps, "cassidy_like")
+    offered = [name for name in _TERMS if name in table and table[name].nunique() > 1]
+    sites = list(table["site"].dropna().unique()) if "site" in table else []
+
+    def view(ax: Axes, roll: int, site: int = -1, **ticked: bool) -> str:
+        terms = [name for name in offered if ticked[name]]
+        part = table if site < 0 else table[table["site"] == sites[site]]
+        # Both models get the same rows, or their likelihoods could not be compared.
+        rows, cautions = usable_rows(part, terms)
+        if roll:
+            rows = rows.assign(die=np.random.default_rng(roll).integers(1, 7, len(rows)))
+            terms.append("die")
+        model = fit_logit(rows, " + ".join(["size_s", *terms]))
+        fits = compare_models({"alone": fit_logit(rows) if terms else model, "yours": model})
+        _t_statistics(ax, model.coefficients.drop("Intercept"), [_TERMS[name] for name in offered if not ticked[name]])
+        alone, yours = fits["alone"], fits["yours"]
+        sentence = (
+            f"Log-likelihood {yours['log-likelihood']:,.1f}, adjusted rho-square {yours['adjusted rho-square']:.3f}, "
+            f"AIC {yours['AIC']:,.1f}."
+        )
+        if terms:
+            sentence += (
+                f" Against length alone (AIC {alone['AIC']:,.1f}), the likelihood ratio is "
+                f"{yours['likelihood ratio']:.1f} (degrees of freedom: {yours['degrees of freedom']}), "
+                f"{p_text(yours['p'])}."
+            )
+        return " ".join([sentence, *cautions, *model.cautions])
+
+    controls = {name: tick(_TERMS[name]) for name in offered}
+    controls["roll"] = steps("Add a die", [("no", 0), *((f"try {n}", n) for n in range(1, 21))], 0)
+    if len(sites) > 1:
+        controls["site"] = choice("Site", [("All together", -1), *((str(name), n) for n, name in enumerate(sites))])
+    return Explorer(view, controls, alt="A bar for each term's t-statistic.", origin=origin, height_in=3, slow=True)
+
+
+def oversampling() -> Explorer:
+    """What a logit finds when an observer misses rejections, or acceptances, at random."""
+    truth = published("cassidy_1995_simple")
+    gaps = simulate(drivers=truth, major_vph=750, vehicles=10_000, seed=1).gaps
+    luck, true_s = np.random.default_rng(1).random(len(gaps)), truth.critical_gap()
+    true_curve = truth.probability(size_s=_LENGTHS)
+
+    def view(ax: Axes, factor: float, correct: bool) -> str:
+        kept = gaps[luck < np.where(gaps["accepted"], 1 / factor, factor)]
+        taken = kept["accepted"].to_numpy(float)
+        constant, slope = curve.fit_counts(kept["size_s"].to_numpy(), 2 * taken - 1, np.ones(len(kept)), "logit")
+        constant += np.log(factor) if correct else 0
+        ax.plot(_LENGTHS, true_curve, color=COLORS["truth"], linewidth=3, label="True curve")
+        ax.plot(_LENGTHS, special.expit(constant + slope * _LENGTHS), color=SERIES[0], label="Fitted to the record")
+        style.mark(ax, -constant / slope, label="Its 50 % gap")
+        _chances(ax, 14)
+        style.legend(ax)
+        return (
+            f"Of {len(kept):,} simulated decisions on record, {100 * (1 - taken.mean()):.0f} % are rejections. The "
+            f"{'corrected ' * correct}constant is {constant:.2f} and the slope {slope:.2f}, so the 50 % gap is "
+            f"{-constant / slope:.1f} s; the truth is {true_s:.1f} s."
+        )
+
+    factors = [("1/8", 1 / 8), ("1/4", 1 / 4), ("1/2", 1 / 2), ("1", 1), ("2", 2), ("4", 4), ("8", 8)]
+    controls = {"factor": steps("Sampling factor k", factors, 1), "correct": tick("Correct the constant")}
+    return Explorer(view, controls, alt="A fitted S-shaped curve beside the true one.", origin="simulated")
+
+
+def _log_likelihood(counts: Counts, middle_s: float | np.ndarray, slope: float) -> np.ndarray:
+    log_odds = slope * (counts.size - middle_s)
+    return special.log_expit(log_odds) @ counts.accepted + special.log_expit(-log_odds) @ counts.rejected
+
+
+def _chances(ax: Axes, end_s: float, *, xlabel: str = SIZE, title: str = "", labeled: bool = True) -> None:
+    ax.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10], integer=True))
+    style.share_frame(ax, xlabel, "Chance of acceptance" * labeled, x=(0, end_s), title=title)
+    if not labeled:
+        ax.yaxis.set_major_formatter("")
+
+
+def _t_statistics(ax: Axes, terms: pd.DataFrame, left_out: list[str]) -> None:
+    names = {"size_s": "Length", "kind[T.lag]": _TERMS["kind"], "die": "Die", **_TERMS}
+    words = [names.get(term) or term.replace("[T.", ": ").removesuffix("]") for term in terms.index]
+    labels = [f"{style.literal(word, 28)} ({b:+.3f})" for word, b in zip(words, terms["coefficient"], strict=True)]
+    ax.axvspan(-2, 2, color="#E4E4E4", label="Could be chance")
+    bars = ax.barh(range(len(terms)), terms["t"], height=0.55, color=SERIES[0])
+    ax.bar_label(bars, fmt="%.1f", padding=3)
+    labels += [f"{label} (left out)" for label in left_out]
+    ax.set_yticks(range(len(labels)), labels)
+    reach = max(15, style.round_up(1.15 * terms["t"].abs().max()))
+    style.frame(ax, "t-statistic", "Term (coefficient)", x=(-reach, reach), y=(len(labels) - 0.4, -0.6))
+    style.legend(ax)

@@ -1,0 +1,197 @@
+"""Lesson 06: delay and capacity."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from gaplab.estimators.siegloch import siegloch as regression
+from gaplab.lessons.inputs import with_cautions
+from gaplab.observations.bundled import load
+from gaplab.plots import style
+from gaplab.traffic import capacity as formulas
+from gaplab.traffic.drivers import Drivers
+from gaplab.traffic.simulator import simulate
+from gaplab.widgets.controls import choice, slider, steps
+from gaplab.widgets.live import Explorer
+
+__all__ = ["capacity", "delay_experiment", "half_a_second", "siegloch"]
+
+_BLACK = style.COLORS["estimate"]
+_MAJOR, _DEMAND = "Major flow (veh/h)", "Minor demand (veh/h)"
+_FORMULAS = "Computed from the formulas, for one movement"
+_TOP_S = 70
+
+
+def capacity() -> Explorer:
+    """From critical gap and follow-up time to capacity, control delay and level of service, for one movement."""
+    flows = np.linspace(0, 1500, 31)
+
+    def view(left: Axes, right: Axes, major_vph: int, volume_vph: int, critical_s: float, follow_up_s: float) -> str:
+        *curve, capacity_vph = (
+            formulas.capacity(major_vph=flow, critical_s=critical_s, follow_up_s=follow_up_s)
+            for flow in (*flows, major_vph)
+        )
+        left.plot(flows, curve, color=_BLACK, label="Capacity")
+        left.axhline(volume_vph, color=style.SERIES[1], linestyle="--", label="Minor demand")
+        left.plot(major_vph, capacity_vph, "o", color=_BLACK, clip_on=False)
+        style.frame(left, _MAJOR, "Minor flow (veh/h)", x=(0, 1500), y=(0, 1800))
+        style.legend(left)
+
+        demands = np.linspace(0, min(800, 1.2 * capacity_vph), 60)
+        *delays, delay_s = (
+            formulas.control_delay(volume_vph=demand, capacity_vph=capacity_vph) for demand in (*demands, volume_vph)
+        )
+        right.plot(demands, delays, color=_BLACK)
+        _delay_dot(right, volume_vph, delay_s, _BLACK)
+        _delay_axes(right, _DEMAND, 800)
+        queue = formulas.queue_95(volume_vph=volume_vph, capacity_vph=capacity_vph)
+        return (
+            f"Capacity is {capacity_vph:,.0f} veh/h, and v/c is {volume_vph / capacity_vph:.2f}. Control delay is "
+            f"{_graded(volume_vph, capacity_vph)}. The 95th-percentile queue is {queue:.1f} vehicles."
+        )
+
+    controls = {
+        "major_vph": slider(_MAJOR, 0, 1500, 50, 600),
+        "volume_vph": slider(_DEMAND, 0, 800, 25, 300),
+        "critical_s": slider("Critical gap (s)", 4.0, 8, 0.1, 6.2),
+        "follow_up_s": slider("Follow-up time (s)", 2.0, 4, 0.1, 3.3),
+    }
+    alt = "Left, capacity falls as the major flow grows. Right, delay rises ever faster through levels A to F."
+    return Explorer(view, controls, alt=alt, origin=_FORMULAS, panels=(1, 1))
+
+
+def siegloch() -> Explorer:
+    """Siegloch's regression on simulated drivers, with and without the standing queue that it needs."""
+
+    def view(ax: Axes, vehicles: int, sd_s: float, minor_vph: int) -> str:
+        table = entries(vehicles, sd_s, minor_vph)
+        estimate = regression(table)
+        zero_gap_s, follow_up_s = estimate.details["zero_gap_s"], estimate.details["follow_up_s"]
+        ax.plot(table["size_s"], table["entered"], "|", color=style.COLORS["muted"], alpha=0.5, label="One gap")
+        means = estimate.working
+        ax.plot(means["mean_gap_s"], means["entered"], linestyle="", label="Mean gap", **style.ACCEPTED)
+        ax.plot([zero_gap_s, zero_gap_s + 12 * follow_up_s], [0, 12], color=_BLACK, label="Fitted line")
+        style.mark(ax, estimate.seconds, label="Critical gap")
+        style.truth(ax, 5.8)
+        style.frame(ax, "Length of the gap (s)", "Vehicles that entered", x=(0, 40), y=(-0.5, 12))
+        style.legend(ax, columns=5)
+        return with_cautions(
+            f"The line gives a critical gap of {estimate.seconds:.2f} s (true mean 5.8 s) and a follow-up time of "
+            f"{follow_up_s:.2f} s (truth 3 s).",
+            estimate,
+        )
+
+    queues = [("Never empties", 0), ("Often empties: 300 veh/h arrive", 300)]
+    controls = {
+        "vehicles": steps("Drivers", [50, 100, 200, 500, 1000, 2000], 1000),
+        "sd_s": slider("Spread of drivers (s)", 0.0, 1.5, 0.5, 0),
+        "minor_vph": choice("The queue", queues),
+    }
+    alt = "A staircase of gaps against the number of vehicles that entered, with a line through the steps' means."
+    return Explorer(view, controls, alt=alt, origin="simulated")
+
+
+def delay_experiment() -> Explorer:
+    """Cassidy's simulated delays for five critical gaps beside ours, at flows of your choice."""
+    paper = load("cassidy_1995_delays").query("model == 'single value'").set_index("critical_s")
+    panels = {"stop_line_delay_s": ("Stop-line delay (s)", 16), "approach_delay_s": ("Approach delay (s)", 60)}
+
+    def view(left: Axes, right: Axes, critical_s: float, major_vph: int, minor_vph: int) -> str:
+        ours = pd.DataFrame([_delays(gap_s, major_vph, minor_vph) for gap_s in paper.index], paper.index, [*panels])
+        for ax, (name, (label, top_s)) in zip((left, right), panels.items(), strict=True):
+            ax.plot(paper[name], "s--", color=style.SERIES[1], label="Paper")
+            ax.plot(ours[name], "o-", color=_BLACK, label="Ours")
+            ax.axvline(critical_s, color="#F0E442", alpha=0.45, linewidth=14, zorder=0)
+            ax.set_xticks(paper.index)
+            style.frame(ax, "Critical gap (s)", label, x=(5.4, 7.1), y=(0, top_s))
+            style.legend(ax)
+        line, approach = (
+            f"{ours.loc[critical_s, name]:.1f} s (paper {paper.loc[critical_s, name]:.1f} s)" for name in panels
+        )
+        worst = (ours / paper[[*panels]] - 1).abs().to_numpy().max()
+        return (
+            f"At {critical_s:.1f} s we get a stop-line delay of {line} and an approach delay of {approach}. "
+            f"The worst of our ten points is {100 * worst:.0f} % off."
+        )
+
+    controls = {
+        "critical_s": steps("Critical gap (s)", paper.index.tolist(), 5.8),
+        "major_vph": steps(_MAJOR, [700, 750, 800, 838, 900, 950, 1000, 1050], 838),
+        "minor_vph": steps(_DEMAND, [50, 75, 100, 125, 156], 156),
+    }
+    alt = "Two delays rise with the critical gap, the paper's more steeply than ours."
+    origin = "Ours simulated; the paper's transcribed"
+    return Explorer(view, controls, alt=alt, origin=origin, panels=(1, 1), slow=True)
+
+
+def half_a_second() -> Explorer:
+    """What an error in the critical gap does to the delay and level of service of a right turn."""
+    true_s, follow_up_s = formulas.hcm_headways("right")
+    flows = np.linspace(0, 1400, 57)
+
+    def view(ax: Axes, major_vph: int, error_s: float, volume_vph: int) -> str:
+        results = []
+        for critical_s, name, label in ((true_s, "truth", "True"), (true_s + error_s, "estimate", "Estimated")):
+            capacities = [
+                formulas.capacity(major_vph=flow, critical_s=critical_s, follow_up_s=follow_up_s)
+                for flow in (*flows, major_vph)
+            ]
+            *curve, delay_s = (formulas.control_delay(volume_vph=volume_vph, capacity_vph=c) for c in capacities)
+            ax.plot(flows, curve, color=style.COLORS[name], label=f"{label} critical gap")
+            _delay_dot(ax, major_vph, delay_s, style.COLORS[name])
+            results.append(_graded(volume_vph, capacities[-1]))
+        _delay_axes(ax, _MAJOR, 1400)
+        style.legend(ax)
+        return (
+            f"At {major_vph:,} veh/h, the true {true_s:.1f} s gives a control delay of {results[0]}. "
+            f"An estimate of {true_s + error_s:.1f} s gives {results[1]}."
+        )
+
+    controls = {
+        "major_vph": slider(_MAJOR, 100, 1400, 50, 300),
+        "error_s": slider("Error (s)", -1.0, 1, 0.1, 0.5),
+        "volume_vph": slider(_DEMAND, 50, 400, 25, 200),
+    }
+    alt = "Two curves of delay against major flow start together and draw apart through levels A to F."
+    return Explorer(view, controls, alt=alt, origin=_FORMULAS)
+
+
+@cache
+def entries(vehicles: int, sd_s: float, minor_vph: int) -> pd.DataFrame:
+    """Each gap and how many entered it, at 600 veh/h. A `minor_vph` of 0 stands for a queue that never empties."""
+    drivers = Drivers(mean_s=5.8, sd_s=sd_s)
+    if not minor_vph:
+        return simulate(drivers=drivers, major_vph=600, saturated=True, vehicles=vehicles, seed=1).entries
+    # A run refuses to count entries without a standing queue, so this mistake is made from its log.
+    events = simulate(drivers=drivers, major_vph=600, minor_vph=minor_vph, vehicles=vehicles, seed=1).events
+    majors, departures = (events.loc[events["event"] == name, "time_s"] for name in ("major", "depart"))
+    table = pd.DataFrame({"size_s": np.diff(majors), "entered": np.diff(np.searchsorted(departures, majors))})
+    return table[table["size_s"] > 0]
+
+
+@cache
+def _delays(critical_s: float, major_vph: int, minor_vph: int) -> tuple[float, float]:
+    run = simulate(drivers=critical_s, major_vph=major_vph, minor_vph=minor_vph, vehicles=50_000, seed=1)
+    return run.stop_line_delay_s, run.approach_delay_s
+
+
+def _graded(volume_vph: float, capacity_vph: float) -> str:
+    flows = {"volume_vph": volume_vph, "capacity_vph": capacity_vph}
+    return f"{formulas.control_delay(**flows):,.1f} s, level {formulas.level_of_service(**flows)}"
+
+
+def _delay_dot(ax: Axes, flow_vph: float, delay_s: float, color: str) -> None:
+    """A dot, or an arrowhead on the top edge for a delay that is off the chart."""
+    ax.plot(flow_vph, min(delay_s, _TOP_S), "^" if delay_s > _TOP_S else "o", color=color, clip_on=False)
+
+
+def _delay_axes(ax: Axes, xlabel: str, right_vph: float) -> None:
+    """A delay axis with its grid lines at the limits of the levels of service, and their letters between."""
+    limits = [0, *formulas.LEVEL_LIMITS_S, _TOP_S]
+    for letter, low, high in zip("ABCDEF", limits, limits[1:], strict=False):
+        ax.text(0.985 * right_vph, (low + high) / 2, letter, ha="right", va="center_baseline", color="#555555")
+    if list(ax.get_yticks()) != limits:
+        ax.set_yticks(limits)
+    style.frame(ax, xlabel, "Control delay (s)", x=(0, right_vph), y=(0, _TOP_S))

@@ -1,0 +1,239 @@
+"""Lesson 07: comparing methods."""
+
+import math
+from contextlib import suppress
+from functools import cache, lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import NullLocator, PercentFormatter
+from scipy import special
+
+from gaplab.errors import NotEstimable
+from gaplab.estimators.machinery.registry import METHODS, by_id, checked
+from gaplab.estimators.machinery.sample import Rows, Sample
+from gaplab.lessons.inputs import table_or, with_cautions
+from gaplab.plots import classic, style
+from gaplab.plots.style import ACCEPTED, COLORS, REJECTED
+from gaplab.traffic.drivers import Drivers
+from gaplab.traffic.simulator import simulate
+from gaplab.widgets.controls import choice, slider, steps
+from gaplab.widgets.live import Explorer
+
+__all__ = ["maximum_likelihood", "method", "race", "study_size"]
+
+TRUE_MEAN_S = 6
+RUNNERS = (
+    "average_accepted_12s",
+    "cumulative_acceptance",
+    "cumulative_acceptance_12s",
+    "binned_crossing",
+    "binned_crossing_longest",
+    "equilibrium",
+    "equilibrium_longest",
+    "fit_maximization",
+    "fit_maximization_longest",
+    "raff",
+    "logit",
+    "maximum_likelihood",
+)
+SIZES = (15, 30, 60, 120, 250, 500)
+_POPULATION, _MOST_BRACKETS, _END_S = 10_000, 15, 16
+
+
+def method(gaps: pd.DataFrame | None = None, *, major_vph: float | None = None) -> Explorer:
+    """Any method's classic figure, from a drop-down. Only Ashworth's correction needs `major_vph`."""
+    table, origin = table_or(gaps)
+    flow = 600 if gaps is None and major_vph is None else major_vph
+
+    def view(ax: Axes, name: str) -> str:
+        estimate = by_id(name, table, major_vph=flow)
+        classic.draw(ax, estimate)
+        style.legend(ax)
+        return with_cautions(repr(estimate).splitlines()[0], estimate)
+
+    titles = sorted((entry.title, name) for name, entry in METHODS.items())
+    controls = {"name": choice("Method", titles, "equilibrium")}
+    return Explorer(view, controls, alt="The classic figure of the chosen method.", origin=origin)
+
+
+def maximum_likelihood(gaps: pd.DataFrame | None = None) -> Explorer:
+    """Slide a log-normal distribution over the drivers' brackets, and watch the log-likelihood."""
+    table, origin = table_or(gaps, "twelve_drivers")
+    fitted = cache(lambda: by_id("maximum_likelihood", table))
+
+    def view(left: Axes, right: Axes, mean_s: float, sd_s: float) -> str:
+        best = fitted()
+        kept = best.working[best.working["consistent"]]
+        bounds = kept[["longest_rejected_s", "accepted_s"]].to_numpy()
+        _brackets(left, bounds[:_MOST_BRACKETS], mean_s, sd_s)
+
+        def height(mean: float, sd: float) -> float:
+            return float(np.log(_chances(bounds, mean, sd)).sum())
+
+        here, peak, means = height(mean_s, sd_s), height(best.seconds, best.details["sd_s"]), np.linspace(2, 12, 61)
+        right.plot(means, [height(mean, sd_s) for mean in means], color=COLORS["estimate"])
+        right.axhline(peak, color=COLORS["muted"], linestyle=":", label="Highest possible")
+        floor = 4 * peak - 3
+        right.plot(mean_s, max(here, floor), "D" if here > floor else "v", color=style.SERIES[4], clip_on=False)
+        right.set_xticks(range(2, 13, 2))
+        style.frame(right, "Mean (s)", "Log-likelihood", x=(1.3, 12.7), y=(floor, 0))
+        style.legend(right)
+        shown = f" The first {_MOST_BRACKETS} are drawn." if len(kept) > _MOST_BRACKETS else ""
+        return with_cautions(
+            f"A mean of {mean_s:.1f} s and a standard deviation of {sd_s:.1f} s give a log-likelihood of {here:.2f} "
+            f"for {len(kept):,} drivers; the highest possible is {peak:.2f}.{shown}",
+            best,
+        )
+
+    controls = {
+        "mean_s": slider("Mean (s)", 2, 12, 0.1, 4.5),
+        "sd_s": slider("Standard deviation (s)", 0.3, 4, 0.1, 1),
+    }
+    alt = "Each driver's bracket over a distribution of critical gaps, beside the log-likelihood curve."
+    return Explorer(view, controls, alt=alt, origin=origin, panels=(2, 1), height_in=4.1)
+
+
+def race() -> Explorer:
+    """Twelve methods on 100 simulated studies of drivers whose true mean is known: bias and scatter."""
+
+    def view(ax: Axes, side: Axes, major_vph: int, drivers: int, sd_s: float, waver_s: float) -> str:
+        results = studies(RUNNERS, major_vph, drivers, sd_s, waver_s)
+        table, rows = scores(results), np.arange(len(RUNNERS))
+        jitter = np.random.default_rng(0).uniform(-0.25, 0.25, results.shape)
+        dots = results.clip(2.05, 10.95).to_numpy().ravel(), (rows + jitter).ravel()
+        ax.plot(*dots, ".", color=style.SERIES[4], markersize=4, alpha=0.35, label="One study")
+        ax.plot(results.mean(), rows, "|", color=COLORS["estimate"], markersize=14, mew=2, label="Average")
+        style.truth(ax, TRUE_MEAN_S)
+        ax.set_yticks(rows, RUNNERS, fontsize=9)
+        style.frame(ax, "Estimate (s); dots at an edge lie beyond it", x=(2, 11), y=(len(rows) - 0.4, -1.8))
+        style.legend(ax)
+        _scoreboard(side, table)
+        first, second = table.nsmallest(2, "error").itertuples()
+        sentence = (
+            f"Over 100 simulated studies of {drivers} drivers at {major_vph:,} veh/h, {first.Index} has the smallest "
+            f"typical error, {first.error:.2f} s. Next is {second.Index}, with {second.error:.2f} s."
+        )
+        return sentence + " Studies with no answer are left out of the scores." * bool(table["failed"].any())
+
+    controls = {
+        "major_vph": slider("Major flow (veh/h)", 200, 1200, 200, 600),
+        "drivers": steps("Drivers per study", SIZES, 120),
+        "sd_s": slider("Spread of drivers (s)", 0.5, 2.5, 0.5, 2),
+        "waver_s": slider("Wavering (s)", 0, 2, 0.5, 0),
+    }
+    alt = "A row of dots for each method around the true mean, with its bias, scatter and typical error."
+    return Explorer(view, controls, alt=alt, origin="simulated", panels=(3, 2), height_in=4.6, slow=True)
+
+
+def study_size() -> Explorer:
+    """How often a simulated study lands close enough to the truth, as the number of drivers grows."""
+
+    def view(left: Axes, right: Axes, name: str, major_vph: int, within_s: float) -> str:
+        results = by_size(name, major_vph)
+        low, high = results.quantile([0.05, 0.95]).to_numpy()
+        left.fill_between(SIZES, low, high, color=style.SERIES[4], alpha=0.3, lw=0, label="Middle 90 % of answers")
+        left.axhline(TRUE_MEAN_S, color=COLORS["truth"], linewidth=2, label="True mean")
+        wanted = [TRUE_MEAN_S - within_s, TRUE_MEAN_S + within_s]
+        left.hlines(wanted, SIZES[0], SIZES[-1], color=COLORS["truth"], linestyle=":", label="Close enough")
+        close = (results - TRUE_MEAN_S).abs().le(within_s).mean()
+        right.plot(SIZES, close, "s-", color=COLORS["estimate"], markersize=4)
+        right.axhline(0.9, color=COLORS["muted"], linestyle="--", label="Nine in ten")
+        right.yaxis.set_major_formatter(PercentFormatter(1, symbol=" %"))
+        for ax, label, span in ((left, "Estimate (s)", (3, 11)), (right, "Studies close enough", (-0.03, 1.05))):
+            ax.set_xscale("log")
+            ax.set_xticks(SIZES, [str(size) for size in SIZES])
+            ax.xaxis.set_minor_locator(NullLocator())
+            style.frame(ax, "Drivers per study", label, x=(13, 570), y=span)
+            style.legend(ax, 2)
+        goal, enough = f"nine simulated studies in ten within {within_s:g} s of the truth", close.index[close >= 0.9]
+        verdict = f"{enough[0]} drivers bring {goal}" if len(enough) else f"none brings {goal}"
+        failed = results[SIZES[0]].isna().mean()
+        no_answer = f" With {SIZES[0]} drivers, {100 * failed:.0f} % of the studies give no answer." if failed else ""
+        return f"Of the study sizes tried, {verdict}.{no_answer}"
+
+    controls = {
+        "name": choice("Method", [(METHODS[name].title, name) for name in RUNNERS], "maximum_likelihood"),
+        "major_vph": slider("Major flow (veh/h)", 200, 1200, 200, 600),
+        "within_s": slider("Close enough (s)", 0.25, 1, 0.25, 0.5),
+    }
+    alt = "A band of estimates that narrows with more drivers, beside the share of studies that are close enough."
+    return Explorer(view, controls, alt=alt, origin="simulated", panels=(1, 1), slow=True)
+
+
+@cache
+def studies(
+    names: tuple[str, ...], major_vph: int, drivers: int, sd_s: float = 2, waver_s: float = 0, repeats: int = 100
+) -> pd.DataFrame:
+    """A row per study and a column per method, blank where there is no answer."""
+    rows, rng = _population(major_vph, sd_s, waver_s), np.random.default_rng(drivers)
+    found = np.full((repeats, len(names)), np.nan)
+    for study in found:
+        sample = Sample(rows, np.bincount(rng.integers(_POPULATION, size=drivers), minlength=_POPULATION))
+        for column, name in enumerate(names):
+            with suppress(NotEstimable):
+                study[column] = checked(METHODS[name].find, sample, METHODS[name].options).seconds
+    return pd.DataFrame(found, columns=names)
+
+
+def by_size(name: str, major_vph: int) -> pd.DataFrame:
+    """A row per study, a column per number of drivers."""
+    return pd.DataFrame({size: studies((name,), major_vph, size, repeats=200)[name] for size in SIZES})
+
+
+def scores(results: pd.DataFrame) -> pd.DataFrame:
+    """A row per method. The typical error is the root mean square miss."""
+    bias, scatter = results.mean() - TRUE_MEAN_S, results.std(ddof=0)
+    return pd.DataFrame(
+        {"bias": bias, "scatter": scatter, "error": np.hypot(bias, scatter), "failed": results.isna().sum()}
+    )
+
+
+@lru_cache(maxsize=1)
+def _population(major_vph: int, sd_s: float, waver_s: float) -> Rows:
+    # Uncapped, the most cautious driver never gets out of heavy traffic. The cap costs the mean under 0.02 s.
+    drivers = Drivers(mean_s=TRUE_MEAN_S, sd_s=sd_s, waver_s=waver_s, max_s=15)
+    return Rows(simulate(major_vph=major_vph, drivers=drivers, vehicles=_POPULATION, seed=1).gaps)
+
+
+def _scoreboard(ax: Axes, table: pd.DataFrame) -> None:
+    ax.set(xlim=(-0.8, 3.2), ylim=(len(table) - 0.4, -1.8))
+    ax.set_axis_off()
+    look: dict[str, Any] = {"ha": "right", "fontsize": 9, "in_layout": False}
+    columns = {"Bias": "{:+z.2f}", "Scatter": "{:.2f}", "Typical\nerror": "{:.2f}", "No\nanswer": "{}"}
+    for x, ((heading, form), name) in enumerate(zip(columns.items(), table, strict=True)):
+        ax.text(x, -0.6, heading, va="bottom", **look)
+        for y, (runner, value) in enumerate(table[name].items()):
+            weight = "bold" if runner == table["error"].idxmin() else "normal"
+            ax.text(x, y, form.format(value).replace("-", "\N{MINUS SIGN}"), va="center", weight=weight, **look)
+
+
+def _z(seconds: np.ndarray, mean_s: float, sd_s: float) -> np.ndarray:
+    sigma = math.sqrt(math.log1p((sd_s / mean_s) ** 2))
+    with np.errstate(divide="ignore"):
+        return np.log(seconds / mean_s) / sigma + sigma / 2
+
+
+def _chances(bounds: np.ndarray, mean_s: float, sd_s: float) -> np.ndarray:
+    """The probability of each bracket, taken from the nearer tail so that a tiny one keeps its digits."""
+    z = _z(bounds, mean_s, sd_s)
+    tails = special.ndtr(np.where(z[:, :1] > 0, -z, z))
+    return np.abs(tails[:, 1] - tails[:, 0]).clip(min=1e-300)
+
+
+def _brackets(ax: Axes, bounds: np.ndarray, mean_s: float, sd_s: float) -> None:
+    (low, high), rows, grid = bounds.T, np.arange(1, len(bounds) + 1), np.linspace(0.05, _END_S, 200)
+    density, bottom = np.exp(-0.5 * _z(grid, mean_s, sd_s) ** 2) / grid, len(rows) + 0.7
+    top = bottom - len(rows) * density / density.max()
+    ax.fill_between(grid, bottom, top, color=style.SERIES[4], alpha=0.2, lw=0, label="Your distribution")
+    ax.hlines(rows, low.clip(max=_END_S), high.clip(max=_END_S), color=COLORS["muted"])
+    ax.plot(np.where((low > 0) & (low <= _END_S), low, np.nan), rows, ls="", label="Longest rejected", **REJECTED)
+    ax.plot(np.where(high <= _END_S, high, np.nan), rows, ls="", label="Accepted", **ACCEPTED)
+    for row, text in enumerate(["Chance", *(f"{chance:.3f}" for chance in _chances(bounds, mean_s, sd_s))]):
+        ax.text(_END_S + 2.7, row, text, ha="right", va="center", fontsize=9)
+    ax.set_xticks(range(0, _END_S + 1, 2))
+    ax.set_yticks(rows)
+    style.frame(ax, style.SIZE, "Driver, in order", x=(0, _END_S + 2.8), y=(bottom, -0.6))
+    style.legend(ax, 3)

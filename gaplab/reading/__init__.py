@@ -1,0 +1,1 @@
+"""Users' files, read in four steps: cells, header, values, layout."""

@@ -1,0 +1,1 @@
+"""The Explorer: a view, its controls, and the ways to show them."""
