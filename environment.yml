@@ -11,12 +11,13 @@ dependencies:
   - jupyterlab>=4.2
   - latex2mathml>=3.77
   - matplotlib-base>=3.9
-  - nbconvert-core>=7.16
+  - nbconvert-core>=7.16.5
   - nbformat>=5.9
   - numpy>=1.26
   - openpyxl>=3.1
   - pandas>=2.2
   - patsy>=1.0.2
+  - python-calamine>=0.4
   - scipy>=1.12
   - statsmodels>=0.14.6
   - tqdm>=4.66

@@ -21,6 +21,7 @@ from gaplab.models.lines import probit_lines
 from gaplab.models.panel_probit import panel_probit
 from gaplab.models.side_by_side import compare_models, pooling_test
 from gaplab.models.sources import fit_logit, published
+from gaplab.observations.audit import audit
 from gaplab.observations.bundled import datasets, load
 from gaplab.observations.events import follow_up_headways, from_events
 from gaplab.reading.files import read, read_events
@@ -42,6 +43,7 @@ __all__ = [
     "Estimate",
     "NotEstimable",
     "ashworth",
+    "audit",
     "average_accepted",
     "binned_crossing",
     "bissell",

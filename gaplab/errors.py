@@ -2,16 +2,38 @@
 
 import difflib
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from numbers import Real
+from typing import Any, NamedTuple
+
+
+class Question(NamedTuple):
+    """What an ambiguous input leaves open, and the argument that settles it.
+
+    Each option is a label and a value for the argument; for `columns`, `events` and `yields_to`, the value
+    is a dict to merge into what was given. No options means that any number will do, as for `fps`.
+    """
+
+    argument: str
+    text: str
+    options: tuple[tuple[str, Any], ...] = ()
 
 
 class DataError(ValueError):
     """The input is faulty or ambiguous. The message names the cause and the remedy."""
 
+    def __init__(self, *message: object, questions: Iterable[Question] = ()) -> None:
+        super().__init__(*message)
+        self._questions = tuple(questions)
+
 
 class NotEstimable(ValueError):
     """The data is sound, but this method can get no answer from it. The message says why."""
+
+
+def questions_of(error: DataError) -> tuple[Question, ...]:
+    """The questions behind an error, for the command line's hints and the file chooser's drop-downs."""
+    return error._questions
 
 
 def require_number(name: str, value: object, *, zero: bool = False) -> None:

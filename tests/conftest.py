@@ -1,10 +1,7 @@
 from pathlib import Path
 
-import matplotlib
 import pandas as pd
 import pytest
-
-matplotlib.use("Agg")
 
 
 @pytest.fixture(scope="session")

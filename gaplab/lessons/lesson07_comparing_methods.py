@@ -12,7 +12,7 @@ from matplotlib.ticker import NullLocator, PercentFormatter
 from scipy import special
 
 from gaplab.errors import NotEstimable
-from gaplab.estimators.machinery.registry import METHODS, by_id, checked
+from gaplab.estimators.machinery.registry import METHODS, by_id
 from gaplab.estimators.machinery.sample import Rows, Sample
 from gaplab.lessons.inputs import table_or, with_cautions
 from gaplab.plots import classic, style
@@ -174,7 +174,7 @@ def studies(
         sample = Sample(rows, np.bincount(rng.integers(_POPULATION, size=drivers), minlength=_POPULATION))
         for column, name in enumerate(names):
             with suppress(NotEstimable):
-                study[column] = checked(METHODS[name].find, sample, METHODS[name].options).seconds
+                study[column] = METHODS[name].seconds(sample)
     return pd.DataFrame(found, columns=names)
 
 

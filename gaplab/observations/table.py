@@ -9,6 +9,7 @@ from gaplab.errors import DataError
 
 MOST_DECISIONS = 1_000_000
 LONGEST_PLAUSIBLE_S = 3600.0
+_WHEN_BLANK = {"open_ended": False, "longest_only": False}
 _FLAGS = ("accepted", "open_ended", "longest_only")
 
 
@@ -16,6 +17,10 @@ def validate(gaps: pd.DataFrame) -> pd.DataFrame:
     """Return a copy with the standard types, or raise one DataError that names every bad cell."""
     require_columns(gaps, ["size_s", "accepted"], "A decision table")
     table = gaps.copy()
+    # Joining two tables leaves blanks in the columns that only one of them has.
+    for name, usual in _WHEN_BLANK.items():
+        if name in table and table[name].hasnans:
+            table[name] = table[name].astype(object).where(table[name].notna(), usual)
     faults = []
     for name in (name for name in _FLAGS if name in table):
         faults += bad_cells(gaps, name, ~table[name].isin([0, 1, True, False]), "True or False (or 1 or 0)")

@@ -1,9 +1,11 @@
 """How simulated drivers decide."""
 
+import inspect
 import math
 from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from functools import partial
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -103,13 +105,15 @@ def _model_rule(model: Any, rng: np.random.Generator) -> Callable[..., bool]:
 
     Interpolating the log-odds is exact for a logit that is linear in size and wait.
     """
-    model = model._quiet() if hasattr(model, "_quiet") else model
+    # The grid runs far beyond the sizes that a model was fitted to, which needs no warning here.
+    can_be_quiet = "cautions" in inspect.signature(model.probability).parameters
+    probability = partial(model.probability, cautions=False) if can_be_quiet else model.probability
     size_s = np.concatenate([[0.001], np.arange(1, 401) * 0.05, np.geomspace(21, 3600, 30)])
     wait_s = np.concatenate([np.arange(0, 120, 4.0), np.geomspace(120, 7200, 15)])
     size_grid, wait_grid = (grid.ravel() for grid in np.meshgrid(size_s, wait_s))
     odds = []
     for kind in ("gap", "lag"):
-        p = np.asarray(model.probability(size_s=size_grid, wait_s=wait_grid, kind=kind), dtype=float)
+        p = np.asarray(probability(size_s=size_grid, wait_s=wait_grid, kind=kind), dtype=float)
         odds.append(special.logit(p).clip(-36, 36).reshape(len(wait_s), -1).tolist())
     luck = special.logit(_ranks(rng)).tolist()
     sizes, waits = (size_s * 1000).tolist(), (wait_s * 1000).tolist()

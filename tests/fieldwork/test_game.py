@@ -42,7 +42,9 @@ def test_save_never_overwrites(played, tmp_path, capsys):
     assert [played.save(taken).name for _ in range(2)] == ["my_gaps-2.csv", "my_gaps-3.csv"]
     assert "my_gaps-3.csv" in capsys.readouterr().out
     assert taken.read_text() == "mine"
-    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "my_gaps-2.csv"), played.gaps, check_dtype=False)
+    saved = pd.read_csv(tmp_path / "my_gaps-2.csv")
+    pd.testing.assert_frame_equal(saved.drop(columns="origin"), played.gaps, check_dtype=False)
+    assert set(saved["origin"]) == {"your play on simulated traffic"}
 
 
 @pytest.mark.parametrize("name", ["", "notes/gaps.csv"])

@@ -43,6 +43,10 @@ class Method(NamedTuple):
     title: str
     measures: str
 
+    def seconds(self, sample: Sample, major_vph: float | None = None) -> float:
+        """The answer alone."""
+        return checked(self.find, sample, self.options_at(major_vph)).seconds
+
     def options_at(self, major_vph: float | None) -> dict[str, Any]:
         needs_flow = "major_vph" in inspect.signature(self.find).parameters
         return {**self.options, "major_vph": major_vph} if needs_flow else self.options

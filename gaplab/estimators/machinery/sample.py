@@ -103,6 +103,11 @@ class Sample:
             self.weights = rows.count * self.times_drawn[rows.driver]
         self._fits: dict[object, np.ndarray] = {}
 
+    @classmethod
+    def of(cls, gaps: "pd.DataFrame | Sample") -> "Sample":
+        """A decision table as a Sample. Whoever asks many times can reduce it once, and pass that."""
+        return gaps if isinstance(gaps, Sample) else cls(Rows(gaps))
+
     def resample(self, rng: np.random.Generator) -> "Sample":
         """Draw drivers with replacement; single decisions if drivers are not known."""
         rows = self.rows

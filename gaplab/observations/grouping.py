@@ -1,0 +1,84 @@
+"""Splitting a table into groups: the one meaning of `by=`."""
+
+import re
+from collections.abc import Collection, Mapping
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+from gaplab.errors import DataError
+from gaplab.observations.table import require_columns
+
+MOST_GROUPS = 200
+BLANK = "(blank)"
+WHOLE = "all"  # the key of a table that is not split
+
+By = str | list[str] | None
+
+
+def columns_of(by: By) -> list[str]:
+    if by is None:
+        return []
+    if isinstance(by, list | tuple | pd.Index):
+        return list(by)
+    return [by]
+
+
+def groups(table: pd.DataFrame, by: By, *, most: int = MOST_GROUPS) -> dict[Any, pd.DataFrame]:
+    """Each group's rows, in the order in which people sort: 1, 2, 10, and rows with a blank last.
+
+    A group's key is its value, or a tuple of values if `by` names several columns.
+    """
+    columns = columns_of(by)
+    if not columns:
+        return {WHOLE: table}
+    require_columns(table, columns, "Grouping")
+    # Values, not names, since the index may have a level of the same name.
+    values = [table[name].astype(object).where(table[name].notna(), BLANK).to_numpy() for name in columns]
+    grouped = table.groupby(values if len(values) > 1 else values[0], sort=False)
+    if grouped.ngroups > most:
+        raise DataError(f"by={columns} makes {grouped.ngroups:,} groups; the limit is {most}. Group by fewer values.")
+
+    def order(key: Any) -> list[tuple]:
+        return [_rank(value, table[name]) for value, name in zip(parts_of(key), columns, strict=False)]
+
+    places = grouped.indices
+    return {_plain(key): table.iloc[places[key]] for key in sorted(places, key=order)}
+
+
+def per_group(name: str, option: Any, keys: Collection[Any]) -> dict[Any, Any]:
+    """Each group's value of an option that is one value for all, or a dict. A group left out gets None."""
+    if not isinstance(option, Mapping):
+        return dict.fromkeys(keys, option)
+    for key in option:
+        if key not in keys:
+            raise DataError(f"{name} has a value for {key!r}, but the groups that by= makes are {list(keys)}.")
+    return {key: option.get(key) for key in keys}
+
+
+def parts_of(key: Any) -> tuple:
+    return key if isinstance(key, tuple) else (key,)
+
+
+def name_of(key: Any) -> str:
+    return ", ".join(map(str, parts_of(key)))
+
+
+def _plain(key: Any) -> Any:
+    """The key with Python's numbers in place of numpy's, which print as np.int64(1)."""
+    if isinstance(key, tuple):
+        return tuple(map(_plain, key))
+    return key.item() if hasattr(key, "item") else key
+
+
+def _rank(value: Any, column: pd.Series) -> tuple:
+    if isinstance(value, str) and value == BLANK:
+        return (2,)
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return 0, column.cat.categories.get_loc(value)
+    if isinstance(value, Real):
+        return 0, value
+    text_and_digits = re.split(r"(\d{1,18})", str(value).casefold())
+    text_and_digits[1::2] = map(int, text_and_digits[1::2])
+    return 1, text_and_digits, str(value)
