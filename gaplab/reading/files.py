@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
@@ -26,6 +27,10 @@ def read(
     accepted: object = None,
     sheet: str | None = None,
     fps: float | None = None,
+    rejected: object = None,
+    events: Mapping[str, str | None] | None = None,
+    unit: float | str | None = None,
+    yields_to: Mapping[str, Any] | None = None,
     quiet: bool = False,
 ) -> pd.DataFrame:
     """Read a CSV, TSV, text or .xlsx file (a path, bytes or an open file) as a decision table.
@@ -66,6 +71,9 @@ def read_events(
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
     fps: float | None = None,
+    events: Mapping[str, str | None] | None = None,
+    unit: float | str | None = None,
+    yields_to: Mapping[str, Any] | None = None,
     quiet: bool = False,
 ) -> pd.DataFrame:
     """Read an event-log file without reducing it: `time_s`, `event` and its other columns, in order of time.
@@ -80,6 +88,23 @@ def read_events(
         )
     log = _with_others(found, event_log(found))
     return _finished(log, found, f"Read an event log ({form}): {len(log):,} events.", quiet)
+
+
+def read_either(source: Source, **options: Any) -> pd.DataFrame:
+    """The event log if the source is one, and otherwise the decision table. The options are those of `read`."""
+    data = content(source)
+    found, _ = _open(data, options.get("columns"), options.get("sheet"), options.get("fps"))
+    if _is_log(found):
+        return read_events(data, **{name: options[name] for name in options.keys() - {"accepted", "rejected"}})
+    return read(data, **options)
+
+
+def first_rows(source: Source, sheet: str | None = None) -> pd.DataFrame:
+    """The top of a file as it was typed: text cells, by line number, under 'column 1', 'column 2' and so on."""
+    data, recognizes = content(source), partial(has_headings, columns={})
+    is_workbook = data.startswith(b"PK\x03\x04")
+    cells = (workbook_cells(data, sheet, recognizes) if is_workbook else text_cells(data, recognizes))[0]
+    return cells.head(8).rename(columns=lambda number: f"column {number + 1}")
 
 
 def _open(source: Source, columns: Mapping[str, str] | None, sheet: str | None, fps: float | None) -> tuple[Sheet, str]:
