@@ -9,41 +9,40 @@ from gaplab.errors import DataError
 
 MOST_DECISIONS = 1_000_000
 LONGEST_PLAUSIBLE_S = 3600.0
-_WHEN_BLANK = {"open_ended": False, "longest_only": False}
-_FLAGS = ("accepted", "open_ended", "longest_only")
+_FLAGS = ["accepted", "open_ended", "longest_only"]
 
 
 def validate(gaps: pd.DataFrame) -> pd.DataFrame:
-    """Return a copy with the standard types, or raise one DataError that names every bad cell."""
+    """Return a copy with the standard types, or raise one DataError that names every bad cell.
+
+    Joining two tables leaves blanks in the columns that only one of them has, so some blanks are allowed.
+    """
     require_columns(gaps, ["size_s", "accepted"], "A decision table")
     table = gaps.copy()
-    # Joining two tables leaves blanks in the columns that only one of them has.
-    for name, usual in _WHEN_BLANK.items():
-        if name in table and table[name].hasnans:
-            table[name] = table[name].astype(object).where(table[name].notna(), usual)
     faults = []
-    for name in (name for name in _FLAGS if name in table):
-        faults += bad_cells(gaps, name, ~table[name].isin([0, 1, True, False]), "True or False (or 1 or 0)")
-        table[name] = table[name].isin([1, True])
-
-    size = numbers(table["size_s"])
+    for name in _present(table, _FLAGS):
+        is_flag = gaps[name].isin([0, 1, True, False])
+        if name != "accepted":
+            is_flag |= gaps[name].isna()
+        faults += bad_cells(gaps, name, ~is_flag, "True or False (or 1 or 0)")
+        table[name] = gaps[name].isin([1, True]).astype(bool)
+    table["size_s"] = size = numbers(gaps["size_s"])
     # A recording can stop at the very start of an interval, so a lower bound may be zero.
-    bound = (size == 0) & table.get("open_ended", False)
-    faults += bad_cells(gaps, "size_s", ~((size > 0) | bound), "a number of seconds above zero")
-    table["size_s"] = size
-
-    for name in (name for name in ("wait_s", "bin_s") if name in table):
-        table[name] = numbers(table[name])
+    is_bound = (size == 0) & table.get("open_ended", False)
+    faults += bad_cells(gaps, "size_s", ~((size > 0) | is_bound), "a number of seconds above zero")
+    for name in _present(table, ["wait_s", "bin_s"]):
+        table[name] = numbers(gaps[name])
         faults += bad_cells(gaps, name, gaps[name].notna() & ~(table[name] >= 0), "seconds, zero or more")
     if "count" in table:
-        table["count"] = count = numbers(table["count"])
+        is_single = gaps["count"].isna() & pd.isna(table.get("bin_s"))
+        table["count"] = count = numbers(gaps["count"]).mask(is_single.to_numpy(), 1)
         faults += bad_cells(gaps, "count", ~((count >= 0) & (count % 1 == 0)), "a whole number, zero or more")
     if "kind" in table:
-        faults += bad_cells(gaps, "kind", ~table["kind"].isin(["lag", "gap"]), "'lag' or 'gap'")
+        is_kind = gaps["kind"].isin(["lag", "gap"]) | gaps["kind"].isna()
+        faults += bad_cells(gaps, "kind", ~is_kind, "'lag' or 'gap'")
     if "driver" in table:
-        faults += bad_cells(gaps, "driver", table["driver"].isna(), "filled in (or drop the column)")
+        faults += bad_cells(gaps, "driver", gaps["driver"].isna(), "filled in (or drop the column)")
     refuse(faults)
-
     if "count" in table:
         if table["count"].sum() > MOST_DECISIONS:
             raise DataError(
@@ -52,6 +51,10 @@ def validate(gaps: pd.DataFrame) -> pd.DataFrame:
             )
         table["count"] = table["count"].astype(int)
     return table
+
+
+def _present(table: pd.DataFrame, names: list[str]) -> list[str]:
+    return [name for name in names if name in table]
 
 
 def require_columns(table: pd.DataFrame, names: Iterable[str], what: str) -> None:
