@@ -1,5 +1,20 @@
 """gaplab: the code behind a workbook on driver gap acceptance.
 
+New here? Type `gaplab` in a terminal to open the lessons. Or, after `import gaplab as gl`, start with this:
+
+    >>> gaps = gl.load("stop_sign")  # simulated drivers; gl.read("site.xlsx") opens your own file
+    >>> gl.raff(gaps)
+    Raff: 6... s, a crossing, from 1,285 simulated decisions.
+
+Then:
+
+    gl.plot(gl.raff(gaps))             the method's classic figure
+    gl.audit(gaps)                     doubts about the data
+    gl.compare(gaps)                   every method side by side
+    gl.capacity, gl.two_way_stop       from a critical gap to delay and level of service
+    gl.report(gaps, "report.html")     a printable report
+
+`help(gl.raff)` shows a function's arguments and an example; in Jupyter, `gl.raff??` shows its code.
 The names in `__all__`, and those in `gaplab.explore.__all__`, are public. All else may change.
 """
 
@@ -27,6 +42,7 @@ from gaplab.observations.events import follow_up_headways, from_events
 from gaplab.reading.files import read, read_events
 from gaplab.traffic.capacity import capacity, control_delay, hcm_headways, level_of_service, queue_95
 from gaplab.traffic.drivers import Drivers
+from gaplab.traffic.facilities import pedestrian_delay, roundabout, two_way_stop
 from gaplab.traffic.simulator import replicate, simulate
 
 if TYPE_CHECKING:
@@ -69,6 +85,7 @@ __all__ = [
     "maximum_likelihood",
     "methods",
     "panel_probit",
+    "pedestrian_delay",
     "plot",
     "pooling_test",
     "probit",
@@ -80,8 +97,10 @@ __all__ = [
     "read_events",
     "replicate",
     "report",
+    "roundabout",
     "siegloch",
     "simulate",
+    "two_way_stop",
 ]
 
 # These need matplotlib or the widgets, which take longer to import than all the rest.

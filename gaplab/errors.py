@@ -1,10 +1,15 @@
 """The two errors that gaplab raises on purpose, checks for arguments, and wording."""
 
 import difflib
+import functools
+import inspect
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, ParamSpec, TypeVar
+
+Options = ParamSpec("Options")
+Result = TypeVar("Result")
 
 
 class Question(NamedTuple):
@@ -38,10 +43,11 @@ def questions_of(error: DataError) -> tuple[Question, ...]:
 
 def require_number(name: str, value: object, *, zero: bool = False) -> None:
     """Refuse anything but a finite positive number, or zero too if `zero`."""
-    number = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
-    if not number or float(value) < 0 or (value == 0 and not zero):  # type: ignore[arg-type]
-        wanted = "a number, zero or more" if zero else "a number above zero"
-        raise DataError(f"{name} must be {wanted}, but it is {value!r}.")
+    number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    if 0 < number < math.inf or (zero and number == 0):
+        return
+    wanted = "a number, zero or more" if zero else "a number above zero"
+    raise DataError(f"{name} must be {wanted}, but it is {value!r}.")
 
 
 def require_whole(name: str, value: object, *, low: int = 1, high: int) -> None:
@@ -57,6 +63,28 @@ def require_choice(name: str, value: object, choices: Collection[object]) -> Non
     near = difflib.get_close_matches(str(value), [str(choice) for choice in choices], n=1)
     guess = f" Did you mean {near[0]!r}?" if near else ""
     raise DataError(f"{name} cannot be {value!r}.{guess} Choose from: {', '.join(map(repr, choices))}.")
+
+
+def require_share(name: str, value: float) -> None:
+    """Refuse anything but a number from 0 to 1."""
+    require_number(name, value, zero=True)
+    if value > 1:
+        raise DataError(f"{name} is a share from 0 to 1. For {value:g} %, give {value / 100:g}.")
+
+
+def by_name(function: Callable[Options, Result]) -> Callable[Options, Result]:
+    """For a function whose numbers are easy to swap, so must be named: say which names to write."""
+
+    @functools.wraps(function)
+    def call(*unnamed: Options.args, **named: Options.kwargs) -> Result:
+        if unnamed:
+            parameters = inspect.signature(function).parameters.values()
+            needed = [each.name for each in parameters if each.default is each.empty]
+            example = ", ".join(f"{name}=..." for name in needed or [each.name for each in parameters])
+            raise TypeError(f"Write a name before each value: gl.{function.__name__}({example}).")
+        return function(*unnamed, **named)
+
+    return call
 
 
 def counted(number: float, noun: str) -> str:

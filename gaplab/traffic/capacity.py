@@ -1,26 +1,17 @@
 """Capacity, delay and level of service of one minor movement.
 
-This is not a full Highway Capacity Manual (HCM) procedure: it knows nothing of impedance by other
-minor movements, shared lanes, pedestrians or nearby signals. The formulas and default values are
-those of the HCM's 7th edition as reproduced by others, not checked against the book.
+The formulas and default values are those of the Highway Capacity Manual's (HCM) 7th edition as
+reproduced by others, not checked against the book.
 """
 
 import math
 from bisect import bisect_left
 from typing import NamedTuple
 
-from gaplab.errors import DataError, require_choice, require_number
+from gaplab.errors import DataError, by_name, require_choice, require_number, require_share
 
 LEVEL_LIMITS_S = (10, 15, 25, 35, 50)
-# Critical headway and follow-up time for major roads of 2, 4 and 6 lanes.
-_DEFAULTS = {
-    "major_left": ((4.1, 2.2), (4.1, 2.2), (5.3, 3.1)),
-    "right": ((6.2, 3.3), (6.9, 3.3), (7.1, 3.9)),
-    "through": ((6.5, 4.0), (6.5, 4.0), (6.5, 4.0)),
-    "left": ((7.1, 3.5), (7.5, 3.5), (6.4, 3.8)),
-}
-_PER_GRADE_S = {"major_left": 0.0, "right": 0.1, "through": 0.2, "left": 0.2}
-MOVEMENTS = tuple(_DEFAULTS)
+_STOPPING_S = 5  # lost in slowing down and speeding up again
 
 
 class Headways(NamedTuple):
@@ -30,11 +21,46 @@ class Headways(NamedTuple):
     follow_up_s: float
 
 
-def capacity(*, major_vph: float, critical_s: float, follow_up_s: float, method: str = "harders") -> float:
-    """Capacity in veh/h of one minor movement that yields to random traffic. Not a full HCM procedure.
+# By movement, then by the lanes of the major road.
+_DEFAULTS = {
+    "major_left": {2: (4.1, 2.2), 4: (4.1, 2.2), 6: (5.3, 3.1)},
+    "right": {2: (6.2, 3.3), 4: (6.9, 3.3), 6: (7.1, 3.9)},
+    "through": {2: (6.5, 4.0), 4: (6.5, 4.0), 6: (6.5, 4.0)},
+    "left": {2: (7.1, 3.5), 4: (7.5, 3.5), 6: (6.4, 3.8)},
+}
+_PER_HEAVY_S = {2: Headways(1.0, 0.9), 4: Headways(2.0, 1.0), 6: Headways(2.0, 1.0)}
+_PER_GRADE_S = {"major_left": 0.0, "right": 0.1, "through": 0.2, "left": 0.2}
+MOVEMENTS = tuple(_DEFAULTS)
 
-    "harders" (or "hcm") lets vehicles enter in whole steps. "siegloch" spreads the steps into a
-    line, and "roundabout", the HCM's single-lane entry, is that same formula.
+
+class Service(NamedTuple):
+    """What a lane's capacity means for its drivers."""
+
+    capacity_vph: float
+    delay_s: float
+    queue_95: float
+    level: str
+
+
+@by_name
+def capacity(*, major_vph: float, critical_s: float, follow_up_s: float, method: str = "harders") -> float:
+    """The most vehicles that one minor movement can carry while it yields to random traffic.
+
+    It knows nothing of other minor movements or shared lanes: for those, see `two_way_stop`.
+
+    Args:
+        major_vph: The conflicting flow, in veh/h.
+        critical_s: The critical gap, which the HCM calls the critical headway.
+        follow_up_s: The time between two queued vehicles that use the same gap.
+        method: "harders" (or "hcm") lets vehicles enter in whole steps. "siegloch" spreads the steps
+            into a line, and "roundabout", the HCM's single-lane entry, is that same formula.
+
+    Returns:
+        The capacity in veh/h.
+
+    Example:
+        >>> round(gl.capacity(major_vph=700, critical_s=6.6, follow_up_s=3.7))
+        378
     """
     require_number("major_vph", major_vph, zero=True)
     require_number("critical_s", critical_s)
@@ -43,23 +69,87 @@ def capacity(*, major_vph: float, critical_s: float, follow_up_s: float, method:
     q = major_vph / 3600
     if method in ("siegloch", "roundabout") or q == 0:
         return 3600 / follow_up_s * math.exp(-q * (critical_s - follow_up_s / 2))
-    return major_vph * math.exp(-q * critical_s) / -math.expm1(-q * follow_up_s)
+    usable_gaps_vph = major_vph * math.exp(-q * critical_s)
+    return usable_gaps_vph / -math.expm1(-q * follow_up_s)  # -expm1(-x) is 1 - exp(-x)
 
 
+def service(*, volume_vph: float, capacity_vph: float, period_h: float = 0.25, must_stop: bool = True) -> Service:
+    """From demand and capacity to control delay, queue and level. At a roundabout, nobody `must_stop`."""
+    require_number("volume_vph", volume_vph, zero=True)
+    require_number("capacity_vph", capacity_vph, zero=True)
+    require_number("period_h", period_h)
+    if capacity_vph < 1e-6:
+        return Service(capacity_vph, math.inf, math.nan, "F")
+    x = volume_vph / capacity_vph
+    at_line_s = 3600 / capacity_vph
+
+    def in_queue_s(divisor: int) -> float:
+        return 900 * period_h * (x - 1 + math.sqrt((x - 1) ** 2 + at_line_s * x / (divisor * period_h)))
+
+    stopping_s = _STOPPING_S if must_stop else _STOPPING_S * min(x, 1)
+    delay_s = at_line_s + in_queue_s(450) + stopping_s
+    level = "F" if x > 1 else "ABCDEF"[bisect_left(LEVEL_LIMITS_S, delay_s)]
+    return Service(capacity_vph, delay_s, in_queue_s(150) / at_line_s, level)
+
+
+@by_name
 def control_delay(*, volume_vph: float, capacity_vph: float, period_h: float = 0.25) -> float:
-    """The HCM's mean control delay in seconds, with its 5 s for slowing and starting."""
-    return 3600 / _checked(capacity_vph) + _overflow_s(volume_vph, capacity_vph, period_h, 450) + 5
+    """The HCM's mean control delay at a stop sign, with its 5 s for slowing and starting.
+
+    Args:
+        volume_vph: The demand, in veh/h.
+        capacity_vph: The capacity, in veh/h.
+        period_h: How long the demand lasts, in hours.
+
+    Returns:
+        The delay in seconds per vehicle.
+
+    Example:
+        >>> round(gl.control_delay(volume_vph=344, capacity_vph=537), 1)
+        22.9
+    """
+    require_number("capacity_vph", capacity_vph)
+    return service(volume_vph=volume_vph, capacity_vph=capacity_vph, period_h=period_h).delay_s
 
 
+@by_name
 def queue_95(*, volume_vph: float, capacity_vph: float, period_h: float = 0.25) -> float:
-    """The HCM's 95th-percentile queue, in vehicles."""
-    return _overflow_s(volume_vph, _checked(capacity_vph), period_h, 150) * capacity_vph / 3600
+    """The HCM's 95th-percentile queue: the length that is exceeded 5 % of the time.
+
+    Args:
+        volume_vph: The demand, in veh/h.
+        capacity_vph: The capacity, in veh/h.
+        period_h: How long the demand lasts, in hours.
+
+    Returns:
+        The queue in vehicles.
+
+    Example:
+        >>> round(gl.queue_95(volume_vph=344, capacity_vph=537), 1)
+        4.5
+    """
+    require_number("capacity_vph", capacity_vph)
+    return service(volume_vph=volume_vph, capacity_vph=capacity_vph, period_h=period_h).queue_95
 
 
+@by_name
 def level_of_service(*, volume_vph: float, capacity_vph: float, period_h: float = 0.25) -> str:
-    """A to E for control delays up to 10, 15, 25, 35 and 50 s; F beyond, or when demand exceeds capacity."""
-    delay_s = control_delay(volume_vph=volume_vph, capacity_vph=capacity_vph, period_h=period_h)
-    return "F" if volume_vph > capacity_vph else "ABCDEF"[bisect_left(LEVEL_LIMITS_S, delay_s)]
+    """The HCM's grade for the control delay at a stop sign.
+
+    Args:
+        volume_vph: The demand, in veh/h.
+        capacity_vph: The capacity, in veh/h.
+        period_h: How long the demand lasts, in hours.
+
+    Returns:
+        "A" to "E" for delays up to 10, 15, 25, 35 and 50 s; "F" beyond, or when demand exceeds capacity.
+
+    Example:
+        >>> gl.level_of_service(volume_vph=344, capacity_vph=537)
+        'C'
+    """
+    require_number("capacity_vph", capacity_vph)
+    return service(volume_vph=volume_vph, capacity_vph=capacity_vph, period_h=period_h).level
 
 
 def hcm_headways(
@@ -70,36 +160,31 @@ def hcm_headways(
     grade_percent: float = 0,
     t_junction: bool = False,
 ) -> Headways:
-    """The HCM's default `critical_s` and `follow_up_s` at a two-way stop, with their adjustments.
+    """The HCM's default critical headway and follow-up time at a two-way stop, with their adjustments.
 
-    movement: "left", "through" or "right" from the minor road, or "major_left" (right-hand traffic).
-    lanes: through lanes on the major road, both directions together.
-    heavy_share: from 0 to 1. grade_percent: of the minor approach, negative downhill.
-    t_junction: a T-intersection, where a left turn from the minor road needs 0.7 s less.
+    Args:
+        movement: "left", "through" or "right" from the minor road, or "major_left" (right-hand traffic).
+        lanes: Through lanes on the major road, both directions together: 2, 4 or 6.
+        heavy_share: The share of trucks and buses, from 0 to 1.
+        grade_percent: The grade of the minor approach, negative downhill.
+        t_junction: A T-intersection, where a left turn from the minor road needs 0.7 s less.
+
+    Returns:
+        The pair `critical_s`, `follow_up_s`.
+
+    Example:
+        >>> gl.hcm_headways("left", heavy_share=0.1, t_junction=True)
+        Headways(critical_s=6.5, follow_up_s=3.59)
     """
     require_choice("movement", movement, MOVEMENTS)
     require_choice("lanes", lanes, (2, 4, 6))
-    require_number("heavy_share", heavy_share, zero=True)
-    if heavy_share > 1:
-        raise DataError(f"heavy_share is a share from 0 to 1. For {heavy_share:g} %, give {heavy_share / 100:g}.")
+    require_share("heavy_share", heavy_share)
     if not abs(grade_percent) <= 20:
         raise DataError(f"grade_percent must lie between -20 and 20, but it is {grade_percent!r}.")
-    critical_s, follow_up_s = _DEFAULTS[movement][int(lanes) // 2 - 1]
-    critical_s += heavy_share * (1.0 if lanes == 2 else 2.0) + grade_percent * _PER_GRADE_S[movement]
+    critical_s, follow_up_s = _DEFAULTS[movement][lanes]
+    heavy = _PER_HEAVY_S[lanes]
+    critical_s += heavy_share * heavy.critical_s + grade_percent * _PER_GRADE_S[movement]
+    follow_up_s += heavy_share * heavy.follow_up_s
     if t_junction and movement == "left":
         critical_s -= 0.7
-    follow_up_s += heavy_share * (0.9 if lanes == 2 else 1.0)
     return Headways(round(critical_s, 9), round(follow_up_s, 9))
-
-
-def _checked(capacity_vph: float) -> float:
-    require_number("capacity_vph", capacity_vph)
-    return capacity_vph
-
-
-def _overflow_s(volume_vph: float, capacity_vph: float, period_h: float, divisor: int) -> float:
-    """The queueing term that the delay and queue formulas share."""
-    require_number("volume_vph", volume_vph, zero=True)
-    require_number("period_h", period_h)
-    x = volume_vph / capacity_vph
-    return 900 * period_h * (x - 1 + math.hypot(x - 1, math.sqrt(3600 / capacity_vph * x / (divisor * period_h))))
