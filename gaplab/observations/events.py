@@ -1,62 +1,109 @@
 """Event logs, and their reduction to decisions."""
 
 import warnings
-from collections import deque
 
 import numpy as np
 import pandas as pd
 
 from gaplab.errors import DataError, NotEstimable
-from gaplab.observations.table import bad_cells, numbers, place, refuse, require_columns
+from gaplab.observations.eventlog import EVENTS, MINOR_EVENTS, is_blank, normalized
+from gaplab.observations.grouping import BLANK, By, columns_of
+from gaplab.observations.neighbors import follow_ups
+from gaplab.observations.recording import Recording, taken_apart
+from gaplab.observations.table import require_columns
+from gaplab.observations.yielding import YieldsTo, streams_in
 
-EVENTS = ("major", "queue", "arrive", "depart")
-_MADE_HERE = ("driver", "kind", "size_s", "accepted", "wait_s", "open_ended")
+__all__ = ["EVENTS", "follow_up_headways", "from_events", "intervals", "normalized", "reduce_log"]
 
 
-def from_events(events: pd.DataFrame) -> pd.DataFrame:
-    """Reduce an event log (`time_s`, `event`, and optionally `driver`) to a decision table.
+def from_events(events: pd.DataFrame, *, yields_to: YieldsTo = None) -> pd.DataFrame:
+    """Reduce an event log to a decision table.
 
     The lag runs from `arrive` to the next `major`; gaps follow, front to front. The interval in
     which `depart` falls is accepted. A `major` at the same instant as an `arrive` or a `depart`
-    counts as already past. Without `driver`, first in is first out. Other columns are carried
-    over from each driver's own events.
+    counts as already past.
 
-    If the log stops inside an accepted interval, its size is a lower bound and `open_ended` is
-    True. If it stops during a wait, the driver keeps the rejections seen so far.
-    `.attrs["notes"]` lists such things.
+    A recording stops at its `end` event, or else at its last event. If that is inside an accepted
+    interval, the size is a lower bound and `open_ended` is True. If it is during a wait, the driver
+    keeps the rejections seen so far.
+
+    Args:
+        events: A log with `time_s` and `event`. Without `driver`, first in is first out. A major
+            vehicle may name its `stream`. Each `recording` is reduced alone. Other columns are
+            carried over from each driver's own events.
+        yields_to: The streams that each `movement` crosses or joins, such as
+            `{"right": ["near"], "left": ["near", "far"]}`, or one list for all drivers. A log with
+            several streams and both left and right turns needs it; in others, streams are merged.
+
+    Returns:
+        A row per interval offered to a driver. `.attrs["notes"]` says what was assumed.
+
+    Example:
+        >>> gl.from_events(gl.load("twelve_drivers_events")).head(2)
+           driver kind  size_s  accepted  wait_s
+        0       1  lag     2.4     False     0.0
+        1       1  gap     8.8      True     2.4
     """
-    log = _checked(events)
-    majors = _majors(log)
-    drivers = _drivers(log)
-    gaps = intervals(majors, drivers, end_s=log["time_s"].max())
-    gaps.attrs = {**events.attrs, "notes": _notes(log, majors, drivers, gaps)}
+    gaps, _ = _reduced(events, yields_to)
     return gaps
 
 
-def follow_up_headways(events: pd.DataFrame) -> pd.Series:
-    """The times between two departures in the same gap when the second driver was already queued.
+def reduce_log(events: pd.DataFrame, yields_to: YieldsTo = None) -> pd.DataFrame:
+    """`from_events` for timelines: with each interval's `start_s`, and the `streams` that its driver watched.
 
-    Their mean is the follow-up time. The log needs `queue` events.
+    `streams` is a tuple of names, which is empty if the log names none.
     """
-    log = _checked(events)
-    gone = _drivers(log).dropna(subset="depart").sort_values("depart", kind="stable")
-    leader = gone["depart"].shift()
-    gap = pd.Series(np.searchsorted(_majors(log), gone["depart"], side="right"), index=gone.index)
-    following = (gone["queue"] <= leader) & (gap == gap.shift())
-    if not following.any():
+    gaps, timing = _reduced(events, yields_to)
+    return gaps.assign(start_s=timing["start_s"], streams=timing["streams"])
+
+
+def follow_up_headways(events: pd.DataFrame, *, yields_to: YieldsTo = None, by: By = None) -> pd.Series:
+    """The times between two neighbors' departures in the same gap, when the second was already queued.
+
+    Their mean is the follow-up time. With several streams, both drivers must make the same movement.
+    Headways too long to be between neighbors are left out, with a warning.
+
+    Args:
+        events: The whole event log, with `queue` events. Do not filter it: use `by`.
+        yields_to: As in `from_events`.
+        by: The following driver's labels to sort by, such as "movement" or ["movement", "vehicle"].
+
+    Returns:
+        Seconds, indexed by the `by` columns and then by the following driver.
+
+    Example:
+        >>> headways = gl.follow_up_headways(gl.load("stop_sign_events"), by="movement")
+        >>> headways.groupby("movement").mean().round(1).to_dict()
+        {'left': 3.2, 'through': 3.2}
+    """
+    log = normalized(events)
+    labels = [name for name in columns_of(by) if name != "driver"]
+    require_columns(log, labels, "Grouping")
+    followers, notes = follow_ups(taken_apart(log, yields_to), same_movement=len(streams_in(log)) > 1)
+    if followers.empty:
+        advice = notes or ["Log a 'queue' event when a vehicle joins the queue, at a busy time."]
         raise NotEstimable(
             "No driver in this log left from a queue in the same gap as the driver ahead, so it holds "
-            "no follow-up headway. Log a 'queue' event when a vehicle joins the queue, at a busy time."
+            f"no follow-up headway. {advice[0]}"
         )
-    headways = (gone["depart"] - leader)[following].round(3).rename("follow_up_s")
-    headways.attrs = dict(events.attrs)
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+
+    headways = followers["follow_up_s"]
+    if labels:
+        require_columns(followers, labels, "Grouping")
+        levels = [followers[name].astype(object).fillna(BLANK) for name in labels]
+        headways.index = pd.MultiIndex.from_arrays([*levels, followers.index])
+        headways = headways.sort_index()
+    headways.attrs = {**events.attrs, "notes": notes}
     return headways
 
 
 def intervals(majors: np.ndarray, drivers: pd.DataFrame, *, end_s: float) -> pd.DataFrame:
     """The decisions of `drivers` (columns queue, arrive, depart) among the passage times `majors`."""
-    arrive, depart = drivers["arrive"].to_numpy(float), drivers["depart"].to_numpy(float)
+    queue, arrive, depart = (drivers[event].to_numpy(float) for event in MINOR_EVENTS)
     left = ~np.isnan(depart)
+    # An interval goes by the number of the major vehicle that closes it.
     first = np.searchsorted(majors, arrive, side="right")
     last = np.where(left, np.searchsorted(majors, depart, side="right"), len(majors) - 1)
     offered = last - first + 1
@@ -67,115 +114,93 @@ def intervals(majors: np.ndarray, drivers: pd.DataFrame, *, end_s: float) -> pd.
         )
 
     who = np.repeat(np.arange(len(drivers)), offered)
-    turn = np.arange(len(who)) - np.repeat(np.cumsum(offered) - offered, offered)
+    first_row = np.cumsum(offered) - offered
+    turn = np.arange(len(who)) - first_row[who]
     closing = first[who] + turn
     ends = np.append(majors, end_s)
     start = np.where(turn == 0, arrive[who], ends[closing - 1])
-    gaps = pd.DataFrame(
-        {
-            "driver": drivers.index[who],
-            "kind": np.where(turn == 0, "lag", "gap"),
-            "size_s": (ends[closing] - start).round(3),
-            "accepted": left[who] & (closing == last[who]),
-            "wait_s": (start - np.fmin(drivers["queue"].to_numpy(float), arrive)[who]).round(3),
-        }
-    )
-    if (closing == len(majors)).any():
-        gaps["open_ended"] = closing == len(majors)
-    for name in drivers.columns.drop(list(EVENTS[1:])):
-        gaps[name] = drivers[name].to_numpy()[who]
-    return gaps
+    joined = np.fmin(queue, arrive)
+    columns = {
+        "driver": drivers.index[who],
+        "kind": np.where(turn == 0, "lag", "gap"),
+        "size_s": (ends[closing] - start).round(3),
+        "accepted": left[who] & (closing == last[who]),
+        "wait_s": (start - joined[who]).round(3),
+        "open_ended": closing == len(majors),
+        "start_s": start,
+    }
+    return pd.DataFrame(columns)
 
 
-def _checked(events: pd.DataFrame) -> pd.DataFrame:
-    require_columns(events, ["time_s", "event"], "An event log")
-    log = events.assign(
-        time_s=numbers(events["time_s"]).round(3), event=events["event"].astype(str).str.strip().str.lower()
-    )
-    faults = bad_cells(events, "time_s", log["time_s"].isna(), "a number of seconds")
-    faults += bad_cells(events, "event", ~log["event"].isin(EVENTS), "major, queue, arrive or depart")
-    minor = log["event"].isin(EVENTS[1:])
-    if "driver" in log:
-        blank = log["driver"].isna() | (log["driver"] == "")
-        if blank[minor].all():
-            log = log.drop(columns="driver")
-        else:
-            faults += bad_cells(events, "driver", minor & blank, "filled in for every minor vehicle, or for none")
-    refuse(faults)
-    if not (log["event"] == "arrive").any():
-        raise DataError("This log has no 'arrive' event. Log one each time a minor vehicle reaches the line.")
-    # A column of the log must not overwrite one that the reduction makes.
-    taken = {name: f"{name}_logged" for name in (*_MADE_HERE[1:], "count", *EVENTS[1:]) if name in log}
-    return log.rename(columns=taken).sort_values("time_s", kind="stable")
+def _reduced(events: pd.DataFrame, yields_to: YieldsTo) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The decision table, and beside it each row's `start_s` and `streams`."""
+    log = normalized(events)
+    recordings = taken_apart(log, yields_to)
+    attended = [recording for recording in recordings if len(recording.drivers)]
+    decisions = pd.concat(map(_decisions, attended), ignore_index=True)
+    drivers = pd.concat([recording.drivers for recording in attended])
+    labels = drivers.drop(columns=list(MINOR_EVENTS)).loc[decisions["driver"]]
+
+    gaps = decisions.drop(columns=["start_s", "streams"])
+    if not gaps["open_ended"].any():
+        gaps = gaps.drop(columns="open_ended")
+    for name in labels:
+        gaps[name] = labels[name].to_numpy()
+    if "driver" not in log:
+        for recording in attended:
+            _warn_of_overlap(recording.drivers)
+    notes = _notes(recordings, decisions)
+    if yields_to is None:
+        notes += _merged(log)
+    gaps.attrs = {**events.attrs, "notes": notes}
+    return gaps, decisions[["start_s", "streams"]]
 
 
-def _majors(log: pd.DataFrame) -> np.ndarray:
-    return np.unique(log["time_s"][log["event"] == "major"])
+def _decisions(recording: Recording) -> pd.DataFrame:
+    """One recording's intervals, driver by driver in order of arrival."""
+    parts = []
+    for streams, drivers in recording.by_streams() or [((), recording.drivers[:0])]:
+        part = intervals(np.unique(recording.passages(streams)), drivers, end_s=recording.end_s)
+        parts.append(part.assign(streams=[streams] * len(part)))
+    decisions = pd.concat(parts)
+    arrival_order = recording.drivers.index.get_indexer(decisions["driver"])
+    return decisions.iloc[np.argsort(arrival_order, kind="stable")]
 
 
-def _drivers(log: pd.DataFrame) -> pd.DataFrame:
-    """A row per driver who reached the line: the times of queue, arrive and depart, and other columns."""
-    minor = log[log["event"] != "major"]
-    named = "driver" in minor
-    minor = minor.assign(driver=_whole(minor["driver"]) if named else _first_in_first_out(minor))
-    _refuse_first(minor, minor.duplicated(["driver", "event"]), "repeats an event. Give each vehicle its own id")
-
-    times = minor.pivot(index="driver", columns="event", values="time_s").reindex(columns=list(EVENTS[1:]))
-    # Nullable ids would give nullable times, whose missing values slip through the comparisons below.
-    arrival = minor["driver"].map(times["arrive"]).astype(float)
-    _refuse_first(
-        minor,
-        (minor["event"] == "depart") & ~(arrival <= minor["time_s"]),
-        "departs with no arrival before it. Add the 'arrive' event or delete this one",
-    )
-    _refuse_first(
-        minor,
-        (minor["event"] == "queue") & (arrival < minor["time_s"]),
-        "joins the queue after reaching the line. Correct the time",
-    )
-    last_served = times["arrive"][times["depart"].notna()].max()
-    _refuse_first(
-        minor,
-        (minor["event"] == "arrive") & minor["driver"].map(times["depart"]).isna() & (arrival < last_served),
-        "never departs, although later drivers do. Add the 'depart' event or delete this driver",
-    )
-    others = minor.drop(columns=["time_s", "event"]).replace("", np.nan).groupby("driver", sort=False).first()
-    drivers = times.join(others).dropna(subset="arrive").sort_values("arrive", kind="stable")
-    if not named:
-        _warn_of_overlap(drivers)
-    return drivers
+def _notes(recordings: list[Recording], decisions: pd.DataFrame) -> list[str]:
+    waiting = unknown = never_arrived = abreast = unattended = 0
+    for recording in recordings:
+        drivers = recording.drivers
+        waiting += (drivers["depart"].isna() & recording.watched.notna()).sum()
+        unknown += recording.watched.isna().sum()
+        never_arrived += recording.minor["driver"].nunique() - len(drivers)
+        passages = [recording.passages(streams) for streams, _ in recording.by_streams()]
+        abreast += max((len(times) - len(np.unique(times)) for times in passages), default=0)
+        if drivers.empty:
+            unattended += 1
+    found = {
+        "accepted interval(s) were still open when the log ends: the size is a lower bound": (
+            decisions["open_ended"].sum()
+        ),
+        "driver(s) were still waiting when the log ends: only their rejections so far are in the table": waiting,
+        "driver(s) still waiting when the log ends have no movement, so they are left out": unknown,
+        "vehicle(s) queued but never reached the line, so made no decision": never_arrived,
+        "major vehicle(s) passed at the same instant as another, which opens no gap": abreast,
+        "recording(s) have no driver who reached the line": unattended,
+    }
+    return [f"{count} {what}." for what, count in found.items() if count]
 
 
-def _whole(ids: pd.Series) -> pd.Series:
-    """Undo the floats that blank cells beside `major` events make of whole-number ids."""
-    return ids.astype("int64") if ids.dtype.kind == "f" and ((ids % 1 == 0) & (ids.abs() < 2**53)).all() else ids
-
-
-def _first_in_first_out(minor: pd.DataFrame) -> np.ndarray:
-    events = minor["event"].to_numpy()
-    ids = np.zeros(len(minor), dtype=int)
-    queued: deque[int] = deque()
-    seen = departed = 0
-    for row in np.lexsort((minor["event"].map(EVENTS.index), minor["time_s"])):
-        if events[row] == "depart":
-            ids[row] = departed = departed + 1
-        elif events[row] == "arrive" and queued:
-            ids[row] = queued.popleft()
-        else:
-            ids[row] = seen = seen + 1
-            if events[row] == "queue":
-                queued.append(seen)
-    return ids
-
-
-def _refuse_first(minor: pd.DataFrame, bad: pd.Series, complaint: str) -> None:
-    if bad.any():
-        rows = minor[bad.to_numpy()]
-        more = f" There are {len(rows) - 1} more like it." if len(rows) > 1 else ""
-        raise DataError(
-            f"At {place(minor, rows.index[0])} ({rows['time_s'].iloc[0]:g} s), "
-            f"driver {rows['driver'].iloc[0]} {complaint}.{more}"
-        )
+def _merged(log: pd.DataFrame) -> list[str]:
+    streams = list(streams_in(log))
+    if streams and is_blank(log["stream"][log["event"] == "major"]).any():
+        streams.append(BLANK)
+    if len(streams) < 2:
+        return []
+    return [
+        f"The streams {', '.join(map(repr, streams[:10]))} were merged, as if every driver yields to all of "
+        "them. If some do not, say so with yields_to."
+    ]
 
 
 def _warn_of_overlap(drivers: pd.DataFrame) -> None:
@@ -187,21 +212,3 @@ def _warn_of_overlap(drivers: pd.DataFrame) -> None:
             "is missing there, every later driver is paired wrongly: add it.",
             stacklevel=4,
         )
-
-
-def _notes(log: pd.DataFrame, majors: np.ndarray, drivers: pd.DataFrame, gaps: pd.DataFrame) -> list[str]:
-    found = {
-        "accepted interval(s) were still open when the log ends: the size is a lower bound": (
-            gaps["open_ended"].sum() if "open_ended" in gaps else 0
-        ),
-        "driver(s) were still waiting when the log ends: only their rejections so far are in the table": (
-            drivers["depart"].isna().sum()
-        ),
-        "vehicle(s) queued but never reached the line, so made no decision": (
-            (log["event"] == "queue").sum() - drivers["queue"].notna().sum()
-        ),
-        "major vehicle(s) passed at the same instant as another, which opens no gap": (
-            (log["event"] == "major").sum() - len(majors)
-        ),
-    }
-    return [f"{count} {what}." for what, count in found.items() if count]

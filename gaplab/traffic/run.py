@@ -40,7 +40,8 @@ class Run:
     def gaps(self) -> pd.DataFrame:
         """The decision table."""
         times = {"queue": self._join, "arrive": self._arrive, "depart": self._depart}
-        return _simulated(intervals(self._majors, pd.DataFrame(times, index=self._ids), end_s=np.nan))
+        gaps = intervals(self._majors, pd.DataFrame(times, index=self._ids), end_s=np.nan)
+        return _simulated(gaps.drop(columns=["open_ended", "start_s"]))
 
     @cached_property
     def events(self) -> pd.DataFrame:

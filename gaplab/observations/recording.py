@@ -1,0 +1,59 @@
+"""A log taken apart: for each recording, its drivers and the major vehicles that each of them met."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gaplab.observations.eventlog import labels_in, recordings_in
+from gaplab.observations.pairing import minor_events, paired
+from gaplab.observations.yielding import Streams, YieldsTo, rules_for, watched_by
+
+
+class Recording(NamedTuple):
+    log: pd.DataFrame  # all its events
+    minor: pd.DataFrame  # the minor vehicles' events, each with its driver
+    drivers: pd.DataFrame  # a row per driver: queue, arrive, depart, and labels
+    watched: pd.Series  # each driver's streams
+
+    @property
+    def end_s(self) -> float:
+        return float(self.log["time_s"].max())
+
+    def passages(self, streams: Streams) -> np.ndarray:
+        """When vehicles of these streams passed, in order. Streams that have no names are all one."""
+        majors = self.log[self.log["event"] == "major"]
+        if streams:
+            others = [stream for stream in labels_in(majors, "stream") if stream not in streams]
+            majors = majors[~majors["stream"].isin(others)]
+        return majors["time_s"].to_numpy()
+
+    def by_streams(self) -> list[tuple[Streams, pd.DataFrame]]:
+        """The drivers who watch the same streams, together."""
+        numbers, kinds = pd.factorize(self.watched)
+        return [(streams, self.drivers[numbers == number]) for number, streams in enumerate(kinds)]
+
+
+def taken_apart(log: pd.DataFrame, yields_to: YieldsTo) -> list[Recording]:
+    """The recordings of a normalized log. No two of their drivers have the same id."""
+    rules = rules_for(log, yields_to)
+    ids_repeat = _ids_repeat(log)
+    recordings = []
+    first_id = 1
+    for rows in recordings_in(log):
+        minor = minor_events(rows, first_id)
+        first_id += minor["driver"].nunique()
+        if ids_repeat:
+            minor["driver"] = f"{rows['recording'].iloc[0]}/" + minor["driver"].astype(str)
+        drivers = paired(minor)
+        if "stream" in log and not labels_in(log[log["event"] == "arrive"], "stream"):
+            drivers = drivers.drop(columns="stream")
+        recordings.append(Recording(rows, minor, drivers, watched_by(drivers, minor, rules)))
+    return recordings
+
+
+def _ids_repeat(log: pd.DataFrame) -> bool:
+    if "driver" not in log or "recording" not in log:
+        return False
+    arrivals = log[log["event"] == "arrive"]
+    return bool(arrivals.drop_duplicates(["recording", "driver"])["driver"].duplicated().any())

@@ -1,0 +1,127 @@
+"""Which major streams each movement yields to. Traffic may keep left or right, so this is never guessed."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from gaplab.errors import DataError, Question, require_choice
+from gaplab.observations.eventlog import MINOR_EVENTS, is_blank, labels_in, plain
+from gaplab.observations.pairing import refuse_first
+from gaplab.observations.table import bad_cells, refuse
+
+YieldsTo = Mapping[Any, Any] | Sequence[Any] | None
+Streams = tuple[Any, ...]
+
+_LEFT = re.compile(r"left|links|gauche|izquierda|^([nsew]b)?[ _-]?lt?$")
+_RIGHT = re.compile(r"right|rechts|droite|derecha|^([nsew]b)?[ _-]?rt?$")
+_MOST_NAMES = 24
+
+
+def streams_in(log: pd.DataFrame) -> Streams:
+    return tuple(labels_in(log[log["event"] == "major"], "stream"))
+
+
+def rules_for(log: pd.DataFrame, yields_to: YieldsTo) -> dict[Any, Streams] | Streams:
+    """The streams of each movement, as the log spells them, or the streams of all drivers alike."""
+    streams = streams_in(log)
+    movements = labels_in(log[log["event"].isin(MINOR_EVENTS)], "movement")
+    if yields_to is None:
+        if streams and _turn_both_ways(movements):
+            _refuse_blank_streams(log)
+            if len(streams) > 1:
+                raise _asking("Left and right turns do not yield to the same streams.", movements, streams)
+        return streams
+
+    if not streams:
+        raise DataError(
+            "yields_to was given, but no major vehicle in this log names its stream. "
+            "Add a 'stream' column, or leave yields_to out."
+        )
+    _refuse_blank_streams(log)
+    if not isinstance(yields_to, Mapping):
+        return _chosen("yields_to", yields_to, streams)
+    if not movements:
+        raise DataError(
+            "yields_to names movements, but no driver in this log has one. Add a 'movement' column, "
+            "or list the streams that all drivers yield to: yields_to=[...]."
+        )
+    given = {plain(movement): names for movement, names in yields_to.items()}
+    if len(given) < len(yields_to):
+        raise DataError(f"yields_to names a movement twice: {list(yields_to)}. Keep one spelling of each.")
+    if left_out := [movement for movement in movements if plain(movement) not in given]:
+        known = [plain(movement) for movement in movements]
+        strangers = [movement for movement in yields_to if plain(movement) not in known]
+        mistyped = f" No driver makes its {_listed(strangers)}: is that mistyped?" if strangers else ""
+        raise _asking(f"yields_to leaves out the movement {_listed(left_out)}.{mistyped}", left_out, streams)
+    return {name: _chosen(f"yields_to[{name!r}]", given[plain(name)], streams) for name in movements}
+
+
+def watched_by(drivers: pd.DataFrame, minor: pd.DataFrame, rules: dict[Any, Streams] | Streams) -> pd.Series:
+    """Each driver's streams. None for a driver whose turn is not yet known when the recording ends."""
+    if not isinstance(rules, dict):
+        return pd.Series([rules] * len(drivers), drivers.index, dtype=object)
+    unlabeled = is_blank(drivers["movement"]) & drivers["depart"].notna()
+    refuse_first(
+        minor,
+        (minor["event"] == "depart") & minor["driver"].isin(drivers.index[unlabeled]),
+        "has no movement, so yields_to cannot say which streams count. Fill in the movement",
+    )
+    movement = minor["driver"].map(drivers["movement"]).astype(object)
+    labeled = ~is_blank(minor["movement"]) & movement.notna()
+    refuse_first(
+        minor[labeled],
+        minor["movement"][labeled].astype(object) != movement[labeled],
+        "has another movement than on an earlier event. Correct the label, or look for a missed event before it",
+    )
+    return pd.Series([rules.get(name) for name in drivers["movement"]], drivers.index, dtype=object)
+
+
+def _turn_both_ways(movements: list) -> bool:
+    names = [plain(movement) for movement in movements]
+    return len(names) > 1 and any(map(_LEFT.search, names)) and any(map(_RIGHT.search, names))
+
+
+def _refuse_blank_streams(log: pd.DataFrame) -> None:
+    blank = (log["event"] == "major") & is_blank(log["stream"])
+    refuse(bad_cells(log, "stream", blank, "filled in for every major vehicle, to tell who yields to it"))
+
+
+def _chosen(argument: str, names: Any, streams: Streams) -> Streams:
+    if not pd.api.types.is_list_like(names):
+        names = [names]
+    if len(names) == 0:
+        raise DataError(f"{argument} names no stream. Choose at least one of {_listed(streams)}.")
+    known = [plain(stream) for stream in streams]
+    for name in names:
+        if plain(name) not in known:
+            require_choice(f"A stream in {argument}", name, streams[:_MOST_NAMES])
+    wanted = [plain(name) for name in names]
+    return tuple(stream for stream in streams if plain(stream) in wanted)
+
+
+def _asking(why: str, movements: list, streams: Streams) -> DataError:
+    movements = movements[:_MOST_NAMES]
+    choices = [[stream] for stream in streams[:_MOST_NAMES]]
+    if len(streams) > 1:
+        choices.append(list(streams))
+    questions = [
+        Question(
+            "yields_to",
+            f"Which streams does the movement {movement!r} yield to?",
+            tuple((" and ".join(map(str, choice)), {movement: choice}) for choice in choices),
+        )
+        for movement in movements
+    ]
+    blanks = ", ".join(f"{movement!r}: [...]" for movement in movements)
+    return DataError(
+        f"{why} Say which streams each movement crosses or joins: yields_to={{{blanks}}}, "
+        f"filling each list from {_listed(streams)}.",
+        questions=questions,
+    )
+
+
+def _listed(names: Sequence[Any]) -> str:
+    more = ", ..." if len(names) > _MOST_NAMES else ""
+    return ", ".join(map(repr, names[:_MOST_NAMES])) + more
