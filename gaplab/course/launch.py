@@ -1,36 +1,43 @@
-"""A student's own copy of the lessons, and JupyterLab on it."""
+"""JupyterLab on a student's own copy of the lessons, whatever else their Jupyter is set up for."""
 
 import os
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from urllib.parse import quote
 
-from gaplab.errors import counted
-from gaplab.observations.bundled import folder
-from gaplab.observations.writing import write_new
+from gaplab.course.copies import copy_lessons, lesson_in_progress, lessons
 
-
-def lessons() -> list[Path]:
-    return sorted(folder("notebooks").glob("*.ipynb"))
-
-
-def copy_lessons(target: Path) -> str:
-    """Copy each lesson that `target` lacks, never touch one that it has, and say what was done."""
-    missing = [lesson for lesson in lessons() if not os.path.lexists(target / lesson.name)]
-    for lesson in missing:
-        write_new(target / lesson.name, lesson.read_text(encoding="utf-8"))
-    summary = f"Your workbook is in {target.resolve()}: {counted(len(missing), 'lesson')} copied"
-    if kept := len(lessons()) - len(missing):
-        summary += f", {kept} of yours left as they are. For a fresh copy of one, rename it and run this again"
-    return summary + "."
+__all__ = ["copy_lessons", "lessons", "start_lab"]
 
 
 def start_lab(target: Path, options: list[str]) -> None:
-    """Run JupyterLab at the first lesson until it is stopped. Its token and address stay Jupyter's defaults."""
+    """Run JupyterLab at the lesson in progress until it is stopped. Its token and address stay Jupyter's defaults."""
+    from ipykernel.kernelspec import write_kernel_spec
     from jupyterlab.labapp import LabApp
 
-    ours = [f"--LabApp.default_url=/lab/tree/{lessons()[0].name}"]
+    from gaplab.course.reopen import show_stills
+
+    target = target.resolve()
+    os.chdir(target)
+    server = LabApp.initialize_server(_arguments(target, options))
+    # An editable install that was updated without pip lacks the file that enables this.
+    show_stills(server)
+    with TemporaryDirectory() as kernels:
+        # The lessons ask for "python3". A user's kernel of that name may be another Python, or one that is gone.
+        write_kernel_spec(Path(kernels) / "python3")
+        server.kernel_spec_manager.kernel_dirs.insert(0, kernels)
+        server.start()
+
+
+def _arguments(target: Path, options: list[str]) -> list[str]:
+    """Jupyter's command line. It outranks the user's configuration files, and their `options` outrank ours."""
+    given = {option.partition("=")[0] for option in options}
+    ours = []
+    if not any(name.endswith(("root_dir", "notebook_dir", "notebook-dir")) for name in given):
+        ours += [f"--ServerApp.root_dir={target}", f"--FileContentsManager.root_dir={target}"]
+        ours += [f"--ServerApp.preferred_dir={target}", "--FileContentsManager.preferred_dir="]
+        ours += [f"--LabApp.default_url=/lab/tree/{quote(lesson_in_progress(target).name)}"]
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         ours.append("--allow-root")
     # Jupyter refuses an option that is given twice.
-    given = {option.partition("=")[0] for option in options}
-    os.chdir(target)
-    LabApp.launch_instance([option for option in ours if option.partition("=")[0] not in given] + options)
+    return [option for option in ours if option.partition("=")[0] not in given] + options

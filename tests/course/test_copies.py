@@ -1,0 +1,159 @@
+import errno
+import json
+import os
+from pathlib import Path
+
+import nbformat
+import pytest
+
+from gaplab.course import copies
+from gaplab.course.copies import copy_lessons, lesson_in_progress
+
+NAMES = ["00_a.ipynb", "01_b.ipynb", "02_c.ipynb"]
+FIRST_RELEASE = Path(__file__).parents[1] / "cases" / "first_release" / "00_start_here.ipynb"
+
+
+@pytest.fixture
+def release(tmp_path, monkeypatch):
+    """Install a version of three small lessons, and a data file, in place of gaplab's own."""
+    shelf = tmp_path / "notebooks"
+    shelf.mkdir()
+    (shelf / "exercises.json").write_text("{}")
+    monkeypatch.setattr(copies, "folder", lambda name: shelf)
+
+    def install(version, names=NAMES):
+        for name in names:
+            cells = [nbformat.v4.new_markdown_cell(f"# {name} é\n{version}"), nbformat.v4.new_code_cell("x = ...")]
+            nbformat.write(nbformat.v4.new_notebook(cells=cells), shelf / name)
+
+    install("one")
+    return install
+
+
+@pytest.fixture
+def book(tmp_path, release):
+    copy_lessons(tmp_path / "book")
+    return tmp_path / "book"
+
+
+def run(path, answer=None, at=None):
+    """Save a notebook as JupyterLab would after Shift+Enter through it, with an answer typed if one is given."""
+    notebook = nbformat.read(path, 4)
+    cell = next(cell for cell in notebook.cells if cell.cell_type == "code")
+    cell.update(execution_count=1, outputs=[nbformat.v4.new_output("stream", text="ran")], source=answer or cell.source)
+    notebook.cells.append(nbformat.v4.new_code_cell(""))
+    notebook.metadata.language_info = {"name": "python", "version": "3.11"}
+    nbformat.write(notebook, path)
+    if at:
+        os.utime(path, (at, at))
+
+
+def files(book):
+    return {path.relative_to(book).as_posix(): path.read_bytes() for path in book.rglob("*") if path.is_file()}
+
+
+def version(path):
+    return nbformat.read(path, 4).cells[0].source.split()[-1]
+
+
+def test_only_notebooks_are_copied_and_work_on_the_current_version_is_left_alone(book):
+    assert sorted(files(book)) == NAMES
+    run(book / NAMES[0])
+    run(book / NAMES[1], "x = 4")
+    before = files(book)
+    summary = copy_lessons(book)
+    assert files(book) == before
+    assert NAMES[1] in summary and NAMES[0] not in summary
+
+
+def test_an_upgrade_refreshes_unedited_copies_and_offers_the_rest_once(book, release):
+    run(book / NAMES[0])
+    run(book / NAMES[1], "x = 4")
+    edited = (book / NAMES[1]).read_bytes()
+    release("two", [*NAMES, "10_d.ipynb"])
+    summary = copy_lessons(book)
+    assert "1 lesson copied, 2 updated" in summary and "beside it as 01_b-new.ipynb" in summary
+    assert [version(path) for path in sorted(book.glob("*.ipynb"))] == ["two", "two", "one", "two", "two"]
+    assert (book / NAMES[1]).read_bytes() == edited
+
+    before = files(book)
+    assert "beside" not in copy_lessons(book) and files(book) == before
+    (book / "01_b-new.ipynb").unlink()
+    copy_lessons(book)
+    assert not (book / "01_b-new.ipynb").exists()
+
+
+def test_later_upgrades_reuse_the_offered_copy_until_it_is_edited_too(book, release):
+    run(book / NAMES[1], "x = 4")
+    for name in ("two", "three"):
+        release(name)
+        copy_lessons(book)
+    assert [version(path) for path in book.glob("01_b-*")] == ["three"]
+    run(book / "01_b-new.ipynb", "x = 5")
+    release("four")
+    copy_lessons(book)
+    assert (version(book / "01_b-new.ipynb"), version(book / "01_b-new-2.ipynb")) == ("three", "four")
+
+
+@pytest.mark.parametrize("content", [b"", b'{"cells": [{"cell_ty', b"\xff\xfe\0", b"[]", b'{"cells": [1]}'])
+def test_an_unreadable_copy_counts_as_edited(book, content):
+    (book / NAMES[1]).write_bytes(content)
+    assert NAMES[1] in copy_lessons(book)
+    assert (book / NAMES[1]).read_bytes() == content and version(book / "01_b-new.ipynb") == "one"
+    assert lesson_in_progress(book).name == NAMES[0]
+
+
+def test_a_refresh_that_fails_leaves_the_old_copies_and_says_why(book, release, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    before = files(book)
+    release("two")
+    monkeypatch.setattr(Path, "replace", full)
+    assert "00_a.ipynb was not updated: No space left" in copy_lessons(book)
+    assert files(book) == before
+
+
+@pytest.mark.parametrize("answer", [None, "x = 4"])
+def test_a_folder_of_the_first_release_survives_whole(tmp_path, release, answer):
+    book, name = tmp_path / "old", FIRST_RELEASE.name
+    (book / "data").mkdir(parents=True)
+    (book / "data" / "site.csv").write_text("time_s,event\n1,major\n")
+    for own in (name, "mine.ipynb", "00_start_here-Copy1.ipynb"):
+        (book / own).write_bytes(FIRST_RELEASE.read_bytes())
+    run(book / name, answer)
+    before = files(book)
+    release("two", [name])
+    copy_lessons(book)
+    changed = [path for path in before if files(book)[path] != before[path]]
+    assert changed == ([] if answer else [name])
+    assert version(book / ("00_start_here-new.ipynb" if answer else name)) == "two"
+
+
+def test_an_edited_first_release_copy_of_a_lesson_that_did_not_change_gets_nothing_beside_it(tmp_path, book):
+    for place in (tmp_path / "notebooks", book):
+        (place / FIRST_RELEASE.name).write_bytes(FIRST_RELEASE.read_bytes())
+    run(book / FIRST_RELEASE.name, "x = 4")
+    before = files(book)
+    copy_lessons(book)
+    assert files(book) == before
+
+
+def test_the_lesson_in_progress_is_the_last_one_worked_in_even_after_an_upgrade(book, release):
+    assert lesson_in_progress(book).name == NAMES[0]
+    run(book / NAMES[2], "x = 4", at=1000)
+    run(book / NAMES[1], at=2000)
+    assert lesson_in_progress(book).name == NAMES[1]
+    release("two")
+    copy_lessons(book)
+    assert lesson_in_progress(book).name == NAMES[1]
+    run(book / "02_c-new.ipynb")
+    assert lesson_in_progress(book).name == "02_c-new.ipynb"
+
+
+def test_the_real_lessons_are_copied_as_valid_notebooks_with_their_outputs(tmp_path):
+    copy_lessons(tmp_path)
+    for lesson in copies.lessons():
+        copy = json.loads((tmp_path / lesson.name).read_bytes())
+        nbformat.validate(copy)
+        assert copy["cells"] == json.loads(lesson.read_bytes())["cells"]
