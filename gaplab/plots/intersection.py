@@ -1,40 +1,212 @@
-"""An intersection from above. Distances are in lane widths; the driver waits on the lower leg."""
+"""A kit for sketching an intersection from above, in the colors of the game.
 
+Distances are in lane widths from the center, with north up; the minor road is the south leg. An approach
+is named by its direction of travel ("NB" comes from the south), and a movement adds L, T or R ("NBL").
+
+    roads(ax, 9, 6, far_leg=False)                 roundabout(ax, 9, 7)
+    arrow(ax, turn("NBL"), WAITING, 3)             arrow(ax, circuit("EBT"), WAITING, 3)
+    queue(ax, "NB", 3)                             queue(ax, "NB", 3, line=YIELD_LINE)
+    label(ax, 3, -3, "Level B")
+"""
+
+from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import FancyArrowPatch, Rectangle
+from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.patches import BoxStyle, FancyArrowPatch
 from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
+from matplotlib.textpath import TextPath
+from matplotlib.transforms import Affine2D
+from numpy.typing import ArrayLike
 
 from gaplab.plots.style import COLORS
 
-WAITING = "#E69F00"
+WAITING, PASSING = "#FFCF24", "#4F86C6"
+STOP_LINE, YIELD_LINE = 1.25, 3.05  # from the center to the nose of the first waiting vehicle
+_GRASS, _CURB, _ASPHALT, _GLASS, _CENTER_LINE = "#A9CF8E", "#DCDAD0", "#454B54", "#1E2A38", "#E8C95A"
+_CURB_WIDTH, _CORNER, _ISLAND, _RING, _SPACING = 0.16, 0.7, 1.7, 2.9, 1.45
+_HEADINGS = {"EB": 0, "NB": 90, "WB": 180, "SB": 270}
+
+Shape = tuple[Path, str]  # an outline, and the color that fills it
 
 
 def roads(ax: Axes, half_length: float, depth: float, *, far_leg: bool, side: int = 1) -> None:
-    """The pavement and the stop line. `side` is 1 where traffic keeps right, -1 where it keeps left."""
-    pavement: dict[str, Any] = {"color": "#E4E4E4", "linewidth": 0, "zorder": 0}
-    ax.add_patch(Rectangle((-half_length, -1), 2 * half_length, 2, **pavement))
-    ax.add_patch(Rectangle((-1, -depth), 2, depth * (1 + far_leg), **pavement))
-    ax.plot([-half_length, half_length], [0, 0], color="white", linestyle=(0, (5, 4)), zorder=0.5)
-    ax.plot([0, 0], [-depth, -1.1], color="white", zorder=0.5)
-    ax.plot([0, side], [-1.1, -1.1], color=COLORS["estimate"], linewidth=2, solid_capstyle="butt")
-    ax.set(xlim=(-half_length, half_length), ylim=(-depth, depth if far_leg else 1.3), aspect="equal")
-    ax.set_axis_off()
+    """A T, or with `far_leg` a crossroads, and its stop sign. `side` is 1 where traffic keeps right, else -1."""
+    top = depth if far_leg else 2
+    legs = [-1, 1] if far_leg else [-1]
+    shapes = [(_box(-half_length, half_length, -depth, top), _GRASS)]
+    for color, half in [(_CURB, 1 + _CURB_WIDTH), (_ASPHALT, 1)]:
+        shapes.append((_box(-half_length, half_length, -half, half), color))
+        for leg in legs:
+            shapes.append((_box(-half, half, 0, leg * depth), color))
+            shapes += [(_corner(half, east, leg), color) for east in (-1, 1)]
+    shapes.append((_box(0, side * 1.2, -1.2, -1.08), "white"))
+    _fill(ax, shapes + _stop_sign(side * 1.95, -1.66), zorder=0)
+    center_lines = [[(east * 1.5, 0), (east * half_length, 0)] for east in (-1, 1)]
+    center_lines += [[(0, leg * 1.2), (0, leg * depth)] for leg in legs]
+    _mark(ax, center_lines, _CENTER_LINE)
+    _show(ax, half_length, -depth, top)
 
 
-def arrow(ax: Axes, points: list[tuple[float, float]], color: str, width: float) -> None:
-    """A straight arrow between two points, or one that bends toward the second of three."""
-    codes = [Path.MOVETO, Path.LINETO] if len(points) == 2 else [Path.MOVETO, Path.CURVE3, Path.CURVE3]
-    path = Path(points, codes)
-    ax.add_patch(FancyArrowPatch(path=path, arrowstyle="-|>", mutation_scale=16, color=color, linewidth=width))
+def roundabout(ax: Axes, half_length: float, depth: float) -> None:
+    """A single-lane roundabout with four legs, where traffic keeps right."""
+    shapes = [(_box(-half_length, half_length, -depth, depth), _GRASS)]
+    for color, margin in [(_CURB, _CURB_WIDTH), (_ASPHALT, 0)]:
+        half = 1 + margin
+        shapes.append((_box(-half_length, half_length, -half, half), color))
+        shapes.append((_box(-half, half, -depth, depth), color))
+        shapes.append((Path.circle((0, 0), _RING + margin), color))
+    shapes += [(Path.circle((0, 0), _ISLAND), _CURB), (Path.circle((0, 0), _ISLAND - 0.25), _GRASS)]
+    shapes += [(Path.circle((0, 0), 0.6), "#5C9C58"), (Path.circle((-0.15, 0.15), 0.36), "#76B268")]
+    _fill(ax, shapes, zorder=0)
+    center_line = [(0, -_RING - 0.1), (0, -max(half_length, depth))]
+    _mark(ax, [_facing(approach, center_line) for approach in _HEADINGS], _CENTER_LINE)
+    yield_line = _arc(_RING, -88, -70, points=4)
+    _mark(ax, [_facing(approach, yield_line) for approach in _HEADINGS], "white", linestyle=(0, (2, 1)))
+    _show(ax, half_length, -depth, depth)
+
+
+def turn(movement: str, reach: float = 3.5) -> np.ndarray:
+    """The points of a movement's path through `roads`, from and to `reach` from the center."""
+    approach, way = movement[:2], movement[2:]
+    ways: dict[str, list[Any]] = {
+        "R": [*_arc(1.2, 180, 90) + (1.7, -1.7), (reach, -0.5)],
+        "T": [(0.5, reach)],
+        "L": [*_arc(1.7, 0, 90) + (-1.2, -1.2), (-reach, 0.5)],
+    }
+    return _facing(approach, [(0.5, -reach), *ways[way]])
+
+
+def circuit(movement: str, reach: float = 5) -> np.ndarray:
+    """The points of a movement's path through `roundabout`, from and to `reach` from the center."""
+    approach, way = movement[:2], movement[2:]
+    exit_angle = {"R": 0, "T": 90, "L": 180}[way]
+    radius = (_ISLAND + _RING) / 2
+    ring = _arc(radius, -58, exit_angle - 32, points=5 + exit_angle // 8)
+    entry = [(0.5, -reach), (0.5, -3), (0.55, -2.65), (0.7, -2.36), (0.93, -2.13)]
+    # The way out is the mirror image of the way in.
+    leaving = Affine2D().rotate_deg(exit_angle).transform([(-y, -x) for x, y in reversed(entry)])
+    return _facing(approach, [*entry, *ring, *leaving])
+
+
+def arrow(ax: Axes, points: ArrayLike, color: str, width: float) -> None:
+    """An arrow along the points; of just three, it bends toward the second. A white edge sets it off."""
+    points = np.asarray(points, dtype=float)
+    bend = [Path.MOVETO, Path.CURVE3, Path.CURVE3] if len(points) == 3 else None
+    edge = withStroke(linewidth=width + 1.6, foreground="white")
+    look: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 16, "color": color, "linewidth": width}
+    ax.add_artist(FancyArrowPatch(path=Path(points, bend), path_effects=[edge], zorder=2, **look))
+
+
+def label(ax: Axes, x: float, y: float, text: str, *, backing: str = "white", **look: Any) -> None:
+    """Words on a rounded backing, legible on grass and on asphalt. `look` goes to `ax.text`."""
+    box = {"boxstyle": "round,pad=0.3", "facecolor": backing, "linewidth": 0}
+    usual = {"ha": "center", "va": "center", "fontsize": 9, "color": COLORS["estimate"], "zorder": 5}
+    ax.text(x, y, text, bbox=box, in_layout=False, parse_math=False, **usual | look)
+
+
+def vehicles(ax: Axes, noses: ArrayLike, heading: ArrayLike, paint: str = PASSING, *, truck: ArrayLike = False) -> None:
+    """A vehicle with its nose at each (x, y). `heading` (0 is east, 90 north) and `truck` are one for all, or each."""
+    noses = np.reshape(noses, (-1, 2))
+    headings, trucks = np.broadcast_to(heading, len(noses)), np.broadcast_to(truck, len(noses))
+    shapes = []
+    for nose, degrees, is_truck in zip(noses, headings, trucks, strict=True):
+        place = Affine2D().rotate_deg(degrees).translate(*nose)
+        parts = _truck(paint) if is_truck else _car(paint)
+        shapes += [(outline.transformed(place), color) for outline, color in parts]
+    _fill(ax, shapes, zorder=3)
 
 
 def cars(ax: Axes, fronts: np.ndarray) -> None:
     """Major-road cars in the near lane, driving to the right."""
-    ax.broken_barh([(front - 1.2, 1.2) for front in fronts], (-0.8, 0.6), color=COLORS["estimate"])
+    vehicles(ax, [(front, -0.5) for front in fronts], 0)
 
 
 def minor_car(ax: Axes, front: float) -> None:
-    ax.add_patch(Rectangle((0.2, front - 1.2), 0.6, 1.2, color=WAITING, zorder=3))
+    vehicles(ax, [(0.5, front)], 90, WAITING)
+
+
+def queue(ax: Axes, approach: str, count: int, paint: str = WAITING, *, line: float = STOP_LINE) -> None:
+    """Cars waiting on an approach. Draw the roads first: those that do not fit are counted in a label."""
+    edges = dict(zip(["EB", "WB", "NB", "SB"], [*ax.get_xlim(), *ax.get_ylim()], strict=True))
+    room = max(int((abs(edges[approach]) - line) / _SPACING), 1)
+    shown = count if count <= room else room - 1
+    noses = _facing(approach, [(0.5, -line - _SPACING * place) for place in range(shown + 1)])
+    vehicles(ax, noses[:shown], _HEADINGS[approach], paint)
+    if count > shown:
+        x, y = _facing(approach, [(0.5, -line - _SPACING * (shown + 0.5))])[0]
+        label(ax, x, y, f"+{count - shown}", backing=paint)
+
+
+@cache
+def _car(paint: str) -> list[Shape]:
+    """A car with its nose at the origin, heading east."""
+    return [
+        (_box(-1.2, 0, -0.3, 0.3, 0.19), paint),
+        (_box(-1.03, -0.29, -0.24, 0.24, 0.13), _GLASS),
+        (_box(-0.91, -0.5, -0.21, 0.21), paint),
+        (_box(-0.13, -0.05, 0.1, 0.22), "#FFFBD6"),
+        (_box(-0.13, -0.05, -0.22, -0.1), "#FFFBD6"),
+    ]
+
+
+@cache
+def _truck(paint: str) -> list[Shape]:
+    return [
+        (_box(-0.65, 0, -0.33, 0.33, 0.14), paint),
+        (_box(-0.3, -0.12, -0.27, 0.27), _GLASS),
+        (_box(-2.6, -0.7, -0.36, 0.36, 0.05), "#E9EDF2"),
+    ]
+
+
+@cache
+def _stop_sign(x: float, y: float) -> list[Shape]:
+    octagon = Path.unit_regular_polygon(8).transformed(Affine2D().rotate_deg(22.5))
+    word = TextPath((0, 0), "STOP", size=1, prop={"weight": "bold"})  # type: ignore[arg-type]
+    middle = word.get_extents().get_points().mean(axis=0)
+    return [
+        (octagon.transformed(Affine2D().scale(0.46).translate(x, y)), "white"),
+        (octagon.transformed(Affine2D().scale(0.41).translate(x, y)), "#C62828"),
+        (word.transformed(Affine2D().translate(*-middle).scale(0.22).translate(x, y)), "white"),
+    ]
+
+
+def _box(left: float, right: float, bottom: float, top: float, radius: float = 0) -> Path:
+    style = BoxStyle.Round(0, radius) if radius else BoxStyle.Square(0)
+    return style(left, bottom, right - left, top - bottom, 1)  # type: ignore[operator]
+
+
+def _corner(half: float, east: int, north: int) -> Path:
+    """The pavement that rounds one corner between two roads, each `half` wide from its center line."""
+    center = 1 + _CORNER
+    curve = _arc(center - half, 180, 270, points=7) + center
+    return Path(np.array([(0, center), *curve, (center, 0), (0, 0)]) * (east, north))
+
+
+def _arc(radius: float, start: float, end: float, points: int = 10) -> np.ndarray:
+    angles = np.radians(np.linspace(start, end, points))
+    return radius * np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+def _facing(approach: str, points: ArrayLike) -> np.ndarray:
+    """Points given for the northbound approach, turned to fit another."""
+    return Affine2D().rotate_deg(_HEADINGS[approach] - 90).transform(points)
+
+
+def _fill(ax: Axes, shapes: list[Shape], zorder: float) -> None:
+    """All the shapes as one artist, which keeps a redraw quick."""
+    outlines, colors = [outline for outline, _ in shapes], [color for _, color in shapes]
+    ax.add_collection(PathCollection(outlines, facecolors=colors, linewidths=0, zorder=zorder), autolim=False)
+
+
+def _mark(ax: Axes, lines: Sequence[Any], color: str, **look: Any) -> None:
+    ax.add_collection(LineCollection(lines, colors=color, linewidths=1.2, zorder=0.5, **look), autolim=False)
+
+
+def _show(ax: Axes, half_length: float, bottom: float, top: float) -> None:
+    ax.set(xlim=(-half_length, half_length), ylim=(bottom, top), aspect="equal")
+    ax.set_axis_off()
