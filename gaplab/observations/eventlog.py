@@ -8,7 +8,7 @@ from gaplab.observations.table import bad_cells, numbers, place, refuse, require
 
 MINOR_EVENTS = ("queue", "arrive", "depart")
 EVENTS = ("major", *MINOR_EVENTS, "end")
-_LABELS = ("stream", "movement", "vehicle", "lane")
+LABELS = ("stream", "movement", "vehicle", "lane")
 # A column of the log must not overwrite one that the reduction makes.
 _MADE_LATER = ("kind", "size_s", "accepted", "wait_s", "open_ended", "count", *MINOR_EVENTS)
 
@@ -34,7 +34,7 @@ def normalized(events: pd.DataFrame) -> pd.DataFrame:
     if not (log["event"] == "arrive").any():
         raise DataError("This log has no 'arrive' event. Log one each time a minor vehicle reaches the line.")
 
-    log = log.assign(**{name: _one_spelling(log[name]) for name in _LABELS if name in log})
+    log = log.assign(**{name: _one_spelling(log[name]) for name in LABELS if name in log})
     log = log.rename(columns={name: f"{name}_logged" for name in _MADE_LATER})
     log = log.iloc[np.lexsort((log["time_s"], _recording_numbers(log)))]
     for recording in recordings_in(log):
