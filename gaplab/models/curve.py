@@ -39,25 +39,44 @@ def fit_counts(
 
     Each x stands for `count` acceptances if its sign is 1, or rejections if it is -1.
     """
+    # What does not change from step to step is multiplied out once.
     design = np.array([sign, sign * x])
-    once, twice = design * count, np.array([count, count * x, count * x * x])
+    for_gradient = design * count
+    for_curvature = np.array([count, count * x, count * x * x])
     line = np.zeros(2) if start is None else start
     for _ in range(100):
-        score, weight = _derivatives(line @ design, link)
-        (g0, g1), (h0, h1, h2) = (once @ score).tolist(), (twice @ weight).tolist()
-        determinant = h0 * h2 - h1 * h1
-        if not determinant > 0:
+        first, second = _derivatives(line @ design, link)
+        step = _newton_step((for_gradient @ first).tolist(), (for_curvature @ second).tolist())
+        if step is None:
             break
-        step0, step1 = (h2 * g0 - h1 * g1) / determinant, (h0 * g1 - h1 * g0) / determinant
-        line = line + (step0, step1)
-        # The slope must have settled too: one absurd size makes the gain tiny while it is still far off.
-        if settled(step0 * g0 + step1 * g1, start) and abs(step1) <= 0.01 * abs(line[1]) + 1e-15:
-            if line[1] <= 1e-9:
+        intercept_step, slope_step, gain = step
+        intercept, slope = line.tolist()
+        slope += slope_step
+        line = np.array([intercept + intercept_step, slope])
+        # One absurd size makes the gain tiny while the slope is still far off.
+        slope_settled = abs(slope_step) <= 0.01 * abs(slope) + 1e-15
+        if slope_settled and settled(gain, start):
+            if slope <= 1e-9:
                 raise NotEstimable(FALLING)
             return line
     if start is not None:
         return fit_counts(x, sign, count, link)
     raise NotEstimable(f"The {link} fit did not converge. Look for mistyped lengths, or observe more drivers.")
+
+
+def _newton_step(gradient: list[float], curvature: list[float]) -> tuple[float, float, float] | None:
+    """The steps in intercept and slope, and their gain; None if the likelihood is flat.
+
+    Two equations in two unknowns, by Cramer's rule: plain floats are quicker than `np.linalg.solve`.
+    """
+    by_intercept, by_slope = gradient
+    intercept_twice, mixed, slope_twice = curvature
+    determinant = intercept_twice * slope_twice - mixed * mixed
+    if not determinant > 0:
+        return None
+    intercept_step = (slope_twice * by_intercept - mixed * by_slope) / determinant
+    slope_step = (intercept_twice * by_slope - mixed * by_intercept) / determinant
+    return intercept_step, slope_step, intercept_step * by_intercept + slope_step * by_slope
 
 
 def settled(gain: float, start: np.ndarray | None) -> bool:
@@ -83,19 +102,26 @@ def statsmodels_fit(
     name: str, x: np.ndarray, sign: np.ndarray, count: np.ndarray, link: Link, start: np.ndarray
 ) -> Any:
     """The statsmodels result for the same counts, one row per decision, rows taken as independent."""
-    from statsmodels.discrete.discrete_model import Logit, Probit
-
     times = count.astype(int)
     outcome = pd.Series(np.repeat(sign > 0, times), name="accepted", dtype=int)
     design = pd.DataFrame({"Intercept": 1.0, name: np.repeat(x, times)})
     with np.errstate(over="ignore"):
-        return (Logit if link == "logit" else Probit)(outcome, design).fit(start_params=start, disp=False)
+        return statsmodels_model(outcome, design, link).fit(start_params=start, disp=False)
 
 
-def fieller(top: float, bottom: float, covariance: np.ndarray) -> tuple[float, float]:
+def statsmodels_model(outcome: pd.Series, design: pd.DataFrame, link: Link) -> Any:
+    from statsmodels.discrete.discrete_model import Logit, Probit
+
+    return Logit(outcome, design) if link == "logit" else Probit(outcome, design)
+
+
+def fieller(top: float, bottom: float, covariance: np.ndarray, multiplier: float = Z95) -> tuple[float, float]:
     """95 % limits for the ratio of two estimates; NaN when `bottom` may be zero, which unbounds them."""
-    (v_top, v_both), (_, v_bottom) = Z95**2 * np.asarray(covariance)
-    a, b, c = bottom**2 - v_bottom, top * bottom - v_both, top**2 - v_top
+    margin = multiplier**2 * np.asarray(covariance)
+    # The limits are the roots of a r^2 - 2 b r + c = 0.
+    a = bottom**2 - margin[1, 1]
+    b = top * bottom - margin[0, 1]
+    c = top**2 - margin[0, 0]
     if a <= 0:
         return np.nan, np.nan
     root = np.sqrt(b * b - a * c)

@@ -10,20 +10,50 @@ import pandas as pd
 from scipy import special
 
 from gaplab.errors import DataError, NotEstimable
-from gaplab.models.curve import Link, require_overlap
+from gaplab.models import clusters
+from gaplab.models.curve import Link, require_overlap, statsmodels_model
+from gaplab.observations import grouping
+from gaplab.observations.audit import ADVISED_DRIVERS, findings
+from gaplab.observations.identity import drivers_of, participants_of
+from gaplab.observations.origin import is_simulated, origin_of
 from gaplab.observations.table import bad_cells, numbers, one_row_each, refuse, require_columns, validate
 
 FEWEST_DRIVERS = 5
-ADVISED_DRIVERS = 15  # Fitzpatrick (1991) analyzed nothing smaller
-MOST_CATEGORIES = 50
+MOST_CATEGORIES = 50  # each label or group adds coefficients, and so columns, to one fit
 
 
-def usable_rows(gaps: pd.DataFrame, columns: Sequence[str]) -> tuple[pd.DataFrame, list[str]]:
-    """One row per decision that has all of `columns`, and a caution for each liberty taken."""
+def usable_rows(gaps: pd.DataFrame, columns: Sequence[str], *, by: str | None = None) -> tuple[pd.DataFrame, list[str]]:
+    """One row per decision that has all of `columns` and `by`; the audit's findings, and each liberty taken."""
+    if isinstance(by, list | tuple):
+        raise DataError(f"by takes one column here, not {by!r}. Join them into a new column first.")
+    needed = [*columns] if by is None else [*columns, by]
     table = validate(gaps)
-    require_columns(table, columns, "This model")
+    require_columns(table, needed, "This model")
+    found = findings(table)
     for name in columns:
         table[name] = _typed(table, name)
+    table = _identified(table, needed)
+    table, liberties = _complete(table, needed)
+    cautions = [finding.message for finding in found] + liberties
+    if not any(finding.kind == "too few drivers" for finding in found):
+        cautions += few_drivers(table)
+    table.attrs["origin"] = origin_of(gaps)
+    return table.reset_index(drop=True), cautions
+
+
+def _identified(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    """The table with drivers of different sites kept apart, and with the participants to cluster by."""
+    table = table.drop(columns=clusters.PERSON, errors="ignore")
+    participants, drivers = participants_of(table), drivers_of(table)
+    # A model that compares the participants themselves has no variation between them left to measure.
+    if participants is not None and "participant" not in columns:
+        table[clusters.PERSON] = participants.to_numpy()
+    if drivers is not None:
+        table["driver"] = drivers.array
+    return table
+
+
+def _complete(table: pd.DataFrame, columns: list[str]) -> tuple[pd.DataFrame, list[str]]:
     cautions = []
     if "count" in table:
         if "count" in columns:
@@ -70,31 +100,48 @@ def count_drivers(rows: pd.DataFrame) -> int:
     return int(rows["driver"].nunique() if "driver" in rows else rows["accepted"].sum())
 
 
-def require_drivers(rows: pd.DataFrame, *, coefficients: int) -> list[str]:
-    """Refuse a sample that is far too small, and caution against one that is small."""
+def require_drivers(rows: pd.DataFrame, *, coefficients: int) -> None:
+    """Refuse a sample that is far too small."""
     drivers, needed = count_drivers(rows), max(FEWEST_DRIVERS, coefficients + 1)
     if drivers < needed:
         raise NotEstimable(
             f"Too few drivers: there are {drivers}, and this model needs {needed} at the very least. "
             "Observe more drivers, or merge groups."
         )
+
+
+def few_drivers(rows: pd.DataFrame) -> list[str]:
+    """A caution, if the sample is small."""
+    drivers = count_drivers(rows)
     if drivers < ADVISED_DRIVERS:
         return [f"Only {drivers} drivers: below {ADVISED_DRIVERS}, estimates and standard errors are rough."]
     return []
 
 
+def described(count: int, noun: str, origin: str) -> str:
+    """Such as "435 simulated decisions": what a model rests on, and whether that is simulated."""
+    if origin in ("simulated", "partly simulated"):
+        return f"{count:,} {origin} {noun}"
+    if is_simulated(origin):
+        return f"{count:,} {noun} ({origin})"
+    return f"{count:,} {noun}"
+
+
+def with_cautions(lines: list[str], cautions: Sequence[str]) -> str:
+    return "\n".join([*lines, *(f"Caution: {text}" for text in cautions)])
+
+
 def require_mixed(rows: pd.DataFrame) -> None:
     """Refuse rows in which the size alone tells accepted from rejected."""
-    order = np.argsort(size := rows["size_s"].to_numpy())
+    size = rows["size_s"].to_numpy()
+    order = np.argsort(size)
     accepted = rows["accepted"].to_numpy()[order]
     require_overlap(size[order], accepted, ~accepted)
 
 
 def split(rows: pd.DataFrame, by: str) -> dict[Any, pd.DataFrame]:
     """The rows of each group, of which there must be several."""
-    groups = dict(list(rows.groupby(by, observed=True)))
-    if len(groups) > MOST_CATEGORIES:
-        raise DataError(f"{by!r} has {len(groups):,} values. Group by a column with up to {MOST_CATEGORIES}.")
+    groups = grouping.groups(rows, by, most=MOST_CATEGORIES)
     if len(groups) < 2:
         raise NotEstimable(f"There is nothing to compare: {by!r} has fewer than two values in this data.")
     return groups
@@ -110,29 +157,25 @@ def naming(by: str, group: object) -> Iterator[None]:
 
 
 def fit_binary(rows: pd.DataFrame, design: pd.DataFrame, link: Link) -> Any:
-    """The statsmodels result, with standard errors clustered by driver where drivers are known."""
-    from statsmodels.discrete.discrete_model import Logit, Probit
-
+    """The statsmodels result, with standard errors clustered by participant or driver where they are known."""
     outcome = pd.Series(rows["accepted"].to_numpy(float), name="accepted")
     if outcome.nunique() < 2:
         raise NotEstimable("A model needs both accepted and rejected intervals. Observe more drivers.")
     scale = np.abs(design.to_numpy()).max(axis=0).clip(1e-300)
     scaled = design.to_numpy() / scale
     _require_distinct(scaled, list(design))
-    errors = {}
-    if "driver" in rows:
-        errors = {"cov_type": "cluster", "cov_kwds": {"groups": pd.factorize(rows["driver"])[0]}}
-    model = (Logit if link == "logit" else Probit)(outcome, design)
+    model = statsmodels_model(outcome, design, link)
     # statsmodels only warns when it fails. The checks below turn that into a reason.
     with warnings.catch_warnings(action="ignore"):
         try:
-            result = model.fit(disp=False, maxiter=50, **errors)
+            result = model.fit(disp=False, maxiter=50, **clusters.options(rows))
             converged = result.mle_retvals["converged"] and np.isfinite([*result.bse, result.llf]).all()
         except np.linalg.LinAlgError:
             converged = False
     # The exact test for separation is slow, so it is kept for fits that show its signs.
     if not converged or (np.diag(result.normalized_cov_params) * scale**2).max() > 1e6:
-        _require_no_separation(scaled * (2 * outcome.to_numpy() - 1)[:, None], list(design))
+        sign = np.where(rows["accepted"], 1, -1)
+        _require_no_separation(scaled * sign[:, None], list(design))
     if not converged:
         raise NotEstimable(f"The {link} fit did not converge. Look for mistyped values, or use fewer terms.")
     return result
@@ -183,5 +226,6 @@ def nested_test(small: Any, large: Any) -> dict[str, Any] | None:
         restriction = null_space(mapping.T).T
         miss = restriction @ large.params.to_numpy()
         covariance = restriction @ large.cov_params().to_numpy() @ restriction.T
-        p_clustered = float(special.chdtrc(df, miss @ np.linalg.pinv(covariance) @ miss))
+        wald = miss @ np.linalg.pinv(covariance) @ miss
+        p_clustered = clusters.wald_p(wald, df, clusters.degrees_of_freedom(large))
     return {**likelihood_ratio(small.llf, large.llf, df), "p_clustered": p_clustered}

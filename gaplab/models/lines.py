@@ -9,8 +9,11 @@ import pandas as pd
 from scipy import special
 
 from gaplab.errors import NotEstimable, require_number
+from gaplab.models import clusters
 from gaplab.models.curve import FALLING, fieller
 from gaplab.models.fitting import (
+    described,
+    few_drivers,
     fit_binary,
     naming,
     nested_test,
@@ -18,7 +21,9 @@ from gaplab.models.fitting import (
     require_mixed,
     split,
     usable_rows,
+    with_cautions,
 )
+from gaplab.observations.origin import origin_of
 
 _SLOPE = "log10(size_s)"
 _FEWEST_EXPECTED = 5
@@ -34,37 +39,59 @@ class ProbitLines:
     relative: pd.DataFrame  # a row per pair of groups: the ratio of medians, from parallel lines
     model: Any  # the statsmodels result for the parallel lines
     cautions: tuple[str, ...]
+    origin: str = ""
+    _clustered_by: str | None = None
 
     def __repr__(self) -> str:
         test = self.parallelism
         medians = self.lines[["decisions", "median_s", "se_s", "low_s", "high_s", "slope", "fit_p"]]
+        limits = "Fieller's 95 % limits"
+        p = f"p = {test['p']:.2g}"
+        if self._clustered_by:
+            limits += f", clustered by {self._clustered_by}"
+        if pd.notna(test["p_clustered"]):
+            p += f" ({test['p_clustered']:.2g} clustered by {self._clustered_by})"
+        ratio = f"likelihood ratio {test['likelihood_ratio']:.2f} on {test['df']:.0f} degrees of freedom"
+        basis = described(self.lines["decisions"].sum(), "decisions", self.origin)
         parts = [
-            "Probit lines on log time, with 95 % limits",
+            f"Probit lines on log time, from {basis}, with {limits}",
             medians.round(3).to_string(),
-            f"\nParallelism: likelihood ratio {test['likelihood_ratio']:.2f} on {test['df']:.0f} degrees of "
-            f"freedom, p = {test['p']:.2g}"
-            + f" ({test['p_clustered']:.2g} clustered by driver)"
-            * pd.notna(test["p_clustered"]),
+            f"\nParallelism: {ratio}, {p}",
             "\nRelative acceptance time",
             self.relative.round(3).to_string(index=False),
         ]
-        return "\n".join([*parts, *(f"Caution: {text}" for text in self.cautions)])
+        return with_cautions(parts, self.cautions)
 
 
 def probit_lines(gaps: pd.DataFrame, *, by: str, bin_s: float = 1.0) -> ProbitLines:
     """Fit a probit line to each group in column `by`, test that they are parallel, and compare medians.
 
-    The fits are by maximum likelihood on ungrouped sizes; `bin_s` serves only the points and the goodness
-    of fit. Limits are Fieller's, at 95 %, clustered by driver when the table has a `driver` column.
+    The fits are by maximum likelihood on ungrouped sizes. Limits are Fieller's, at 95 %, clustered by
+    `participant` or else by `driver`, if the table has such a column.
+
+    Args:
+        gaps: A decision table.
+        by: The column that names the groups.
+        bin_s: The width of the bins, which serve only the points and the goodness of fit.
+
+    Returns:
+        The `.lines`, their `.points`, the test of `.parallelism`, and the `.relative` medians.
+
+    Example:
+        >>> result = gl.probit_lines(gl.load("solberg_like"), by="kind")  # simulated drivers
+        >>> result.lines["median_s"].round().to_dict()
+        {'gap': 8.0, 'lag': 7.0}
     """
     require_number("bin_s", bin_s)
-    rows, cautions = usable_rows(gaps, [by])
+    rows, cautions = usable_rows(gaps, [], by=by)
+    of_all = clusters.doubts(rows)
     groups = split(rows, by)
     lines, points = {}, []
     for group, part in groups.items():
         with naming(by, group):
-            doubts = require_drivers(part, coefficients=2)
+            require_drivers(part, coefficients=2)
             lines[group], bins = _line(part, bin_s)
+        doubts = few_drivers(part) + [text for text in clusters.doubts(part) if text not in of_all]
         if np.isnan(lines[group]["low_s"]):
             doubts.append("The slope may be zero, so the median has no limits.")
         if lines[group]["fit_p"] < 0.05:
@@ -79,17 +106,18 @@ def probit_lines(gaps: pd.DataFrame, *, by: str, bin_s: float = 1.0) -> ProbitLi
     slopes = intercepts.mul(log_size, axis=0).add_suffix(f":{_SLOPE}")
     parallel = fit_binary(rows, intercepts.assign(**{_SLOPE: log_size}), "probit")
     test = pd.Series(nested_test(parallel, fit_binary(rows, intercepts.join(slopes), "probit")))
-    if test["p_clustered" if "driver" in rows else "p"] < 0.05:
+    unit = clusters.unit_of(rows)
+    if test["p_clustered" if unit else "p"] < 0.05:
         cautions.append("The lines are not parallel, so no one ratio holds at every share accepted.")
-    if "driver" not in rows:
-        cautions.append("With no driver column, the limits take every decision as independent.")
     return ProbitLines(
         lines=pd.DataFrame(list(lines.values()), index=pd.Index(list(lines), name=by)),
         points=pd.concat(points, ignore_index=True)[["group", *bins.columns]],
         parallelism=test,
         relative=_relative(parallel, list(groups)),
         model=parallel,
-        cautions=tuple(cautions),
+        cautions=(*cautions, *of_all),
+        origin=origin_of(rows),
+        _clustered_by=unit,
     )
 
 
@@ -118,8 +146,9 @@ def _antilog_ratio(result: Any, weights: np.ndarray) -> tuple[float, float, floa
     top, slope = contrast @ result.params.to_numpy()
     covariance = contrast @ result.cov_params().to_numpy() @ contrast.T
     gradient = np.array([1, -top / slope]) / slope
+    limits = fieller(top, slope, covariance, clusters.multiplier(clusters.degrees_of_freedom(result)))
     with np.errstate(over="ignore"):
-        value, low, high = 10 ** np.array([top / slope, *fieller(top, slope, covariance)])
+        value, low, high = 10 ** np.array([top / slope, *limits])
     return value, value * np.log(10) * np.sqrt(gradient @ covariance @ gradient), low, high
 
 
@@ -128,10 +157,12 @@ def _goodness(bins: pd.DataFrame) -> dict[str, float]:
     classes, pending = [], np.zeros(3)
     for counts in bins[["decisions", "accepted", "expected"]].to_numpy(float):
         pending = pending + counts
-        if min(pending[2], pending[0] - pending[2]) >= _FEWEST_EXPECTED:
+        total, _, expected = pending
+        if min(expected, total - expected) >= _FEWEST_EXPECTED:
             classes.append(pending)
             pending = np.zeros(3)
-    if (df := len(classes) - 2) < 1:
+    df = len(classes) - 2
+    if df < 1:
         return dict.fromkeys(["fit_chi_square", "fit_df", "fit_p"], np.nan)
     classes[-1] += pending
     total, accepted, expected = np.transpose(classes)

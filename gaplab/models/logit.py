@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import special
 
 from gaplab.errors import DataError, NotEstimable, require_choice
+from gaplab.models.fitting import with_cautions
 from gaplab.models.formula import Design
 
 _ALWAYS_TAKEN = ("size_s", "wait_s", "kind")
@@ -34,11 +35,12 @@ class LogitModel:
     source: str
     cautions: tuple[str, ...]
     model: Any
+    origin: str = ""
     _design: Design
     _sample: str  # equal for models of the very same decisions
     _printed: dict[str, Any] = field(default_factory=dict)
     _fixed: dict[str, Any] = field(default_factory=dict)
-    _warns: bool = True
+    _clustered_by: str | None = None
 
     @property
     def formula(self) -> str:
@@ -46,15 +48,39 @@ class LogitModel:
         return self._design.formula.text
 
     def probability(self, /, *, cautions: bool = True, **covariates: Any) -> Any:
-        """The chance that an interval of `size_s` seconds is accepted."""
+        """The chance that an interval is accepted.
+
+        Args:
+            cautions: False turns off the warning for values outside the observed range.
+            **covariates: `size_s=`, and the model's other terms, such as `wait_s=` (0 unless given).
+
+        Returns:
+            A chance from 0 to 1, or an array of them if a covariate is an array.
+
+        Example:
+            >>> gl.published("polus_2005").probability(size_s=3, wait_s=[5, 45]).round(2)
+            array([0.07, 0.24])
+        """
         columns, shape = self._columns(covariates)
         self._caution(columns, cautions)
         return _shaped(special.expit(self._utility(columns)), shape)
 
     def critical_gap(self, /, p: Any = 0.5, *, cautions: bool = True, **covariates: Any) -> Any:
-        """The size in seconds at which the chance of acceptance first rises to `p`.
+        """The size at which the chance of acceptance first rises to `p`.
 
-        Where there is none, single values raise NotEstimable and arrays hold NaN.
+        Args:
+            p: The chance, such as 0.85.
+            cautions: False turns off the warning for values outside the observed range.
+            **covariates: The model's other terms, such as `wait_s=` for the seconds already waited
+                (0 unless given), `kind="lag"` or `vehicle="truck"`.
+
+        Returns:
+            Seconds, or an array of them. Where there is no such size, single values raise
+            NotEstimable and arrays hold NaN.
+
+        Example:
+            >>> round(gl.published("polus_2005").critical_gap(wait_s=10), 2)
+            3.97
         """
         if "size_s" in covariates:
             raise DataError("critical_gap finds the size itself, so leave size_s out.")
@@ -68,13 +94,26 @@ class LogitModel:
             reason = "The model's chance of acceptance does not rise through that share at any size"
             if not shape:
                 raise NotEstimable(f"{reason}, so it has no critical gap here. Try values nearer its data.")
-            if cautions and self._warns:
+            if cautions:
                 warnings.warn(f"{reason} for some of these values, which get NaN.", stacklevel=2)
         self._caution(columns, cautions)
         return _shaped(size, shape)
 
     def elasticity(self, name: str = "wait_s", /, *, cautions: bool = True, **covariates: Any) -> Any:
-        """The percent change in the chance of acceptance for one percent more of the covariate `name`."""
+        """The percent change in the chance of acceptance for one percent more of a covariate.
+
+        Args:
+            name: The covariate, which must be a number.
+            cautions: False turns off the warning for values outside the observed range.
+            **covariates: Where to take it: `size_s=`, `wait_s=` and any other terms.
+
+        Returns:
+            The elasticity, or an array of them.
+
+        Example:
+            >>> round(gl.published("polus_2005").elasticity("wait_s", size_s=3, wait_s=25), 1)
+            0.8
+        """
         self._require_numeric(name)
         columns, shape = self._columns(covariates)
         self._caution(columns, cautions)
@@ -84,7 +123,17 @@ class LogitModel:
     def substitution(self, name: str = "wait_s", /, *, cautions: bool = True, **covariates: Any) -> Any:
         """The marginal rate of substitution: the seconds of gap that one more unit of `name` is worth.
 
-        Positive means that drivers then take shorter gaps. Without `size_s`, it is taken at the 50 % gap.
+        Args:
+            name: The covariate, which must be a number.
+            cautions: False turns off the warning for values outside the observed range.
+            **covariates: Where to take it, such as `wait_s=`. Without `size_s=`, at the 50 % gap.
+
+        Returns:
+            Seconds per unit, or an array of them. Positive means that drivers then take shorter gaps.
+
+        Example:
+            >>> round(gl.published("polus_2005").substitution("wait_s"), 3)
+            0.015
         """
         self._require_numeric(name)
         self._require_numeric("size_s")
@@ -97,7 +146,18 @@ class LogitModel:
         return _shaped(self._slope(name, columns) / self._slope("size_s", columns), shape)
 
     def given(self, /, **fixed: Any) -> "LogitModel":
-        """The same model with some covariates held at one value, which later calls cannot change."""
+        """The same model with some covariates held at one value, which later calls cannot change.
+
+        Args:
+            **fixed: One value for each, such as `vehicle="truck"` or `wait_s=30`.
+
+        Returns:
+            A copy of the model, to ask, to plot or to give to `simulate`.
+
+        Example:
+            >>> round(gl.published("polus_2005").given(wait_s=60).critical_gap(), 2)
+            3.23
+        """
         for name, value in fixed.items():
             require_choice("A covariate to fix", name, [name for name in self._known() if name != "size_s"])
             if self._checked(name, value).ndim:
@@ -105,17 +165,17 @@ class LogitModel:
         return replace(self, _fixed={**self._fixed, **fixed})
 
     def __repr__(self) -> str:
-        terms = "".join(
-            f" {'-' if value < 0 else '+'} {abs(value):.4g}{'' if name == 'Intercept' else f' {name}'}"
-            for name, value in self.coefficients["coefficient"].items()
-        )
-        lines = ["Logit model: utility = " + ("-" if terms.startswith(" -") else "") + terms[3:]]
+        utility = ""
+        for name, value in self.coefficients["coefficient"].items():
+            term = f"{abs(value):.4g}" if name == "Intercept" else f"{abs(value):.4g} {name}"
+            if utility:
+                utility += f" - {term}" if value < 0 else f" + {term}"
+            else:
+                utility = f"-{term}" if value < 0 else term
+        lines = [f"Logit model: utility = {utility}"]
         if self._fixed:
             lines.append("Given " + ", ".join(f"{name}={value!r}" for name, value in self._fixed.items()))
-        return "\n".join([*lines, self.source, *(f"Caution: {text}" for text in self.cautions)])
-
-    def _quiet(self) -> "LogitModel":
-        return replace(self, _warns=False)
+        return with_cautions([*lines, self.source], self.cautions)
 
     def _known(self) -> list[str]:
         return list(dict.fromkeys([*_ALWAYS_TAKEN, *self._design.formula.columns]))
@@ -128,7 +188,8 @@ class LogitModel:
     def _checked(self, name: str, value: Any) -> np.ndarray:
         if name == "kind" or name in self._design.levels:
             labels = np.asarray(value, dtype=object)
-            for label in set(labels.ravel()) - set(choices := self._design.levels.get(name, ["gap", "lag"])):
+            choices = self._design.levels.get(name, ["gap", "lag"])
+            for label in set(labels.ravel()) - set(choices):
                 require_choice(name, label, choices)
             return labels
         values = _numbers(name, value)
@@ -145,10 +206,10 @@ class LogitModel:
                 raise DataError(f"{name} is fixed at {self._fixed[name]!r}. Leave it out, or use .given().")
         values = {**_DEFAULTS, **covariates, **self._fixed}
         if missing := [name for name in self._design.formula.columns if name not in values]:
-            raise DataError(
-                f"This model needs a value for {' and '.join(missing)}. Pass it by keyword"
-                + ("." if missing == ["size_s"] else f", or fix it with .given({missing[-1]}=...).")
-            )
+            remedy = "Pass it by keyword"
+            if missing != ["size_s"]:
+                remedy += f", or fix it with .given({missing[-1]}=...)"
+            raise DataError(f"This model needs a value for {' and '.join(missing)}. {remedy}.")
         arrays = [self._checked(name, value) for name, value in values.items()]
         try:
             shape = np.broadcast_shapes(*(array.shape for array in arrays), *map(np.shape, covariates.values()))
@@ -171,8 +232,10 @@ class LogitModel:
         """The utility's derivative by one covariate, taken numerically so that any formula will do."""
         value = columns[name]
         step = _STEP * np.where(value == 0, 1, np.abs(value))
-        low, high = np.where(value == 0, 0, value - step), value + step
-        return (self._utility({**columns, name: high}) - self._utility({**columns, name: low})) / (high - low)
+        low = np.where(value == 0, 0, value - step)
+        high = value + step
+        rise = self._utility({**columns, name: high}) - self._utility({**columns, name: low})
+        return rise / (high - low)
 
     def _solve(self, columns: Columns, target: np.ndarray) -> np.ndarray:
         """The first size at which the utility rises through `target`, on ever finer grids of sizes."""
@@ -191,8 +254,11 @@ class LogitModel:
         return low - (high - low) * below / np.where(found, above - below, np.nan)
 
     def _caution(self, columns: Columns, wanted: bool) -> None:
-        for name, (low, high) in self.observed.items() if wanted and self._warns else ():
-            if (outside := (columns[name] < low) | (columns[name] > high)).any():
+        if not wanted:
+            return
+        for name, (low, high) in self.observed.items():
+            outside = (columns[name] < low) | (columns[name] > high)
+            if outside.any():
                 warnings.warn(
                     f"{name} = {columns[name][outside][0]:.4g} lies outside the observed range, {low:g} to "
                     f"{high:g}, so this is an extrapolation. Pass cautions=False if you mean to.",
@@ -214,9 +280,9 @@ def _shaped(values: np.ndarray, shape: tuple[int, ...]) -> Any:
     return values.reshape(shape) if shape else float(values[0])
 
 
-def coefficient_table(names: list[str], values: Any, errors: Any) -> pd.DataFrame:
+def coefficient_table(names: list[str], values: Any, errors: Any, df: float = np.inf) -> pd.DataFrame:
     """Coefficients with their standard errors, t values and two-sided p values."""
     values, errors = np.asarray(values, dtype=float), np.asarray(errors, dtype=float)
     t = values / errors
-    columns = {"coefficient": values, "standard_error": errors, "t": t, "p": 2 * special.ndtr(-np.abs(t))}
+    columns = {"coefficient": values, "standard_error": errors, "t": t, "p": 2 * special.stdtr(df, -np.abs(t))}
     return pd.DataFrame(columns, index=pd.Index(names, name="term"))

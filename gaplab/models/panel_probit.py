@@ -1,16 +1,19 @@
 """The panel probit, which tells differences between drivers from impatience within one."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from gaplab.errors import DataError, NotEstimable
-from gaplab.models.curve import FALLING, Z95
-from gaplab.models.fitting import ADVISED_DRIVERS, count_drivers, require_mixed, usable_rows
+from gaplab.models import clusters
+from gaplab.models.curve import FALLING
+from gaplab.models.fitting import count_drivers, described, require_mixed, usable_rows, with_cautions
 from gaplab.models.logit import coefficient_table
+from gaplab.observations.audit import ADVISED_DRIVERS
+from gaplab.observations.origin import origin_of
 from gaplab.observations.table import require_columns
 
 # An even grid, not Gauss-Hermite: a consistent driver's likelihood is a narrow box that few nodes miss.
@@ -18,6 +21,15 @@ _GRID = np.linspace(-5, 5, 300)
 _LOG_WEIGHT = -(_GRID**2) / 2 - special.logsumexp(-(_GRID**2) / 2)
 _LEAST_SPREAD, _MOST_SPREAD = 0.02, 3.0
 _DRIVERS_AT_ONCE = 100
+
+
+class _Block(NamedTuple):
+    """The decisions of a few drivers, in order of driver."""
+
+    driver: np.ndarray  # numbered from 0 within the block
+    log_size: np.ndarray
+    terms: np.ndarray
+    sign: np.ndarray  # 1 if accepted, -1 if rejected
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -36,26 +48,43 @@ class PanelProbit:
     decisions: int
     drivers: int
     cautions: tuple[str, ...]
+    origin: str = ""
+    _clustered_by: str | None = None
 
     def __repr__(self) -> str:
         low, high = self.impatience_interval
+        basis = described(self.drivers, "drivers", self.origin)
         lines = [
-            f"Panel probit on {self.drivers:,} drivers: mean critical gap {self.mean_s:.2f} s before waiting.",
+            f"Panel probit on {basis}: mean critical gap {self.mean_s:.2f} s before waiting.",
             f"Impatience: {100 * self.impatience:.2f} % per second (95 % limits {100 * low:.2f} to {100 * high:.2f}).",
             f"Spread of ln(critical gap): {self.between:.2f} between drivers, {self.within:.2f} within one.",
         ]
-        return "\n".join([*lines, *(f"Caution: {text}" for text in self.cautions)])
+        if self._clustered_by == "participant":
+            lines.append("Limits are clustered by participant.")
+        return with_cautions(lines, self.cautions)
 
 
 def panel_probit(gaps: pd.DataFrame, *, lag_effect: bool = False) -> PanelProbit:
     """Fit a log-normal critical gap that differs by driver, wavers by decision and shrinks with waiting.
 
-    It needs `driver` and `wait_s`, and each driver's whole run of decisions. Positive impatience means
-    that waiting drivers take shorter gaps. `lag_effect=True` lets lags need more time than gaps.
+    Args:
+        gaps: A decision table with `driver`, `wait_s`, and each driver's whole run of decisions.
+            If it has a `participant` column, the limits are clustered by it.
+        lag_effect: True lets lags need more time than gaps.
+
+    Returns:
+        The fit, with `.mean_s`, `.impatience` and their limits. Positive impatience means that
+        waiting drivers take shorter gaps.
+
+    Example:
+        >>> drivers = gl.Drivers(mean_s=6, sd_s=1.5, waver_s=0.6)
+        >>> gaps = gl.simulate(drivers=drivers, major_vph=600, vehicles=300, seed=1).gaps
+        >>> round(gl.panel_probit(gaps).mean_s)
+        6
     """
     require_columns(gaps, ["size_s", "accepted", "driver"], "The panel probit")
     rows, cautions = usable_rows(gaps, ["wait_s", "kind"] if lag_effect else ["wait_s"])
-    rows = rows.reset_index(drop=True)
+    cautions += clusters.doubts(rows)
     _require_panel(rows)
     # Waiting in units of its own spread keeps the parameters alike in size, which the search needs.
     wait_unit = rows["wait_s"].std()
@@ -66,8 +95,13 @@ def panel_probit(gaps: pd.DataFrame, *, lag_effect: bool = False) -> PanelProbit
         raise NotEstimable("The wait, or the kind of interval, never varies by itself, so has no effect to find.")
     blocks = _blocks(rows, terms.to_numpy())
     start = np.zeros(terms.shape[1] + 2)
-    start[[0, -2, -1]] = np.log(rows["size_s"][~rows["accepted"]].quantile(0.9)), np.log(0.25), np.log(0.1)
+    start[0] = np.log(rows["size_s"][~rows["accepted"]].quantile(0.9))
+    start[-2:] = np.log([0.25, 0.1])
     best, covariance, log_likelihood = _maximize(start, blocks, count_drivers(rows))
+    unit, df = clusters.unit_of(rows), np.inf
+    if unit == "participant":
+        covariance, df = _by_participant(rows, terms.to_numpy(), best, covariance)
+    multiplier = clusters.multiplier(df)
 
     between, within = np.exp(best[-2:])
     if within < _LEAST_SPREAD * 1.001:
@@ -77,16 +111,17 @@ def panel_probit(gaps: pd.DataFrame, *, lag_effect: bool = False) -> PanelProbit
     log_mean = best[0] + (between**2 + within**2) / 2
     gradient = np.zeros(len(best))
     gradient[[0, -2, -1]] = 1, between**2, within**2
-    reach = Z95 * np.sqrt(gradient @ covariance @ gradient)
+    reach = multiplier * np.sqrt(gradient @ covariance @ gradient)
     units = np.where(terms.columns == "impatience", wait_unit, 1)
-    table = coefficient_table(list(terms), best[:-2] / units, np.sqrt(np.diag(covariance))[:-2] / units)
+    errors = np.sqrt(np.diag(covariance))
+    table = coefficient_table(list(terms), best[:-2] / units, errors[:-2] / units, df)
     impatience, error = map(float, table.loc["impatience", ["coefficient", "standard_error"]])
     return PanelProbit(
         mean_s=float(np.exp(log_mean)),
         mean_interval_s=(float(np.exp(log_mean - reach)), float(np.exp(log_mean + reach))),
         impatience=impatience,
         impatience_standard_error=error,
-        impatience_interval=(impatience - Z95 * error, impatience + Z95 * error),
+        impatience_interval=(impatience - multiplier * error, impatience + multiplier * error),
         between=float(between),
         within=float(within),
         coefficients=table,
@@ -94,19 +129,23 @@ def panel_probit(gaps: pd.DataFrame, *, lag_effect: bool = False) -> PanelProbit
         decisions=len(rows),
         drivers=count_drivers(rows),
         cautions=tuple(cautions),
+        origin=origin_of(rows),
+        _clustered_by=unit,
     )
 
 
 def _require_panel(rows: pd.DataFrame) -> None:
     by_driver = rows.groupby("driver", sort=False, observed=True)["accepted"]
-    if (twice := by_driver.sum() > 1).any():
+    twice = by_driver.sum() > 1
+    if twice.any():
         raise DataError(
             f"Driver {twice.idxmax()} accepts more than once. If several sites number their drivers from 1, "
-            "give each driver a name of their own."
+            "add a column 'site', or give each driver a name of their own."
         )
     if "longest_only" in rows and rows["longest_only"].any():
         raise NotEstimable("The panel probit needs every rejection, and this table has only the longest.")
-    if (repeaters := (by_driver.size() > 1).sum()) < ADVISED_DRIVERS:
+    repeaters = np.count_nonzero(by_driver.size() > 1)
+    if repeaters < ADVISED_DRIVERS:
         raise NotEstimable(
             f"Too few drivers: {repeaters} made more than one decision, and the panel probit needs "
             f"{ADVISED_DRIVERS} at the very least. Observe more drivers, and keep all their rejections."
@@ -116,43 +155,58 @@ def _require_panel(rows: pd.DataFrame) -> None:
         raise NotEstimable(FALLING)
 
 
-def _blocks(rows: pd.DataFrame, terms: np.ndarray) -> list[tuple[np.ndarray, ...]]:
+def _blocks(rows: pd.DataFrame, terms: np.ndarray) -> list[_Block]:
     """The decisions in order of driver, a few drivers to a block so that the arrays stay small."""
     driver = pd.factorize(rows["driver"])[0]
     order = np.argsort(driver, kind="stable")
-    columns = (driver % _DRIVERS_AT_ONCE, np.log(rows["size_s"].to_numpy()), terms)
+    log_size = np.log(rows["size_s"].to_numpy())
     sign = np.where(rows["accepted"], 1.0, -1.0)
     cuts = np.flatnonzero(np.diff(driver[order] // _DRIVERS_AT_ONCE)) + 1
-    return [tuple(column[part] for column in (*columns, sign)) for part in np.split(order, cuts)]
+    return [
+        _Block(driver[part] % _DRIVERS_AT_ONCE, log_size[part], terms[part], sign[part])
+        for part in np.split(order, cuts)
+    ]
 
 
-def _cost(parameters: np.ndarray, blocks: list[tuple[np.ndarray, ...]], drivers: int) -> tuple[float, Any]:
+def _by_participant(
+    rows: pd.DataFrame, terms: np.ndarray, best: np.ndarray, covariance: np.ndarray
+) -> tuple[np.ndarray, float]:
+    """The sandwich covariance, from each participant's pull on the parameters, and its degrees of freedom."""
+    people = rows.groupby(clusters.PERSON, sort=False).indices.values()
+    pulls = np.array([_cost(best, _blocks(rows.iloc[own], terms[own]), 1)[1] for own in people])
+    df = len(people) - 1
+    return covariance @ pulls.T @ pulls @ covariance * len(people) / df, df
+
+
+def _cost(parameters: np.ndarray, blocks: list[_Block], drivers: int) -> tuple[float, Any]:
     """Minus the log-likelihood per driver, and its gradient. The last two parameters are log spreads."""
     between, within = np.exp(parameters[-2:])
     total, gradient = 0.0, np.zeros(len(parameters))
     for driver, log_size, terms, sign in blocks:
         # A row per decision, a column per possible driver on the grid.
         scale = sign / within
-        z = scale[:, None] * ((log_size - terms @ parameters[:-2])[:, None] - between * _GRID)
+        margin = log_size - terms @ parameters[:-2]
+        z = scale[:, None] * (margin[:, None] - between * _GRID)
         # Beyond z = 7 a decision is certain, and most are: skipping them saves most of the time.
         doubtful = z < 7
         log_p, hazard = np.zeros_like(z), np.zeros_like(z)
         log_p[doubtful] = logs = special.log_ndtr(z[doubtful])
         hazard[doubtful] = np.exp(-(z[doubtful] ** 2) / 2 - logs) / np.sqrt(2 * np.pi)
-        joint = np.add.reduceat(log_p, np.flatnonzero(np.diff(driver, prepend=-1))) + _LOG_WEIGHT
+        # A driver's likelihood is the product over their decisions, averaged over the grid.
+        first_rows = np.flatnonzero(np.diff(driver, prepend=-1))
+        joint = np.add.reduceat(log_p, first_rows) + _LOG_WEIGHT
         peak = joint.max(axis=1, keepdims=True)
         weight = np.exp(joint - peak)
         area = weight.sum(axis=1, keepdims=True)
         total -= np.sum(peak + np.log(area))
         pull = (weight / area)[driver] * hazard
         gradient[:-2] += (scale * pull.sum(axis=1)) @ terms
-        gradient[-2:] += between * scale @ pull @ _GRID, np.vdot(pull, z)
+        gradient[-2] += between * scale @ pull @ _GRID
+        gradient[-1] += np.vdot(pull, z)
     return total / drivers, gradient / drivers
 
 
-def _maximize(
-    start: np.ndarray, blocks: list[tuple[np.ndarray, ...]], drivers: int
-) -> tuple[np.ndarray, np.ndarray, float]:
+def _maximize(start: np.ndarray, blocks: list[_Block], drivers: int) -> tuple[np.ndarray, np.ndarray, float]:
     """The best parameters, their covariance, and the log-likelihood there."""
     from scipy.optimize import minimize
 
@@ -160,7 +214,9 @@ def _maximize(
     bounds = [(-10, 10)] * (len(start) - 2) + [(floor, ceiling)] * 2
     found = minimize(_cost, start, (blocks, drivers), "L-BFGS-B", jac=True, bounds=bounds, options={"ftol": 1e-11})
     # A spread that rests on its floor is taken as known.
-    free = np.flatnonzero([True] * (len(start) - 2) + list(found.x[-2:] > floor + 1e-3))
+    is_free = np.ones(len(start), dtype=bool)
+    is_free[-2:] = found.x[-2:] > floor + 1e-3
+    free = np.flatnonzero(is_free)
     steps = 1e-5 * np.eye(len(start))[free]
     curvature = np.array([_cost(found.x + step, blocks, drivers)[1] - found.jac for step in steps])[:, free]
     curvature = drivers * (curvature + curvature.T) / 2e-5

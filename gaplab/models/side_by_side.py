@@ -9,7 +9,17 @@ import pandas as pd
 from scipy import special
 
 from gaplab.errors import DataError, NotEstimable, p_text
-from gaplab.models.fitting import fit_binary, likelihood_ratio, naming, nested_test, split, usable_rows
+from gaplab.models.fitting import (
+    described,
+    few_drivers,
+    fit_binary,
+    likelihood_ratio,
+    naming,
+    nested_test,
+    split,
+    usable_rows,
+    with_cautions,
+)
 from gaplab.models.formula import Formula
 from gaplab.models.logit import LogitModel
 from gaplab.models.sources import fit_rows
@@ -19,7 +29,8 @@ _TEST_ROWS = {
     "likelihood_ratio": "likelihood ratio",
     "df": "degrees of freedom",
     "p": "p",
-    "p_clustered": "p, clustered by driver",
+    "driver": "p, clustered by driver",
+    "participant": "p, clustered by participant",
 }
 
 
@@ -28,7 +39,19 @@ def compare_models(models: Mapping[str, LogitModel]) -> pd.DataFrame:
 
     Each model is tested against the largest other that is a special case of it on the same decisions.
     Rho-square is measured from the likelihood at zero, where each decision is a coin toss; the adjusted
-    form charges one unit of log-likelihood per coefficient. Cells hold numbers, or "" where none applies.
+    form charges one unit of log-likelihood per coefficient.
+
+    Args:
+        models: Models from `fit_logit` or `published`, by the names that their columns should have.
+
+    Returns:
+        A table whose cells hold numbers, or "" where none applies.
+
+    Example:
+        >>> simple, full = gl.published("cassidy_1995_simple"), gl.published("cassidy_1995_full")
+        >>> table = gl.compare_models({"simple": simple, "full": full})
+        >>> round(table.at["likelihood ratio", "full"], 1)
+        26.6
     """
     if not isinstance(models, Mapping) or not models or not all(isinstance(m, LogitModel) for m in models.values()):
         raise DataError('compare_models takes logit models by name, such as {"simple": simple, "full": full}.')
@@ -44,8 +67,9 @@ def compare_models(models: Mapping[str, LogitModel]) -> pd.DataFrame:
         ]
         # Likelihoods can be compared only within one sample, so say when there are several.
         cells.append(("sample", samples.index(model._sample) + 1 if len(samples) > 1 else None))
+        cells += _measures(model).items()
         test = _best_test(model, models)
-        cells += [*_measures(model).items(), *((label, test.get(key)) for key, label in _TEST_ROWS.items())]
+        cells += [(label, test.get(key)) for key, label in _TEST_ROWS.items()]
         columns[name] = ["" if pd.isna(value) else value for _, value in cells]
     table = pd.DataFrame(columns, index=[label for label, _ in cells], dtype=object)
     return table[(table != "").any(axis=1)]
@@ -79,6 +103,8 @@ def _best_test(model: LogitModel, models: Mapping[str, LogitModel]) -> dict[str,
         terms, fewer = set(model.coefficients.index), set(other.coefficients.index)
         if model.model is not None:
             if test := nested_test(other.model, model.model):
+                if model._clustered_by:
+                    test[model._clustered_by] = test["p_clustered"]
                 return {"against": name, **test}
         elif fewer < terms:
             test = likelihood_ratio(other.log_likelihood, model.log_likelihood, len(terms - fewer))
@@ -100,31 +126,58 @@ class PoolingTest:
     cautions: tuple[str, ...]
 
     def __repr__(self) -> str:
-        clustered = not np.isnan(self.p_clustered)
-        differ = (self.p_clustered if clustered else self.p) < 0.05
+        unit = self.pooled._clustered_by
+        p = self.p_clustered if unit else self.p
+        tests = p_text(self.p)
+        if unit and not np.isnan(p):
+            tests += f"; clustered by {unit}, {p_text(p)}"
+        if np.isnan(p):
+            verdict = (
+                "That takes decisions as independent, and there are too few participants for a test that does not."
+            )
+        elif p < 0.05:
+            verdict = "At the 5 % level the groups differ: keep them apart."
+        else:
+            verdict = "At the 5 % level no difference shows."
+        basis = described(self.pooled.decisions or 0, "decisions", self.pooled.origin)
         lines = [
             f"Pooling across {self.by}: likelihood ratio {self.likelihood_ratio:.1f} on {self.df} degrees of freedom.",
-            p_text(self.p) + f"; clustered by driver, {p_text(self.p_clustered)}" * clustered + ".",
-            f"At the 5 % level {'the groups differ: keep them apart' if differ else 'no difference shows'}.",
+            f"From {basis}: {tests}.",
+            verdict,
         ]
-        return "\n".join([*lines, *(f"Caution: {text}" for text in self.cautions)])
+        return with_cautions(lines, self.cautions)
 
 
 def pooling_test(gaps: pd.DataFrame, formula: str = "size_s", *, by: str) -> PoolingTest:
-    """Test whether the groups in column `by` share all the coefficients of `formula`."""
+    """Test whether one logit model can serve several groups, such as sites.
+
+    Args:
+        gaps: A decision table.
+        formula: The terms, as for `fit_logit`. The test is of all their coefficients at once.
+        by: The column that names the groups.
+
+    Returns:
+        The test, with `.p`, `.p_clustered`, the `.pooled` model and the `.separate` ones.
+        A small p says that the groups differ.
+
+    Example:
+        >>> test = gl.pooling_test(gl.load("solberg_like"), by="kind")  # simulated drivers
+        >>> list(test.separate), test.df
+        (['gap', 'lag'], 2)
+    """
     from scipy.linalg import block_diag
 
     parsed = Formula(formula)
     if by in parsed.columns:
         raise DataError(f"{by!r} cannot both divide the groups and be a term. Take it out of the formula.")
-    rows, cautions = usable_rows(gaps, [*parsed.columns, by])
+    rows, cautions = usable_rows(gaps, parsed.columns, by=by)
     groups = split(rows, by)
     rows = pd.concat(groups.values())
     pooled = fit_rows(rows, parsed, cautions)
     cautions, separate = list(pooled.cautions), {}
     for group, part in groups.items():
         with naming(by, group):
-            separate[group] = model = fit_rows(part, parsed, [])
+            separate[group] = model = fit_rows(part, parsed, few_drivers(part))
         cautions += [f"Where {by} is {group}: {text}" for text in model.cautions if text not in pooled.cautions]
     # The separate models as one fit, so that a driver who appears in two groups is still one cluster.
     blocks = block_diag(*(model.model.model.exog for model in separate.values()))

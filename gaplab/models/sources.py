@@ -9,19 +9,36 @@ import numpy as np
 import pandas as pd
 
 from gaplab.errors import NotEstimable, require_choice
+from gaplab.models import clusters
 from gaplab.models.curve import FALLING
-from gaplab.models.fitting import fit_binary, require_drivers, require_mixed, usable_rows
+from gaplab.models.fitting import described, fit_binary, require_drivers, require_mixed, usable_rows
 from gaplab.models.formula import Design, Formula
 from gaplab.models.logit import LogitModel, coefficient_table
 from gaplab.observations.bundled import folder
+from gaplab.observations.origin import origin_of
 from gaplab.observations.table import refuse
 
 
 def fit_logit(gaps: pd.DataFrame, formula: str = "size_s") -> LogitModel:
-    """Fit P(accept) by maximum likelihood to the terms of `formula`, such as "size_s + wait_s + kind".
+    """Fit the chance that an interval is accepted, by maximum likelihood.
 
-    Lags and gaps are pooled unless `kind` is a term. Standard errors are clustered by driver when the
-    table has a `driver` column. Rows left out, and other doubts, are listed in the result's `.cautions`.
+    Lags and gaps are pooled unless `kind` is a term. Standard errors are clustered by `participant`
+    or else by `driver`, if the table has such a column.
+
+    Args:
+        gaps: A decision table.
+        formula: The terms of the utility, such as "size_s + wait_s + kind" or "np.log(size_s)".
+
+    Returns:
+        A model with `.coefficients`, `.probability()` and `.critical_gap()`. Its `.cautions` list
+        the rows left out, and other doubts.
+
+    Example:
+        >>> model = gl.fit_logit(gl.load("polus_like"), "size_s + wait_s")  # simulated drivers
+        >>> model.coefficients.index.tolist()
+        ['Intercept', 'size_s', 'wait_s']
+        >>> model.critical_gap(wait_s=40) < model.critical_gap(wait_s=0)
+        True
     """
     parsed = Formula(formula)
     rows, cautions = usable_rows(gaps, parsed.columns)
@@ -35,7 +52,7 @@ def fit_rows(rows: pd.DataFrame, formula: Formula, cautions: list[str]) -> Logit
     if sized:
         require_mixed(rows)
     design = Design(formula, rows)
-    cautions = [*cautions, *require_drivers(rows, coefficients=len(design.names))]
+    require_drivers(rows, coefficients=len(design.names))
     for name, levels in design.levels.items():
         if len(levels) < 2:
             raise NotEstimable(f"{name!r} is always {levels[0]!r}, so it has no effect to find. Leave it out.")
@@ -50,15 +67,17 @@ def fit_rows(rows: pd.DataFrame, formula: Formula, cautions: list[str]) -> Logit
     result = fit_binary(rows, matrix, "logit")
 
     drivers = rows["driver"].nunique() if "driver" in rows else None
-    source = f"Fitted to {len(rows):,} {'simulated ' * (rows.attrs.get('origin') == 'simulated')}decisions"
+    origin, unit = origin_of(rows), clusters.unit_of(rows)
+    source = f"Fitted to {described(len(rows), 'decisions', origin)}"
     if drivers:
-        source += f" by {drivers:,} drivers, with standard errors clustered by driver."
-    else:
-        source += "."
-        cautions.append("With no driver column, the standard errors take every decision as independent.")
+        source += f" by {drivers:,} drivers"
+    if unit:
+        source += f", with standard errors clustered by {unit}"
+    cautions = [*cautions, *clusters.doubts(rows)]
+    df = clusters.degrees_of_freedom(result)
     numeric = [name for name in formula.columns if name not in design.levels]
     fields: dict[str, Any] = {
-        "coefficients": coefficient_table(design.names, result.params, result.bse),
+        "coefficients": coefficient_table(design.names, result.params, result.bse, df),
         "log_likelihood": float(result.llf),
         "decisions": len(rows),
         "drivers": drivers,
@@ -66,7 +85,9 @@ def fit_rows(rows: pd.DataFrame, formula: Formula, cautions: list[str]) -> Logit
         "observed": {
             name: (0.0 if name == "wait_s" else float(rows[name].min()), float(rows[name].max())) for name in numeric
         },
-        "source": source,
+        "source": f"{source}.",
+        "origin": origin,
+        "_clustered_by": unit,
         "model": result,
         "_design": design,
         "_sample": hashlib.sha256(rows[["size_s", "accepted"]].to_numpy(float).tobytes()).hexdigest(),
@@ -79,10 +100,13 @@ def fit_rows(rows: pd.DataFrame, formula: Formula, cautions: list[str]) -> Logit
 def _require_rising(model: LogitModel, rows: pd.DataFrame) -> list[str]:
     """Refuse a curve that falls on the whole, and caution against one that falls in places."""
     columns = {name: rows[name].to_numpy() for name in model._design.formula.columns}
-    slope, p = model._slope("size_s", columns), np.asarray(model.model.predict())
-    if (overall := np.average(slope, weights=p * (1 - p))) < 1e-9 and slope.any():
+    slope = model._slope("size_s", columns)
+    p = np.asarray(model.model.predict())
+    overall = np.average(slope, weights=p * (1 - p))
+    if overall < 1e-9 and slope.any():
         raise NotEstimable(FALLING)
-    if falling := (slope < -1e-6 * abs(overall)).sum():
+    falling = np.count_nonzero(slope < -1e-6 * abs(overall))
+    if falling:
         return [f"The fitted chance falls as the size grows at {falling:,} decisions. Try a simpler formula."]
     return []
 
@@ -97,7 +121,18 @@ def published(name: str) -> LogitModel: ...
 @overload
 def published(name: None = None) -> pd.DataFrame: ...
 def published(name: str | None = None) -> LogitModel | pd.DataFrame:
-    """A logit model as printed in a paper. With no name, a table of those on offer."""
+    """A logit model as printed in a paper.
+
+    Args:
+        name: Such as "polus_2005". Leave it out to see those on offer.
+
+    Returns:
+        A model like that from `fit_logit`; with no name, a table of names and citations.
+
+    Example:
+        >>> round(gl.published("cassidy_1995_simple").critical_gap(), 1)
+        5.8
+    """
     if name is None:
         fields = ["describes", "formula", "citation"]
         return pd.DataFrame([{"name": key, **{f: entry[f] for f in fields}} for key, entry in _papers().items()])
@@ -116,6 +151,7 @@ def published(name: str | None = None) -> LogitModel | pd.DataFrame:
         observed={column: (low, high) for column, (low, high) in entry.get("observed", {}).items()},
         source=f"{entry['describes']}. Transcribed from {entry['citation']}",
         cautions=tuple(entry.get("cautions", ())),
+        origin="transcribed",
         model=None,
         _design=design,
         _sample=entry["sample"],

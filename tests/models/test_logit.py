@@ -122,7 +122,6 @@ def test_extrapolation_warns_unless_turned_off(mixed):
         loud = mixed.probability(size_s=30, vehicle="car")
     assert caught[0].filename == __file__
     assert mixed.probability(size_s=30, vehicle="car", cautions=False) == loud
-    assert mixed._quiet().probability(size_s=30, vehicle="car") == loud
 
 
 @pytest.mark.parametrize(

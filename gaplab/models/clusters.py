@@ -1,0 +1,60 @@
+"""Decisions by one driver, or one participant, are not independent. Standard errors must allow for that."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from gaplab.errors import counted
+from gaplab.observations.audit import ADVISED_DRIVERS
+
+PERSON = "_person"  # the column in which `usable_rows` keeps each row's participant
+
+
+def unit_of(rows: pd.DataFrame) -> str | None:
+    """What the standard errors are clustered by: "participant", "driver", or nothing."""
+    if PERSON in rows and rows[PERSON].nunique() > 1:
+        return "participant"
+    return "driver" if "driver" in rows else None
+
+
+def options(rows: pd.DataFrame) -> dict[str, Any]:
+    """The arguments that make a statsmodels fit cluster. Participants are often few, so they get Student's t."""
+    unit = unit_of(rows)
+    if unit is None:
+        return {}
+    column = PERSON if unit == "participant" else "driver"
+    codes = pd.factorize(rows[column])[0]
+    return {"cov_type": "cluster", "cov_kwds": {"groups": codes}, "use_t": unit == "participant"}
+
+
+def degrees_of_freedom(result: Any) -> float:
+    """Those of a statsmodels fit's t values. Infinity means the normal distribution."""
+    return result.df_resid_inference if result.use_t else np.inf
+
+
+def multiplier(df: float) -> float:
+    """How many standard errors lie between an estimate and its 95 % limits."""
+    return float(special.stdtrit(df, 0.975))
+
+
+def wald_p(statistic: float, restrictions: int, df: float) -> float:
+    """The p of Wald's test, in Hotelling's form for a few clusters. It is NaN if they are too few for any test."""
+    if np.isinf(df):
+        return float(special.chdtrc(restrictions, statistic))
+    spare = df - restrictions + 1
+    if spare < 1:
+        return np.nan
+    return float(special.fdtrc(restrictions, spare, statistic * spare / (restrictions * df)))
+
+
+def doubts(rows: pd.DataFrame) -> list[str]:
+    """A caution if there is nothing to cluster by, or too little."""
+    unit = unit_of(rows)
+    if unit is None:
+        return ["With no driver column, the standard errors take every decision as independent."]
+    if unit == "participant" and rows[PERSON].nunique() < ADVISED_DRIVERS:
+        people = counted(rows[PERSON].nunique(), "participant")
+        return [f"Only {people}: below {ADVISED_DRIVERS}, standard errors clustered by participant are rough."]
+    return []
