@@ -1,4 +1,4 @@
-# conda env create -f environment.yml && conda activate gaplab && gaplab
+# Run `conda env create -f environment.yml`, then `conda activate gaplab`, then `gaplab`.
 name: gaplab
 channels:
   - conda-forge

@@ -1,15 +1,70 @@
+import pytest
+
+from gaplab.course.launch import lessons
+from tests.browser import harness
+
+WIDGETS = ["import gaplab as gl", "gl.explore.raff()", "gl.explore.field_sheet()", "gl.explore.logger('site.csv')"]
+
+
+def see_stills(lab):
+    """The explorer and the logger are described pictures, and all three widgets say how to get them back."""
+    page = lab.page
+    page.get_by_text("Run this cell to use it.").nth(2).wait_for()
+    page.wait_for_function("[...document.querySelectorAll('.jp-OutputArea img[alt]')].filter(i => i.naturalWidth)[1]")
+    assert page.get_by_text("model not found").count() == 0
+
+
+def test_saved_widgets_outlive_a_reload_and_become_pictures_once_their_kernel_restarts(lab):
+    lab.open(lab.write(*WIDGETS))
+    lab.run_all()
+    lab.reload()
+    lab.page.locator(".gl-explorer .noUi-handle").first.wait_for()
+    lab.page.locator(".gl-logger").wait_for()
+
+    lab.restart_kernel()
+    lab.reload()
+    see_stills(lab)
+
+
+@pytest.mark.slow
+def test_on_the_second_day_gaplab_returns_to_the_lesson_in_progress_with_its_pictures(chromium, tmp_path):
+    def day(name):
+        (tmp_path / name).mkdir()
+        return harness.gaplab_server(tmp_path / name, "open", str(book), *harness.LAB_OPTIONS)
+
+    book, name = tmp_path / "first" / "workbook", lessons()[2].name
+    with day("first") as server:
+        lab = harness.Lab(harness.new_tab(chromium), server)
+        lab.open(lab.write(*WIDGETS).replace(book / name))
+        lab.run_all()
+        lab.command("docmanager:save")
+        lab.close()
+    with day("second") as server:
+        lab.page, lab.server = harness.new_tab(chromium), server
+        lab.page.goto(server.link)
+        lab.wait_for_kernel()
+        assert lab.page.evaluate(f"{harness.NOTEBOOK}.context.path") == name
+        see_stills(lab)
+        lab.run_all()
+        lab.page.locator(".gl-explorer .noUi-handle").first.wait_for()
+        lab.close()
+
+
+@pytest.mark.slow
 def test_the_printed_link_needs_a_token_and_opens_the_first_lesson_with_its_pictures(lab):
     page = lab.page
     assert page.request.get(f"{lab.server.url}/api/contents").status == 403
+    assert page.request.get(f"{lab.server.url}/api/contents/{lessons()[0].name}").status == 403
     page.goto(lab.server.link)
     lab.wait_for_kernel()
     page.get_by_role("heading", name="00 · Start here").wait_for()
-    page.locator(".jp-RenderedImage img").first.wait_for()
+    page.locator(".jp-OutputArea img").first.wait_for()
     assert page.locator(".jp-OutputArea").get_by_text("model not found").count() == 0
 
 
+@pytest.mark.slow
 def test_a_slider_moved_by_key_changes_the_picture(lab):
-    lab.open(lab.copy(lab.server.root / "02_greenshields_and_raff.ipynb"))
+    lab.open(lab.write(*WIDGETS[:2]))
     lab.run_all()
     explorer = lab.page.locator(".widget-vbox", has_text="The curves cross").first
     picture = explorer.locator("img")
