@@ -84,17 +84,13 @@ def polus_like() -> pd.DataFrame:
     # A rare wait runs past the 90 s that the paper studied.
     chance = gl.published("polus_2005").probability(size_s=size_s, wait_s=wait_s, cautions=False)
     accepted = rng.random(rows) < chance
-    return pd.DataFrame(
-        dict(zip(COLUMNS, [range(1, rows + 1), "gap", size_s, accepted, wait_s], strict=True))
-    )
+    return pd.DataFrame(dict(zip(COLUMNS, [range(1, rows + 1), "gap", size_s, accepted, wait_s], strict=True)))
 
 
 def comparison_like() -> pd.DataFrame:
     """Consistent drivers in heavily bunched traffic. The movement is a coin toss that changes nothing."""
     people, drivers = gl.Drivers(mean_s=5.3, sd_s=1.5), 2767
-    run = gl.simulate(
-        drivers=people, major_vph=720, min_headway_s=2, free_share=0.25, vehicles=drivers, seed=2013
-    )
+    run = gl.simulate(drivers=people, major_vph=720, min_headway_s=2, free_share=0.25, vehicles=drivers, seed=2013)
     movements = np.random.default_rng(2013).choice(["left", "right"], drivers)
     gaps = _timed(run.gaps[COLUMNS], step_s=0.01)
     return gaps.assign(movement=movements[gaps["driver"] - 1])
@@ -136,9 +132,7 @@ def _left_turns(
             }
             used = {term: value for term, value in offer.items() if term in model.formula}
             accepted = bool(rng.random() < model.probability(**used))
-            rows.append(
-                {"driver": driver, "kind": "gap" if gap > first else "lag", "accepted": accepted} | offer
-            )
+            rows.append({"driver": driver, "kind": "gap" if gap > first else "lag", "accepted": accepted} | offer)
             if accepted:
                 break
             start = majors[gap]

@@ -28,15 +28,36 @@ def catalog() -> dict[str, dict[str, Any]]:
 
 
 def datasets() -> pd.DataFrame:
-    """A row per bundled dataset: name, origin, purpose, source, license, and columns with their units."""
-    fields = ["origin", "purpose", "source", "license", "columns"]
-    return pd.DataFrame(
-        [{"name": name, **{field: entry[field] for field in fields}} for name, entry in catalog().items()]
-    ).assign(columns=lambda table: table["columns"].map(dict))
+    """The catalog of bundled datasets.
+
+    Returns:
+        A row per dataset: name, origin, purpose, source, license, and columns with their units.
+
+    Example:
+        >>> gl.datasets().query("origin == 'observed'")["name"].tolist()
+        ['roundabout_minute', 'detector_headways']
+    """
+    rows = []
+    for name, entry in catalog().items():
+        texts = {field: entry[field] for field in ("origin", "purpose", "source", "license")}
+        rows.append({"name": name, **texts, "columns": dict(entry["columns"])})
+    return pd.DataFrame(rows)
 
 
 def load(name: str) -> pd.DataFrame:
-    """A bundled dataset as a plain DataFrame. `.attrs["origin"]` is simulated, observed or transcribed."""
+    """Open a bundled dataset.
+
+    Args:
+        name: One of the names in `gl.datasets()`.
+
+    Returns:
+        A plain DataFrame. Its `.attrs["origin"]` is simulated, observed or transcribed.
+
+    Example:
+        >>> gaps = gl.load("stop_sign")
+        >>> gaps["driver"].nunique(), gaps.attrs["origin"]
+        (500, 'simulated')
+    """
     require_choice("The dataset name", name, catalog())
     entry = catalog()[name]
     table = pd.read_csv(entry["path"], encoding="utf-8")

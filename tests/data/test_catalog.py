@@ -33,6 +33,25 @@ def test_the_stop_sign_drivers_keep_to_their_true_critical_gaps():
     assert (table["accepted"] == (table["size_s"] > table["critical_s"]))[clear].all()
 
 
+def test_the_t_intersection_gives_back_its_truth():
+    events, truth = gl.load("t_intersection_events"), gl.load("t_intersection_drivers")
+    yields_to = {"right": ["EB"], "left": ["EB", "WB"]}
+    table = gl.from_events(events, yields_to=yields_to).merge(truth)
+    clear = (table["size_s"] - table["critical_s"]).abs() > 0.1
+    assert (table["accepted"] == (table["size_s"] > table["critical_s"]))[clear].all()
+    headways = gl.follow_up_headways(events, yields_to=yields_to, by="movement")
+    for movement, drivers in truth.groupby("movement"):
+        estimate = gl.maximum_likelihood(table[table["movement"] == movement])
+        assert estimate.seconds == pytest.approx(drivers["critical_s"].mean(), abs=0.15)
+        assert headways[movement].mean() == pytest.approx(drivers["follow_up_s"].mean(), abs=0.15)
+
+
+def test_the_observed_minute_is_bundled_unchanged(cases):
+    pd.testing.assert_frame_equal(
+        gl.load("roundabout_minute"), pd.read_csv(cases / "observed" / "roundabout-minute.csv")
+    )
+
+
 def test_the_observed_headways():
     headways = gl.load("detector_headways")["headway_s"]
     assert [len(headways), headways.mean(), headways.std() / headways.mean()] == pytest.approx(
