@@ -1,8 +1,9 @@
-"""All methods side by side, with confidence limits from resampling drivers."""
+"""All methods side by side."""
 
+import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -10,12 +11,13 @@ import numpy as np
 import pandas as pd
 
 from gaplab.errors import DataError, NotEstimable, require_choice, require_whole
-from gaplab.estimators.machinery.registry import METHODS, Finding, cautions, checked
+from gaplab.estimators.machinery.limits import Estimator, Outcome, outcomes
+from gaplab.estimators.machinery.registry import METHODS
+from gaplab.estimators.machinery.result import Estimate
 from gaplab.estimators.machinery.sample import Rows, Sample
-from gaplab.observations.table import require_columns, validate
-
-COLUMNS = ["seconds", "low_s", "high_s", "failed", "measures", "note"]
-Finder = Callable[[Sample], Finding]
+from gaplab.observations.grouping import By, columns_of, groups, parts_of, per_group
+from gaplab.observations.origin import origin_of
+from gaplab.observations.table import validate
 
 
 def compare(
@@ -23,120 +25,123 @@ def compare(
     *,
     methods: Iterable[str] | None = None,
     extra: Mapping[str, Callable[[pd.DataFrame], Any]] | None = None,
-    by: str | list[str] | None = None,
+    by: By = None,
     major_vph: float | Mapping[Any, float] | None = None,
     resamples: int = 0,
     seed: int = 0,
     progress: bool = True,
 ) -> pd.DataFrame:
-    """A row per method id: seconds, low_s, high_s, failed, measures, note.
+    """Run many methods on one table, with confidence limits if you ask for them.
 
-    A method that has no answer keeps its row, blank, with the reason in `note`.
+    Args:
+        gaps: A decision table.
+        methods: Some ids from `gl.methods()`; all of them if left out.
+        extra: Your own estimators, as {"name": function}. Each takes a decision table and returns seconds.
+        by: One or more columns. Each group gets its own rows, and rows with a blank form a group too.
+        major_vph: For Ashworth's correction. With `by`, also a dict of each group's flow.
+        resamples: How often to redraw the drivers (or the participants) for 95 % limits; 1000 is usual.
+            Below 100 drivers, maximum likelihood gets profile-likelihood limits, which miss less often.
+        seed: The same seed gives the same redraws.
+        progress: Show a bar when the run takes over a second.
 
-    methods: some ids from `gl.methods()`; all of them if left out.
-    extra: your own estimators, as {"name": function}; each takes a decision table and returns seconds.
-    by: one or more columns; each group gets its own rows, and rows with a blank form a group too.
-    major_vph: for Ashworth's correction; with `by`, also a dict of each group's flow.
-    resamples: how often to redraw the drivers for the 95 % confidence limits `low_s` and `high_s`; 1000
-        is usual. `failed` counts redraws with no answer; if they are the majority, there are no limits.
-    progress: show a bar when the run takes over a second.
+    Returns:
+        A row per method id: `seconds`, the limits `low_s` and `high_s`, how many redraws `failed`, what it
+        `measures`, a `note` and, with `resamples`, the kind of `limits`. A method that has no answer keeps
+        its row, blank, with the reason in `note`. If most redraws fail, there are no limits.
+
+    Example:
+        >>> table = gl.compare(gl.load("stop_sign"), methods=["raff", "maximum_likelihood"], resamples=100)
+        >>> table["seconds"].round(1).to_dict()
+        {'raff': 6.1, 'maximum_likelihood': 5.9}
+        >>> table.loc["raff", "limits"]
+        'resampling drivers'
     """
-    names = list(METHODS) if methods is None else [methods] if isinstance(methods, str) else list(methods)
-    for name in names:
-        require_choice("A method (give your own functions as extra=)", name, METHODS)
-    if extra is not None and not (isinstance(extra, Mapping) and all(map(callable, extra.values()))):
-        raise DataError('extra must name each function, as in extra={"mine": my_function}.')
-    if clash := [name for name in extra or {} if name in METHODS]:
-        raise DataError(f"{clash[0]!r} is a built-in method. Give your function another name.")
-    require_whole("resamples", resamples, low=0, high=100_000)
-    require_whole("seed", seed, low=0, high=2**128)
-    columns = [] if by is None else [by] if isinstance(by, str) else list(by)
-    groups = _groups(gaps, columns)
+    names = _method_ids(methods)
+    own = _own_estimators(extra)
+    require_resampling(resamples, seed)
+    parts = groups(validate(gaps), by) if columns_of(by) else groups(gaps, None)
+    flows = per_group("major_vph", major_vph, parts)
 
-    rows = []
-    ticks = _ticks(len(groups) * (resamples + 1), progress)
-    for key, group in groups:
-        flow = major_vph.get(key[0] if len(key) == 1 else key) if isinstance(major_vph, Mapping) else major_vph
-        finders: dict[str, Finder] = {
-            name: partial(checked, METHODS[name].find, options=METHODS[name].options_at(flow)) for name in names
-        }
-        finders |= {name: _own(function) for name, function in (extra or {}).items()}
-        rows += [(*key, *row) for row in _rows(Sample(Rows(group)), finders, resamples, seed, ticks)]
-    next(ticks, None)
-    # Set apart from the results, since a user's column may be called "note" or "method" too.
-    keys = pd.DataFrame([row[: len(columns) + 1] for row in rows], columns=[*columns, "method"])
-    index = pd.MultiIndex.from_frame(keys) if columns else pd.Index(keys["method"])
-    table = pd.DataFrame([row[len(columns) + 1 :] for row in rows], index, COLUMNS)
-    table.attrs["origin"] = gaps.attrs.get("origin", "")
+    tables = []
+    with progress_bar(len(parts) * (resamples + 1), progress) as tick:
+        for key, part in parts.items():
+            sample = Sample(Rows(part), brief=True)
+            tables.append(outcomes(sample, estimators(names, flows[key]) | own, resamples, seed, tick))
+            tick()
+
+    table = as_table([pair for found in tables for pair in found.items()], with_limits=resamples > 0)
+    if columns_of(by):
+        labels = [(*parts_of(key), name) for key, found in zip(parts, tables, strict=True) for name in found]
+        table.index = pd.MultiIndex.from_frame(pd.DataFrame(labels, columns=[*columns_of(by), "method"]))
+    table.attrs["origin"] = origin_of(gaps)
     return table
 
 
-def _groups(gaps: pd.DataFrame, columns: list[str]) -> list[tuple[tuple, pd.DataFrame]]:
-    if not columns:
-        return [((), gaps)]
-    require_columns(gaps, columns, "Grouping")
-    groups = validate(gaps).groupby(columns, dropna=False, observed=True, sort=False)
-    if groups.ngroups > 200:
-        raise DataError(f"by={columns} makes {groups.ngroups:,} groups; the limit is 200. Group by fewer values.")
-    keyed = [(tuple("(blank)" if pd.isna(part) else part for part in key), group) for key, group in groups]
-    return sorted(
-        keyed,
-        key=lambda pair: [(0, part) if isinstance(part, int | float) else (1, str(part)) for part in pair[0]],
-    )
+def estimators(names: Iterable[str], major_vph: float | None) -> dict[str, Estimator]:
+    return {name: partial(METHODS[name].call, **METHODS[name].options_at(major_vph)) for name in names}
 
 
-def _ticks(total: int, progress: bool) -> Iterator[int]:
-    if not progress:
-        return iter(range(total))
+def as_table(found: Iterable[tuple[str, Outcome]], *, with_limits: bool) -> pd.DataFrame:
+    rows = []
+    for name, each in found:
+        measures = METHODS[name].measures if name in METHODS else "your own rule"
+        rows.append((name, each.seconds, each.low_s, each.high_s, each.failed, measures, each.note, each.limits))
+    columns = ["method", "seconds", "low_s", "high_s", "failed", "measures", "note", "limits"]
+    table = pd.DataFrame(rows, columns=columns).set_index("method")
+    return table if with_limits else table.drop(columns="limits")
+
+
+def require_resampling(resamples: int, seed: int) -> None:
+    require_whole("resamples", resamples, low=0, high=100_000)
+    require_whole("seed", seed, low=0, high=2**128)
+
+
+@contextmanager
+def progress_bar(total: int, shown: bool) -> Iterator[Callable[[], object]]:
+    """Gives the function that moves the bar one step."""
+    if not shown:
+        yield lambda: None
+        return
     from tqdm import tqdm
 
-    return iter(tqdm(range(total), desc="Resampling", delay=1, leave=False, file=sys.stdout))
+    with tqdm(total=total, desc="Resampling", delay=1, leave=False, file=sys.stdout) as bar:
+        yield bar.update
 
 
-def _own(function: Callable[[pd.DataFrame], Any]) -> Finder:
-    """A user's function in the shape of a registered one."""
-
-    def find(sample: Sample) -> Finding:
-        answer = function(sample.table())
-        if not hasattr(answer, "__float__") or np.ndim(answer):
-            raise DataError(f"Your estimator must return one number of seconds, but it returned {answer!r:.60}.")
-        return Finding(float(answer), 0, {})
-
-    return partial(checked, find, options={})
+def _method_ids(methods: Iterable[str] | None) -> list[str]:
+    if methods is None:
+        return list(METHODS)
+    names = [methods] if isinstance(methods, str) else list(methods)
+    for name in names:
+        require_choice("A method (give your own functions as extra=)", name, METHODS)
+    return names
 
 
-def _rows(
-    sample: Sample, finders: dict[str, Finder], resamples: int, seed: int, ticks: Iterator[int]
-) -> Iterator[tuple]:
-    next(ticks)
-    seconds, notes = {}, {}
-    for name, find in finders.items():
-        try:
-            finding = find(sample)
-            seconds[name], notes[name] = float(finding.seconds), list(cautions(sample, finding))
-        except NotEstimable as reason:
-            notes[name] = [str(reason)]
+def _own_estimators(extra: Mapping[str, Callable[[pd.DataFrame], Any]] | None) -> dict[str, Estimator]:
+    if extra is None:
+        return {}
+    if not isinstance(extra, Mapping) or not all(map(callable, extra.values())):
+        raise DataError('extra must name each function, as in extra={"mine": my_function}.')
+    for name in extra:
+        if name in METHODS:
+            raise DataError(f"{name!r} is a built-in method. Give your function another name.")
+    return {name: partial(_run_own, function) for name, function in extra.items()}
 
-    draws: dict[str, list[float]] = {name: [] for name in seconds}
-    rng = np.random.default_rng(seed)
-    for _ in range(resamples if seconds else 0):
-        next(ticks)
-        resample = sample.resample(rng)
-        for name, found in draws.items():
-            # A user's function may trip over an unlucky resample in more ways than ours do.
-            with suppress(*((NotEstimable,) if name in METHODS else (ValueError, ArithmeticError, LookupError))):
-                found.append(finders[name](resample).seconds)
 
-    for name in finders:
-        low, high, failed = np.nan, np.nan, 0
-        if name in seconds and resamples:
-            failed = resamples - len(draws[name])
-            if failed <= resamples / 2:
-                low, high = np.percentile(draws[name], [2.5, 97.5])
-            if failed:
-                effect = "there are no limits" if np.isnan(low) else "the limits rest on the others"
-                notes[name].append(f"{failed} of {resamples} resamples gave no answer, so {effect}.")
-            if sample.rows.driver is None:
-                notes[name].append("Decisions were resampled, not drivers, so the limits may be too narrow.")
-        measures = METHODS[name].measures if name in METHODS else "your own rule"
-        yield name, seconds.get(name, np.nan), low, high, failed, measures, " ".join(notes[name])
+def _run_own(function: Callable[[pd.DataFrame], Any], sample: Sample) -> Estimate:
+    """A user's function, with its answer in the shape of ours."""
+    table = Sample.of(sample).table()
+    returned = function(table)
+    if not hasattr(returned, "__float__") or np.ndim(returned):
+        raise DataError(
+            f"Your estimator must return one number of seconds, but it returned {returned!r:.60}. "
+            "Check its last line, which should start with `return`."
+        )
+    seconds = float(returned)
+    if not 0 < seconds < math.inf:
+        raise NotEstimable(
+            f"Your function returned {seconds:.3g}, which cannot be a critical gap. Call it on the table "
+            "by itself, and check that its filters leave some rows."
+        )
+    cautions = () if sample.is_redrawn else tuple(finding.message for finding in sample.rows.findings)
+    return Estimate(method="", title="", seconds=seconds, measures="", working=table, used=0, cautions=cautions)

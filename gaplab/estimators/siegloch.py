@@ -3,7 +3,9 @@
 import pandas as pd
 
 from gaplab.errors import NotEstimable
+from gaplab.estimators.machinery.answer import outside_caution
 from gaplab.estimators.machinery.result import Estimate
+from gaplab.observations.origin import origin_of
 from gaplab.observations.table import bad_cells, numbers, refuse, require_columns
 
 
@@ -11,8 +13,19 @@ def siegloch(table: pd.DataFrame) -> Estimate:
     """The critical gap and follow-up time from `size_s` and `entered`, counted under a standing queue.
 
     The mean gap for each number entered, from 1 up, is regressed on that number. The slope is the
-    follow-up time (`details["follow_up_s"]`), the intercept is t0 (`details["zero_gap_s"]`), and
-    the critical gap is t0 plus half the follow-up time.
+    follow-up time, the intercept is t0, and the critical gap is t0 plus half the follow-up time.
+
+    Args:
+        table: A row per gap, with its `size_s` and how many vehicles `entered` it.
+
+    Returns:
+        An Estimate, with `follow_up_s` and t0, as `zero_gap_s`, in `details`.
+
+    Example:
+        >>> run = gl.simulate(drivers=6, major_vph=600, follow_up_s=3, saturated=True, vehicles=2000)
+        >>> estimate = gl.siegloch(run.entries)
+        >>> round(estimate.seconds), round(estimate.details["follow_up_s"])
+        (6, 3)
     """
     import statsmodels.api as sm
 
@@ -28,22 +41,27 @@ def siegloch(table: pd.DataFrame) -> Estimate:
         raise NotEstimable("A line needs gaps that let in two different numbers of vehicles. Observe for longer.")
     model = sm.OLS(working["mean_gap_s"], sm.add_constant(working["entered"])).fit()
     zero_gap_s, follow_up_s = model.params
-    if follow_up_s <= 0 or zero_gap_s + follow_up_s / 2 <= 0:
+    seconds = zero_gap_s + follow_up_s / 2
+    if follow_up_s <= 0 or seconds <= 0:
         raise NotEstimable(
             "The line gives a negative time. Check that the queue never emptied, and observe for longer."
         )
-    thin = int((working["gaps"] < 3).sum())
+    cautions = []
+    if thin := (working["gaps"] < 3).sum():
+        cautions.append(f"{thin} of the {len(working)} points rest on fewer than 3 gaps.")
+    if not size.min() <= seconds <= size.max():
+        cautions.append(outside_caution(size.min(), size.max()))
     return Estimate(
         method="siegloch",
         title="Siegloch",
-        seconds=float(zero_gap_s + follow_up_s / 2),
+        seconds=float(seconds),
         measures="a point on a regression line",
         working=working,
         used=int((entered > 0).sum()),
         dropped=int((entered == 0).sum()),
         unit="gaps",
         details={"follow_up_s": float(follow_up_s), "zero_gap_s": float(zero_gap_s)},
-        cautions=(f"{thin} of the {len(working)} points rest on fewer than 3 gaps.",) * bool(thin),
+        cautions=tuple(cautions),
         model=model,
-        origin=table.attrs.get("origin", ""),
+        origin=origin_of(table),
     )

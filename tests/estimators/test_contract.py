@@ -1,5 +1,8 @@
 """What holds for every registered method."""
 
+import inspect
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,7 +11,9 @@ from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
 import gaplab as gl
+from gaplab.estimators.machinery.answer import answer
 from gaplab.estimators.machinery.registry import METHODS, by_id
+from gaplab.estimators.machinery.sample import Sample
 
 every_method = pytest.mark.parametrize("name", METHODS)
 seeded = settings(derandomize=True, deadline=None, max_examples=60, database=None)
@@ -97,3 +102,52 @@ def test_one_absurd_size_is_named_and_does_not_blow_up_the_bins(decisions):
 def test_calculating_with_an_estimate_points_to_its_seconds(decisions):
     with pytest.raises(TypeError, match=r"\.seconds"):
         gl.raff(decisions) - gl.logit(decisions)
+
+
+@every_method
+def test_the_source_that_a_student_sees_is_the_function_itself(name):
+    call = METHODS[name].call
+    assert call is getattr(gl, call.__name__) and not hasattr(call, "__wrapped__")
+    assert inspect.getsource(call).count("gaps: pd.DataFrame") == 1
+
+
+@every_method
+def test_an_estimate_can_be_pickled(name, decisions):
+    estimate = by_id(name, decisions, major_vph=600)
+    assert repr(pickle.loads(pickle.dumps(estimate))) == repr(estimate)
+
+
+@every_method
+def test_an_answer_outside_the_lengths_offered_has_a_caution(name):
+    gaps = pd.DataFrame({"size_s": [6, 6, 6, 7, 7, 7] * 5, "accepted": [0, 0, 1, 0, 1, 1] * 5, "kind": "lag"})
+    row = gl.compare(gaps.assign(driver=range(30)), methods=[name], major_vph=600).iloc[0]
+    is_outside = row["seconds"] < 6 or row["seconds"] > 7
+    assert ("outside the lengths offered, 6 to 7 s" in row["note"]) == is_outside
+    assert is_outside or name != "equilibrium"
+
+
+@pytest.mark.parametrize(
+    ("method", "options", "title"),
+    [
+        (gl.raff, {"rejected": "longest"}, "Raff, longest rejection"),
+        (gl.raff, {"by": "shares", "lags_only": True, "bin_s": 1}, "Raff by shares, lags only, 1 s bins"),
+        (gl.greenshields, {"strict": True}, "Greenshields, ties not counted"),
+        (gl.average_accepted, {"up_to_s": 10}, "Average accepted, up to 10 s"),
+        (gl.logit, {"log_time": True, "p": 0.85}, "Logit on log time at 85 %"),
+    ],
+)
+def test_a_title_names_the_rule(decisions, method, options, title):
+    assert method(decisions, **options).title == title
+
+
+def test_a_point_has_its_article_and_says_what_its_limits_are(decisions):
+    found = [gl.probit(decisions, p=p) for p in (0.08, 0.11, 0.15, 0.18, 0.85)]
+    assert [estimate.measures.split()[0] for estimate in found] == ["an", "an", "a", "an", "an"]
+    assert found[0].limits.startswith("Fieller")
+
+
+def test_a_working_table_keeps_shares_as_they_are(decisions):
+    working = {"accepted_share": [0.25, 0.5], "accepted": [1, 2]}
+    estimate = answer(gl.raff, Sample.of(decisions), 6, {}, working=working, used=3)
+    assert estimate.working.to_dict("list") == working
+    assert gl.raff(decisions).working["accepted_up_to"].dtype.kind == "i"

@@ -28,13 +28,14 @@ class Bins(NamedTuple):
 
     @property
     def share(self) -> np.ndarray:
+        """The share accepted in each bin."""
         return self.accepted / (self.accepted + self.rejected)
 
     def table(self) -> dict[str, np.ndarray]:
         return {"from_s": self.low, "to_s": self.high, "accepted": self.accepted, "rejected": self.rejected}
 
 
-@dataclass(frozen=True)
+@dataclass
 class Counts:
     """Counts by rising size. Open-ended intervals have no size, so they are counted apart."""
 
@@ -43,40 +44,36 @@ class Counts:
     rejected: np.ndarray
     open_accepted: int = 0
     open_rejected: int = 0
-    # In a tally each size is the middle of a class of this width.
-    width: np.ndarray | None = None
+    width: np.ndarray | None = None  # In a tally each size is the middle of a class of this width.
+    lacks_rejections: bool = False  # All rejections were asked for, but only the longest were recorded.
+    unknown_kind: int = 0  # Lags were asked for, and this many decisions may or may not be lags.
 
-    @cached_property
-    def accepted_up_to(self) -> np.ndarray:
-        return self.accepted.cumsum()
-
-    @cached_property
-    def rejected_over(self) -> np.ndarray:
-        return self.all_rejected - self.rejected.cumsum()
-
-    @cached_property
-    def all_accepted(self) -> int:
-        return int(self.accepted.sum()) + self.open_accepted
-
-    @cached_property
-    def all_rejected(self) -> int:
-        return int(self.rejected.sum()) + self.open_rejected
-
-    @property
-    def total(self) -> int:
-        return self.all_accepted + self.all_rejected
-
-    @property
-    def sized(self) -> int:
-        return self.total - self.open_accepted - self.open_rejected
+    def __post_init__(self) -> None:
+        self.accepted_up_to = self.accepted.cumsum()
+        self.all_accepted = int(self.accepted.sum()) + self.open_accepted
+        self.all_rejected = int(self.rejected.sum()) + self.open_rejected
+        self.rejected_over = self.all_rejected - self.rejected.cumsum()
+        self.total = self.all_accepted + self.all_rejected
+        self.sized = self.total - self.open_accepted - self.open_rejected
 
     @cached_property
     def signed(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Size, sign (1 for accepted) and count, as a curve is fitted to them. Refuses counts that fit none."""
         require_overlap(self.size, self.accepted, self.rejected)
-        counts = np.concatenate([self.accepted, self.rejected])
-        seen = counts.nonzero()[0]
-        return self.size.take(seen, mode="wrap"), np.where(seen < len(self.size), 1.0, -1.0), counts[seen]
+        count = np.concatenate([self.accepted, self.rejected])
+        seen = np.flatnonzero(count > 0)
+        sign = np.where(seen < len(self.size), 1.0, -1.0)
+        return np.tile(self.size, 2)[seen], sign, count[seen].astype(float)
+
+    @cached_property
+    def accepted_only(self) -> "Counts":
+        return self.part(self.accepted > 0, self.open_accepted)
+
+    def part(self, keep: np.ndarray | slice, open_accepted: int) -> "Counts":
+        """The acceptances at some of the sizes."""
+        accepted = self.accepted[keep]
+        width = None if self.width is None else self.width[keep]
+        return Counts(self.size[keep], accepted, 0 * accepted, open_accepted, 0, width)
 
     def require_both(self) -> "Counts":
         if not (self.all_accepted and self.all_rejected):
@@ -88,13 +85,13 @@ class Counts:
 
     def void(self) -> tuple[str, ...]:
         """A caution if every rejection is shorter than every acceptance."""
-        top = np.count_nonzero(self.rejected_over)
-        if top < len(self.size) - 1 and self.accepted_up_to[top] == 0:
-            return (
-                f"Accepted and rejected lengths do not overlap: any value from {self.size[top]:g} to "
-                f"{self.size[top + 1]:g} s fits as well. Observe more drivers.",
-            )
-        return ()
+        last_rejected = np.count_nonzero(self.rejected_over)
+        if last_rejected >= len(self.size) - 1 or self.accepted_up_to[last_rejected] > 0:
+            return ()
+        return (
+            f"Accepted and rejected lengths do not overlap: any value from {self.size[last_rejected]:g} to "
+            f"{self.size[last_rejected + 1]:g} s fits as well. Observe more drivers.",
+        )
 
     def binned(self, bin_s: float | None, *, closed_above: bool = False) -> Bins:
         """Bins from 0, [a, b) or else (a, b]. A tally keeps its own classes unless they fit into the bins."""
@@ -103,16 +100,23 @@ class Counts:
             if bin_s < 0.001:
                 raise DataError(f"bin_s must be at least 0.001 s, but it is {bin_s!r}.")
         if self.width is not None:
-            low, high = self.size - self.width / 2, self.size + self.width / 2
+            low = self.size - self.width / 2
+            high = self.size + self.width / 2
             if bin_s is None:
                 return Bins(low, high, self.accepted, self.rejected)
-            if (np.floor(low / bin_s + EDGE) < np.ceil(high / bin_s - EDGE) - 1).any():
+            if (_bin_of(low, bin_s, closed_above=False) < _bin_of(high, bin_s, closed_above=True)).any():
                 caution = f"The tally's own classes were used: they do not fit into {bin_s:g} s bins."
                 return Bins(low, high, self.accepted, self.rejected, (caution,))
         assert bin_s is not None
-        index = np.ceil(self.size / bin_s - EDGE) - 1 if closed_above else np.floor(self.size / bin_s + EDGE)
-        is_first = np.ones(len(index), dtype=bool)
-        is_first[1:] = index[1:] != index[:-1]
-        first = is_first.nonzero()[0]
-        low = index[first] * bin_s
+        number = _bin_of(self.size, bin_s, closed_above)
+        starts_bin = np.ones(len(number), dtype=bool)
+        starts_bin[1:] = number[1:] != number[:-1]
+        first = starts_bin.nonzero()[0]
+        low = number[first] * bin_s
         return Bins(low, low + bin_s, np.add.reduceat(self.accepted, first), np.add.reduceat(self.rejected, first))
+
+
+def _bin_of(size: np.ndarray, bin_s: float, closed_above: bool) -> np.ndarray:
+    if closed_above:
+        return np.ceil(size / bin_s - EDGE) - 1
+    return np.floor(size / bin_s + EDGE)

@@ -5,15 +5,28 @@ from typing import Any, NoReturn
 
 import pandas as pd
 
+from gaplab.observations.origin import is_simulated
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Estimate:
     """One method's answer, and what it rests on.
 
-    seconds: the answer. measures: what kind of number it is, since the methods differ in that.
-    working: the table one would make by hand. details: the method's other numbers, by name.
-    used, dropped: how many `unit`s went in, and how many the method's rule left out.
-    model: the statsmodels result, where there is one. origin: "simulated", if the data says so.
+    Attributes:
+        seconds: The answer.
+        measures: What kind of number it is, since the methods differ in that.
+        working: The table that one would make by hand.
+        details: The method's other numbers, by name.
+        limits: What kind of limits `details["low_s"]` and `details["high_s"]` are, if it has them.
+        used, dropped, unit: How many decisions, drivers or gaps went in, and how many the rule left out.
+        cautions: What to be careful of, the audit's findings included.
+        model: The statsmodels result, where there is one.
+        origin: "simulated", if the data says so.
+
+    Example:
+        >>> estimate = gl.raff(gl.load("twelve_drivers"), rejected="longest")
+        >>> estimate.title, estimate.used
+        ('Raff, longest rejection', 22)
     """
 
     method: str
@@ -29,6 +42,7 @@ class Estimate:
     cautions: tuple[str, ...] = ()
     model: Any = None
     origin: str = ""
+    limits: str = ""
 
     def __float__(self) -> float:
         return self.seconds
@@ -39,8 +53,16 @@ class Estimate:
     __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = __rtruediv__ = _no_arithmetic
 
     def __repr__(self) -> str:
-        simulated = "simulated " if self.origin == "simulated" else ""
-        dropped = f" ({self.dropped:,} left out)" if self.dropped else ""
-        basis = f"{self.used:,} {simulated}{self.unit}{dropped}"
-        sentence = f"{self.title}: {self.seconds:.2f} s, {self.measures}, from {basis}."
-        return "\n".join([sentence, *(f"Caution: {caution}" for caution in self.cautions)])
+        return "\n".join([headline(self), *(f"Caution: {caution}" for caution in self.cautions)])
+
+
+def headline(estimate: Estimate) -> str:
+    """The answer in one sentence, without its cautions."""
+    basis = f"{estimate.used:,} {estimate.unit}"
+    if estimate.origin == "simulated":
+        basis = f"{estimate.used:,} simulated {estimate.unit}"
+    elif is_simulated(estimate.origin):
+        basis += f" ({estimate.origin})"
+    if estimate.dropped:
+        basis += f" ({estimate.dropped:,} left out)"
+    return f"{estimate.title}: {estimate.seconds:.2f} s, {estimate.measures}, from {basis}."

@@ -1,0 +1,129 @@
+"""The likelihood of drivers' brackets under a log-normal distribution: its peak, and the means near the peak."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from gaplab.errors import NotEstimable
+from gaplab.estimators.machinery.sample import Sample
+from gaplab.models.curve import Z95, settled
+
+# Stands for the logarithm of 0 or of infinity: far enough out that the normal curve is flat.
+_FAR = 1e3
+_MOST_SIGMA = 3.0
+_NO_PEAK = "The likelihood has no peak for these drivers. Look for mistyped lengths, or observe more drivers."
+
+
+def consistent(sample: Sample) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The low and high ends of the consistent drivers' brackets, and how many drivers each stands for."""
+    every = sample.rows.brackets
+    keep = np.flatnonzero((every.low < every.high) & (sample.times_drawn > 0))
+    if not len(keep):
+        raise NotEstimable("Every driver accepted no more than they had rejected. Check that the two are not swapped.")
+    return every.low[keep], every.high[keep], sample.times_drawn[keep]
+
+
+def chances(z: np.ndarray) -> np.ndarray:
+    """The normal probability between z[0] and z[1], from the nearer tail, where a tiny one keeps its digits."""
+    tails = special.ndtr(np.where(z[0] > 0, -z, z))
+    return np.abs(tails[1] - tails[0])
+
+
+def likeliest(low: np.ndarray, high: np.ndarray, weight: np.ndarray, start: np.ndarray | None) -> np.ndarray:
+    """mu and sigma, by Newton's method on z = b ln(t) - a, in which the log-likelihood has a single peak.
+
+    scipy.stats.lognorm.fit gives the same answer, but is a thousand times too slow for resampling.
+    """
+    ends = _logarithms(low, high)
+    mu, sigma = (ends[np.abs(ends) < _FAR].mean(), 1.0) if start is None else start
+    point = np.array([mu / sigma, 1 / sigma])
+    step = np.zeros(2)
+    best = -np.inf
+    for _ in range(200):
+        a, b = point
+        z = b * ends - a
+        chance = chances(z)
+        height = weight @ np.log(chance) if b > 0 and chance.min() > 0 else -np.inf
+        if height <= best:  # The last step went too far: take half of it back.
+            step = step / 2
+            point = point - step
+            continue
+        best = height
+        step, gain = _newton_step(z, ends, chance, weight)
+        if not gain >= 0:
+            break
+        point = point + step
+        a, b = point
+        if settled(gain, start) and b > 0:
+            if 1 / b > _MOST_SIGMA:
+                raise NotEstimable(_NO_PEAK)
+            return np.array([a / b, 1 / b])
+    if start is not None:
+        return likeliest(low, high, weight, None)
+    raise NotEstimable(_NO_PEAK)
+
+
+def _newton_step(z: np.ndarray, ends: np.ndarray, chance: np.ndarray, weight: np.ndarray) -> tuple[np.ndarray, float]:
+    """The step in a and b to the top of the parabola that fits here, and its gain. The gain is NaN if it has no top."""
+    density = np.exp(-0.5 * z * z) / (chance * math.sqrt(2 * math.pi))
+    bend = density * z
+    terms = np.array([density, density * ends, bend, bend * ends, bend * ends * ends])
+    across = terms[:, 1] - terms[:, 0]  # each term at the high end, less that at the low end
+
+    # The first derivatives of each driver's log-likelihood, then their sums, then minus the second derivatives.
+    each = across[:2] * [[-1], [1]]
+    by_a, by_b = (each @ weight).tolist()
+    products = (each * weight) @ each.T
+    bends = across[2:] @ weight
+    by_aa = products[0, 0] + bends[0]
+    by_ab = products[0, 1] - bends[1]
+    by_bb = products[1, 1] + bends[2]
+
+    determinant = by_aa * by_bb - by_ab**2
+    if not determinant > 0:
+        return np.zeros(2), math.nan
+    step_a = (by_bb * by_a - by_ab * by_b) / determinant
+    step_b = (by_aa * by_b - by_ab * by_a) / determinant
+    return np.array([step_a, step_b]), step_a * by_a + step_b * by_b
+
+
+def profile_limits(sample: Sample) -> tuple[float, float]:
+    """95 % limits for the mean: the means whose best log-likelihood is within 1.92 of the peak.
+
+    Separated brackets have them too. A side on which the brackets set no limit is NaN.
+    """
+    from scipy.optimize import brentq, minimize_scalar
+
+    low, high, weight = consistent(sample)
+    ends = _logarithms(low, high)
+
+    def height(log_mean: float, log_sigma: float) -> float:
+        sigma = math.exp(log_sigma)
+        mu = log_mean - sigma**2 / 2
+        return weight @ np.log(np.maximum(chances((ends - mu) / sigma), 1e-300))
+
+    def best_height(log_mean: float) -> float:
+        bounds = (math.log(0.005), math.log(_MOST_SIGMA))
+        return -minimize_scalar(lambda log_sigma: -height(log_mean, log_sigma), bounds=bounds).fun
+
+    if low.max() <= high.min():
+        if low.max() == 0 or high.min() == np.inf:
+            return math.nan, math.nan
+        center = math.log((low.max() + high.min()) / 2)
+    else:
+        mu, sigma = likeliest(low, high, weight, None)
+        center = mu + sigma**2 / 2
+    floor = best_height(center) - Z95**2 / 2
+
+    def limit(far: float) -> float:
+        if best_height(far) > floor:
+            return math.nan
+        return math.exp(brentq(lambda log_mean: best_height(log_mean) - floor, center, far, xtol=1e-5))
+
+    return limit(center - math.log(10)), limit(center + math.log(10))
+
+
+def _logarithms(low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    with np.errstate(divide="ignore"):
+        return np.log([low, high]).clip(-_FAR, _FAR)
