@@ -1,99 +1,191 @@
-"""Build the lessons: python notebooks/build.py [02 03 ...]
+"""Build the lessons: python notebooks/build.py [02 03 ...] [--words]
 
-Each source/NAME.md becomes NAME.ipynb, executed and cleaned. docs/teaching.md describes the source format.
+Each source/NAME.md becomes NAME.ipynb and exercises/NAME.json. docs/teaching.md describes the source format.
 """
 
-import base64
-import html
+import argparse
+import json
 import os
 import re
 import sys
-from io import BytesIO
+from html import escape
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import jupytext
 import nbformat
+import pattern
 from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
-from PIL import Image
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from stills import LessonError, stored_outputs, tagged
 
+from gaplab.course.check import exercise_from
 from gaplab.course.pages import KERNEL
 
 HERE = Path(__file__).parent
-WIDGET = "application/vnd.jupyter.widget-view+json"
+HIDDEN = ("claims", "exercise")
+TAGS = (*HIDDEN, "retired", "spoiler", "warns")
+_BACKSTAGE = f"_backstage = __import__('runpy').run_path({str(HERE / 'backstage.py')!r})['Backstage'](globals())"
 
 
 def sources() -> list[Path]:
     return sorted((HERE / "source").glob("*.md"))
 
 
-def parse(source: Path) -> NotebookNode:
-    """The source as a notebook, with its claims cells still in it."""
-    # Each folded solution ends its cell, or the text after it would seem to belong to it.
+def parse(source: Path) -> list[NotebookNode]:
+    """The source's cells, the hidden ones included."""
+    # Each fold ends its cell, or the text after it would seem to belong to it.
     text = re.sub(r"</details>\n+(?!\n|```|\Z)", "</details>\n\n\n", source.read_text(encoding="utf-8"))
+    text = re.sub(r"\n+(?=## Going further)", "\n\n\n", text)
     cells = [cell for cell in jupytext.reads(text, fmt="md").cells if cell.source.strip()]
-    for number, cell in enumerate(cells):
-        cell.id = f"cell-{number}"
+    for cell in cells:
+        cell.source = cell.source.strip("\n")
         cell.metadata = {key: cell.metadata[key] for key in ("tags", "alt") if key in cell.metadata}
-    return nbformat.v4.new_notebook(cells=cells, metadata=KERNEL)
+        if unknown := set(cell.metadata.get("tags", [])) - set(TAGS):
+            raise LessonError(f"There is no tag {unknown.pop()!r}. Choose from: {', '.join(TAGS)}.")
+    return cells
 
 
-def tagged(cell: NotebookNode, tag: str) -> bool:
-    return tag in cell.metadata.get("tags", [])
+def hidden_kind(cell: NotebookNode) -> str | None:
+    return next((tag for tag in HIDDEN if tagged(cell, tag)), None)
 
 
-def execute(notebook: NotebookNode) -> NotebookNode:
-    """Run every cell in an empty folder. Whether a progress bar shows depends on the machine, so none does."""
+def build(source: Path) -> tuple[NotebookNode, dict[str, dict[str, Any]]]:
+    """Run a lesson with its claims, exercises and solutions. Return the student's notebook and the exercises."""
+    cells = parse(source)
+    _rehearse(cells)
+    shown, definitions = [], {}
+    for cell in cells:
+        if tagged(cell, "exercise"):
+            printed = "".join(output.text for output in cell.outputs if output.get("name") == "stdout")
+            for definition in json.loads(printed.splitlines()[-1]):
+                definitions[definition["name"]] = definition | {"retired": tagged(cell, "retired")}
+                if "replies" in definition["fields"] and not tagged(cell, "retired"):
+                    shown.append(_prediction(definition))
+        elif not tagged(cell, "claims"):
+            shown.append(cell)
+    _match(shown, definitions)
+    return student_copy(shown), {name: definition["fields"] for name, definition in definitions.items()}
+
+
+def execute(cells: list[NotebookNode]) -> None:
+    """Run cells in an empty folder. Whether a progress bar shows depends on the machine, so none does."""
+    notebook = new_notebook(metadata=KERNEL)
+    notebook.cells = cells
     with TemporaryDirectory() as folder:
         client = NotebookClient(
             notebook, timeout=600, record_timing=False, extra_arguments=["--log-level=ERROR"], coalesce_streams=True
         )
-        return client.execute(cwd=folder, env={**os.environ, "TQDM_DISABLE": "1", "MPLBACKEND": "inline"})
+        client.execute(cwd=folder, env={**os.environ, "TQDM_DISABLE": "1", "MPLBACKEND": "inline"})
 
 
-def clean(notebook: NotebookNode) -> NotebookNode:
-    """The student's copy: no claims, no widget state, and a still picture in place of each widget."""
-    cells = [cell for cell in notebook.cells if not tagged(cell, "claims")]
-    for cell in (cell for cell in cells if cell.cell_type == "code"):
-        cell.execution_count = None
-        cell.outputs = [part for output in cell.outputs for part in _cleaned(output, cell)]
-    return nbformat.v4.new_notebook(cells=cells, metadata=KERNEL)
+def student_copy(cells: list[NotebookNode]) -> NotebookNode:
+    """Cells that have run, as a notebook to store."""
+    for number, cell in enumerate(cells):
+        cell.id = f"cell-{number}"
+        if cell.cell_type == "code":
+            cell.execution_count = None
+            cell.outputs = stored_outputs(cell)
+    return new_notebook(cells=cells, metadata=KERNEL)
 
 
-def _cleaned(output: NotebookNode, cell: NotebookNode) -> list[NotebookNode]:
-    if output.output_type == "stream":
-        if output.name == "stderr" and not tagged(cell, "warns"):
-            raise RuntimeError(f"This cell warns:\n{cell.source}\n\n{output.text}")
-        # A warning starts with the name of a temporary file.
-        output.text = re.sub(r"(?m)^\S+\.py:\d+: ", "", output.text)
-        return [output]
-    data, metadata = dict(output.data), dict(output.metadata)
-    is_widget = data.pop(WIDGET, None) is not None
-    caption = f"<p>{html.escape(data.get('text/plain', ''))} <i>Run this cell to get the controls.</i></p>"
-    parts: list[tuple[dict, dict]] = (
-        [({"text/html": caption, "text/plain": data["text/plain"]}, {})] if is_widget else []
-    )
-    if "image/png" in data:
-        look = {"alt": cell.metadata.get("alt"), **metadata.get("image/png", {})}
-        if not look["alt"]:
-            raise RuntimeError(f'This cell draws, so its fence needs alt="what the picture shows":\n{cell.source}')
-        parts.insert(0, ({"image/png": _smaller(data["image/png"]), "text/plain": look["alt"]}, {"image/png": look}))
-    parts = parts or [(data, metadata)]
-    return [nbformat.v4.new_output("display_data", data, metadata=nbformat.from_dict(meta)) for data, meta in parts]
+def _rehearse(cells: list[NotebookNode]) -> None:
+    """Give each cell its outputs. Hidden cells and folded solutions run backstage."""
+    steps = [new_code_cell(_BACKSTAGE)]
+    for place, cell in enumerate(cells):
+        if place == pattern.further(cells):
+            steps.append(new_code_cell("_backstage.forget()"))
+        if kind := hidden_kind(cell):
+            cell.source = f"_backstage.run({cell.source!r}, {kind!r})"
+        steps.append(cell)
+        if cell.cell_type == "markdown":
+            solutions = re.findall(r"(?s)~~~python\n(.*?)~~~", cell.source)
+            steps += [new_code_cell(f"_backstage.run({code!r}, 'solution')") for code in solutions]
+    questions = [name for cell in cells if not hidden_kind(cell) for name in pattern.asked(cell)]
+    steps.append(new_code_cell(f"_backstage.require_solved({questions!r})"))
+    try:
+        execute(steps)
+    except CellExecutionError:
+        raise LessonError(_failure(steps)) from None
 
 
-def _smaller(png: str) -> str:
-    """The same picture with a palette, at about a third of the size."""
-    buffer = BytesIO()
-    picture = Image.open(BytesIO(base64.b64decode(png))).convert("RGB")
-    picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(buffer, "png", optimize=True)
-    return base64.b64encode(buffer.getvalue()).decode()
+def _failure(steps: list[NotebookNode]) -> str:
+    """Which section failed, and the traceback from the author's own code on."""
+    heading = "the top"
+    for cell in steps:
+        if cell.cell_type == "markdown":
+            heading = [heading, *re.findall(r"(?m)^#{2,} .+", cell.source)][-1]
+        for error in (output for output in cell.get("outputs", []) if output.output_type == "error"):
+            frames = [re.sub(r"\x1b\[[\d;]*m", "", frame) for frame in error.traceback[2:]]
+            own = [frame for frame in frames if "backstage.py" not in frame and "_backstage." not in frame]
+            hidden = re.fullmatch(r"(?s)_backstage\.run\(.*'(\w+)'\)", cell.source)
+            return f"A {hidden[1] if hidden else 'code'} cell fails under {heading!r}:\n" + "\n".join(own)
+    return "A cell fails."
+
+
+def _prediction(definition: dict[str, Any]) -> NotebookNode:
+    """A fold for each option. Folds open with no kernel, so they work on GitHub too."""
+    folds = []
+    for option, reply in definition["fields"]["replies"].items():
+        if option == definition["fields"]["answer"]:
+            text = f"**Right.** {reply}\n\n{definition['why']}".strip()
+        else:
+            text = f"**Not yet.** {reply}"
+        folds.append(f"<details><summary>{escape(option[0].upper() + option[1:])}</summary>\n\n{text}\n\n</details>")
+    source = "\n".join(["*Click your answer:*\n", *folds])
+    return new_markdown_cell(source, metadata={"prediction": definition["name"]})
+
+
+def _match(shown: list[NotebookNode], definitions: dict[str, dict[str, Any]]) -> None:
+    """Require that every exercise is asked, and note on its question the phrases that only look like its answer."""
+    unasked = {name for name, definition in definitions.items() if not definition["retired"]}
+    for cell in shown:
+        for name in pattern.asked(cell):
+            unasked.discard(name)
+            if phrases := definitions[name]["harmless"]:
+                cell.metadata["harmless"] = cell.metadata.get("harmless", []) + phrases
+    if unasked:
+        raise LessonError(f'No cell asks {", ".join(sorted(unasked))}. To keep it unasked, add the tag "retired".')
+
+
+def _write(source: Path) -> None:
+    notebook, exercises = build(source)
+    texts = {
+        HERE / f"{source.stem}.ipynb": nbformat.writes(notebook),
+        HERE / "exercises" / f"{source.stem}.json": json.dumps(exercises, indent=1, ensure_ascii=False),
+    }
+    for path, text in texts.items():
+        path.write_text(text + "\n", encoding="utf-8", newline="\n")
+    print(f"Built {source.stem}.ipynb: {pattern.core_words(notebook.cells):,} visible words in the core")
+    judges = {name: exercise_from(fields) for name, fields in exercises.items()}
+    if faults := pattern.faults(notebook.cells, judges):
+        raise LessonError("It was written, but it breaks the pattern:\n- " + "\n- ".join(faults))
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("numbers", nargs="*", help="the lessons to build, such as 02; all if left out")
+    parser.add_argument("--words", action="store_true", help="only count the visible words in each core")
+    options = parser.parse_args()
+    chosen = [source for source in sources() if source.name.startswith(tuple(options.numbers) or "")]
+    if not chosen:
+        parser.error(f"no file in {HERE / 'source'} starts with {' or '.join(options.numbers)}")
+    status = 0
+    for source in chosen:
+        try:
+            if options.words:
+                words = pattern.core_words(parse(source))
+                print(f"{source.stem}: {words:,} of {pattern.MOST_WORDS:,} words, and a few more per prediction")
+            else:
+                _write(source)
+        except LessonError as error:
+            print(f"{source.name}: {error}", file=sys.stderr)
+            status = 1
+    return status
 
 
 if __name__ == "__main__":
-    for source in sources():
-        if source.name.startswith(tuple(sys.argv[1:]) or ""):
-            text = nbformat.writes(clean(execute(parse(source))))
-            (HERE / f"{source.stem}.ipynb").write_text(text + "\n", encoding="utf-8", newline="\n")
-            print(f"Built {source.stem}.ipynb")
+    sys.exit(main())

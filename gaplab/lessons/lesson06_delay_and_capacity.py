@@ -1,6 +1,7 @@
 """Lesson 06: delay and capacity."""
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,13 @@ _BLACK = style.COLORS["estimate"]
 _MAJOR, _DEMAND = "Major flow (veh/h)", "Minor demand (veh/h)"
 _FORMULAS = "Computed from the formulas, for one movement"
 _TOP_S = 70
+# The flows at which our simulator gives Cassidy's delays.
+CASSIDY_VPH = {"major_vph": 838, "minor_vph": 156}
+
+
+class Delays(NamedTuple):
+    stop_line_delay_s: float
+    approach_delay_s: float
 
 
 def capacity() -> Explorer:
@@ -99,7 +107,7 @@ def delay_experiment() -> Explorer:
     panels = {"stop_line_delay_s": ("Stop-line delay (s)", 16), "approach_delay_s": ("Approach delay (s)", 60)}
 
     def view(left: Axes, right: Axes, critical_s: float, major_vph: int, minor_vph: int) -> str:
-        ours = pd.DataFrame([_delays(gap_s, major_vph, minor_vph) for gap_s in paper.index], paper.index, [*panels])
+        ours = pd.DataFrame([delays(gap_s, major_vph, minor_vph) for gap_s in paper.index], paper.index, [*panels])
         for ax, (name, (label, top_s)) in zip((left, right), panels.items(), strict=True):
             ax.plot(paper[name], "s--", color=style.SERIES[1], label="Paper")
             ax.plot(ours[name], "o-", color=_BLACK, label="Ours")
@@ -172,9 +180,9 @@ def entries(vehicles: int, sd_s: float, minor_vph: int) -> pd.DataFrame:
 
 
 @cache
-def _delays(critical_s: float, major_vph: int, minor_vph: int) -> tuple[float, float]:
+def delays(critical_s: float, major_vph: int, minor_vph: int) -> Delays:
     run = simulate(drivers=critical_s, major_vph=major_vph, minor_vph=minor_vph, vehicles=50_000, seed=1)
-    return run.stop_line_delay_s, run.approach_delay_s
+    return Delays(run.stop_line_delay_s, run.approach_delay_s)
 
 
 def _graded(volume_vph: float, capacity_vph: float) -> str:

@@ -14,6 +14,8 @@ def test_the_reading_copy_is_linked_and_needs_no_network(tmp_path):
         assert name == "index.html" or "<img" in page
         prose = re.sub(r"(?s)<(pre|code)\b.*?</\1>", "", page)
         assert not re.search(r"\$|\\[a-z]{2,}|~~~", prose), name
+        assert "Run this cell to get" not in page
+    assert "In the workbook this picture has controls" in pages["00_start_here.html"]
     assert "<mfrac>" in pages["02_greenshields_and_raff.html"]
 
 

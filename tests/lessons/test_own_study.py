@@ -14,6 +14,10 @@ import gaplab as gl
 LESSON = Path(__file__).parents[2] / "notebooks" / "source" / "09_your_own_study.md"
 
 
+def is_hidden(cell):
+    return {"claims", "exercise"} & set(cell.metadata.get("tags", []))
+
+
 def test_the_field_sheet_typed_up_as_printed_can_be_read():
     page = b64decode(re.search(r'base64,([^"]+)', gl.explore.field_sheet().value)[1]).decode()
     blanks = [f"{label},12" for label in re.findall(r"<p>([^<]+:)</p>", page)]
@@ -47,7 +51,7 @@ def test_the_timeline_tells_what_a_driver_did(last, said):
 @pytest.mark.parametrize("file", ["events-clock.csv", "tally.csv", "two-columns.csv", "separated.csv"])
 def test_changing_one_line_runs_the_lesson_on_another_file(file, cases, tmp_path, monkeypatch):
     cells = jupytext.read(LESSON, fmt="md").cells
-    code = "\n".join(cell.source for cell in cells if cell.cell_type == "code" and "tags" not in cell.metadata)
+    code = "\n".join(cell.source for cell in cells if cell.cell_type == "code" and not is_hidden(cell))
     part_b = code[code.index("hour = ") :].replace("file = example", f"file = {str(cases / 'files' / file)!r}")
     names = {"gl": gl, "pd": pd, "display": print}
     monkeypatch.chdir(tmp_path)
