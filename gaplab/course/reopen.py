@@ -9,12 +9,14 @@ import ast
 from html import escape
 from typing import Any
 
+from jupyter_core.utils import ensure_async
 from jupyter_server.serverapp import ServerApp
 from jupyter_server.services.contents.handlers import ContentsHandler
 from jupyter_server.utils import url_path_join
 
 _VIEW = "application/vnd.jupyter.widget-view+json"
 _STATE = "application/vnd.jupyter.widget-state+json"
+_HINT = "This is from an earlier run. Run the cells down to here again."
 _PATIENCE_S = 3
 
 
@@ -59,7 +61,7 @@ def make_still(output: dict) -> None:
     data = output["data"]
     del data[_VIEW]
     sentence = escape(data.get("text/plain", ""))
-    html = f'<p class="mathjax_ignore tex2jax_ignore">{sentence} <i>Run this cell to use it.</i></p>'
+    html = f'<p class="mathjax_ignore tex2jax_ignore">{sentence} <i>{_HINT}</i></p>'
     if "image/png" in data:
         look = output["metadata"]["image/png"]
         source = escape(f"data:image/png;base64,{data['image/png']}")
@@ -80,7 +82,7 @@ class _Handler(ContentsHandler):
             super()._finish_model(model, location)
 
     async def get(self, path: str = "") -> None:
-        await super().get(path)
+        await ensure_async(super().get(path))
         if self._held is None:
             return
         try:

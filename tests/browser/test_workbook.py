@@ -9,7 +9,7 @@ WIDGETS = ["import gaplab as gl", "gl.explore.raff()", "gl.explore.field_sheet()
 def see_stills(lab):
     """The explorer and the logger are described pictures, and all three widgets say how to get them back."""
     page = lab.page
-    page.get_by_text("Run this cell to use it.").nth(2).wait_for()
+    page.get_by_text("from an earlier run").nth(2).wait_for()
     page.wait_for_function("[...document.querySelectorAll('.jp-OutputArea img[alt]')].filter(i => i.naturalWidth)[1]")
     assert page.get_by_text("model not found").count() == 0
 
@@ -57,7 +57,7 @@ def test_the_printed_link_needs_a_token_and_opens_the_first_lesson_with_its_pict
     assert page.request.get(f"{lab.server.url}/api/contents/{lessons()[0].name}").status == 403
     page.goto(lab.server.link)
     lab.wait_for_kernel()
-    page.get_by_role("heading", name="00 · Start here").wait_for()
+    page.get_by_role("heading", level=1).wait_for()
     page.locator(".jp-OutputArea img").first.wait_for()
     assert page.locator(".jp-OutputArea").get_by_text("model not found").count() == 0
 

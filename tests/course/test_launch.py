@@ -1,10 +1,12 @@
 """The server that `gaplab open` starts, asked over HTTP. tests/browser/test_workbook.py looks at its pages."""
 
 import json
+import tomllib
 from pathlib import Path
 from urllib.request import Request, urlopen
 
 import pytest
+from jupyter_server.extension.manager import ExtensionPackage
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
 from gaplab.course import launch, reopen
@@ -47,6 +49,14 @@ def test_a_still_keeps_a_users_text_as_text():
     reopen.make_still(output)
     assert 'alt="A &lt;b&gt;curve' in output.data["text/html"] and "Site &lt;i&gt;A" in output.data["text/html"]
     assert output.data["image/png"] == "AAAA" and not VIEW.keys() & output.data.keys()
+
+
+def test_an_install_enables_the_extension_for_servers_that_gaplab_does_not_start():
+    root = Path(__file__).parents[2]
+    wheel = tomllib.loads((root / "pyproject.toml").read_text())["tool"]["hatch"]["build"]["targets"]["wheel"]
+    [file] = [file for file, place in wheel["shared-data"].items() if "jupyter_server_config.d" in place]
+    [(name, enabled)] = json.loads((root / file).read_text())["ServerApp"]["jpserver_extensions"].items()
+    assert enabled and ExtensionPackage(name=name, enabled=True).validate()
 
 
 def test_options_on_the_command_line_outrank_ours(tmp_path):
