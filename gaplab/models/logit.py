@@ -15,6 +15,7 @@ from gaplab.models.formula import Design
 _ALWAYS_TAKEN = ("size_s", "wait_s", "kind")
 _DEFAULTS = {"wait_s": 0.0, "kind": "gap"}
 _STEP = 1e-5
+_FEW_VALUES = 4  # a covariate with no more than this is drawn value by value
 Columns = dict[str, np.ndarray]
 
 
@@ -176,6 +177,25 @@ class LogitModel:
         if self._fixed:
             lines.append("Given " + ", ".join(f"{name}={value!r}" for name, value in self._fixed.items()))
         return with_cautions([*lines, self.source], self.cautions)
+
+    def _cases(self) -> tuple[dict[str, list], dict[str, Any]]:
+        """For a figure: the values of each covariate that has few, and a typical value of each other one."""
+        varied, held = {}, {}
+        for name in self._design.formula.columns:
+            values = self._design.table[name]
+            if name in self._fixed:
+                held[name] = self._fixed[name]
+            elif name == "wait_s":
+                held[name] = _DEFAULTS[name]
+            elif name in self._design.levels:
+                varied[name] = self._design.levels[name]
+            elif name == "size_s":
+                continue
+            elif values.nunique() <= _FEW_VALUES or f"C({name}" in self.formula:
+                varied[name] = sorted(values.unique().tolist())
+            else:
+                held[name] = float(values.quantile(0.5, interpolation="lower"))
+        return varied, held
 
     def _known(self) -> list[str]:
         return list(dict.fromkeys([*_ALWAYS_TAKEN, *self._design.formula.columns]))

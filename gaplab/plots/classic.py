@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+from numpy.typing import ArrayLike
 from scipy import special
 
 from gaplab.estimators.machinery.result import Estimate
@@ -13,12 +14,33 @@ from gaplab.estimators.proxies import ACCEPTED_SHARE
 from gaplab.plots import style
 from gaplab.plots.style import ACCEPTED, COLORS, REJECTED, SIZE
 
+ACCEPTANCE, PROBABILITY_PAPER = "acceptance curve", "probability paper"
+
 
 def draw(ax: Axes, estimate: Estimate) -> None:
     """The figure without title or legend. A method that has none gets its working table as lines."""
     _FIGURES.get(estimate.method, _working_table)(ax, estimate)
     if estimate.method != "siegloch":
         style.mark(ax, estimate.seconds)
+
+
+def axes_of(estimate: Estimate) -> str:
+    """The same text for any two estimates whose figures can share their axes."""
+    if _FIGURES.get(estimate.method) is _curve:
+        return ACCEPTANCE
+    if estimate.method == "bissell":
+        return PROBABILITY_PAPER
+    if estimate.method == "raff":
+        return f"raff by {estimate.settings['by']}"
+    return estimate.method
+
+
+def binned_points(ax: Axes, size: ArrayLike, share: ArrayLike) -> None:
+    ax.plot(size, share, linestyle="", label="Share accepted in a bin", **ACCEPTED)
+
+
+def fitted(ax: Axes, size: ArrayLike, share: ArrayLike, label: str = "Fitted curve") -> None:
+    ax.plot(size, share, color=COLORS["estimate"], label=label)
 
 
 def mirrored(ax: Axes, bins: pd.DataFrame, end_s: float = 15) -> None:
@@ -33,8 +55,8 @@ def mirrored(ax: Axes, bins: pd.DataFrame, end_s: float = 15) -> None:
     style.frame(ax, SIZE, "Number\n← rejected | accepted →", x=(0, end_s), y=(-down, max(up, down / 2)))
 
 
-def probability_paper(ax: Axes, end_s: float = 15) -> None:
-    """Log time across; z upward, labeled in percent."""
+def probability_paper(ax: Axes, end_s: float = 15, median_s: float = 5) -> None:
+    """Log time across; z upward, labeled in percent. It starts at 2 s, unless the median needs more room."""
     percents = np.array([1, 5, 15, 50, 85, 95, 99])
     if ax.get_xscale() != "log":
         ax.set_xscale("log")
@@ -46,7 +68,7 @@ def probability_paper(ax: Axes, end_s: float = 15) -> None:
         ax,
         "Length of the interval (s, log scale)",
         "Share accepted (z scale)",
-        x=(2, end_s),
+        x=(median_s / 2 if median_s < 2.5 else 2, end_s),
         y=(-2.7, 2.7),
     )
 
@@ -150,26 +172,23 @@ def _lag_method(ax: Axes, estimate: Estimate) -> None:
 def _bissell(ax: Axes, estimate: Estimate) -> None:
     table, grid = estimate.working, _grid(estimate)
     used = table["used"].to_numpy()
-    ax.plot(_middles(estimate)[used], table["z"][used], linestyle="", label="Share accepted in a bin", **ACCEPTED)
+    binned_points(ax, _middles(estimate)[used], table["z"][used])
     line = estimate.details["intercept"] + estimate.details["slope"] * np.log10(grid)
-    ax.plot(grid, line, color=COLORS["estimate"], label="Fitted line")
-    probability_paper(ax, _span(estimate)[1])
-    if estimate.seconds < 2.5:
-        ax.set_xlim(left=estimate.seconds / 2)
+    fitted(ax, grid, line, "Fitted line")
+    probability_paper(ax, _span(estimate)[1], estimate.seconds)
 
 
 def _curve(ax: Axes, estimate: Estimate) -> None:
-    grid, logit = _grid(estimate), estimate.method == "logit"
-    x = np.log10(grid) if not logit else np.log(grid) if estimate.settings["log_time"] else grid
-    index = estimate.details["intercept"] + estimate.details["slope"] * x
-    observed = estimate.working["share_accepted"]
-    ax.plot(_middles(estimate), observed, linestyle="", label="Share accepted in a bin", **ACCEPTED)
-    ax.plot(
-        grid,
-        (special.expit if logit else special.ndtr)(index),
-        color=COLORS["estimate"],
-        label="Fitted curve",
-    )
+    grid = _grid(estimate)
+    intercept, slope = estimate.details["intercept"], estimate.details["slope"]
+    if estimate.method != "logit":
+        share = special.ndtr(intercept + slope * np.log10(grid))
+    elif estimate.settings["log_time"]:
+        share = special.expit(intercept + slope * np.log(grid))
+    else:
+        share = special.expit(intercept + slope * grid)
+    binned_points(ax, _middles(estimate), estimate.working["share_accepted"])
+    fitted(ax, grid, share)
     if "curve_mean_s" in estimate.details:
         ax.axvline(estimate.details["curve_mean_s"], color=COLORS["muted"], linestyle=":", label="Before correction")
     _shares(ax, estimate, "Share accepted")
@@ -183,8 +202,8 @@ def _maximum_likelihood(ax: Axes, estimate: Estimate) -> None:
     ]:
         share = np.sort(table[column]).searchsorted(grid, side="right") / len(table)
         ax.plot(grid, share, color=COLORS[color], label=label)
-    fitted = special.ndtr((np.log(grid) - estimate.details["mu"]) / estimate.details["sigma"])
-    ax.plot(grid, fitted, color=COLORS["estimate"], label="Critical gaps, fitted")
+    z = (np.log(grid) - estimate.details["mu"]) / estimate.details["sigma"]
+    fitted(ax, grid, special.ndtr(z), "Critical gaps, fitted")
     _shares(ax, estimate, "Share of drivers up to this length")
 
 
@@ -192,7 +211,7 @@ def _siegloch(ax: Axes, estimate: Estimate) -> None:
     table, entered = estimate.working, np.array([0, estimate.working["entered"].max() + 0.5])
     ax.plot(table["mean_gap_s"], table["entered"], linestyle="", label="Mean gap", **ACCEPTED)
     line = estimate.details["zero_gap_s"] + estimate.details["follow_up_s"] * entered
-    ax.plot(line, entered, color=COLORS["estimate"], label="Fitted line")
+    fitted(ax, line, entered, "Fitted line")
     style.mark(ax, estimate.seconds, label="Critical gap")
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     style.frame(

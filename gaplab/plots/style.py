@@ -1,5 +1,6 @@
 """One look for every figure, and quick ways to draw the marks that recur."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -58,15 +59,41 @@ def legend(ax: Axes, columns: int = 4) -> None:
     if old is not None:
         old.remove()
     if labels:
-        below = ax.transAxes + ScaledTranslation(0, -0.48, ax.figure.dpi_scale_trans)
+        drop_in = 0.48 + 0.17 * ax.get_xlabel().count("\n")
+        below = ax.transAxes + ScaledTranslation(0, -drop_in, ax.figure.dpi_scale_trans)
         place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
         ax.legend(handles, labels, ncols=columns, frameon=False, fontsize=9, columnspacing=1.4, **place)
+
+
+def legend_columns(ax: Axes) -> int:
+    """As many columns as fit under the axes, up to four."""
+    letters = [len(label) for label in ax.get_legend_handles_labels()[1]]
+    room_in = _width_in(ax) + 0.7  # a legend may reach a little past the axes on either side
+    for columns in (4, 3, 2):
+        widest = [column.max(initial=0) for column in np.array_split(letters, columns)]
+        if 0.5 * columns + 0.062 * sum(widest) <= room_in:
+            return columns
+    return 1
+
+
+def heading(ax: Axes, title: str, origin: str) -> None:
+    """The title on the left, wrapped to fit, and on the right where the data comes from."""
+    source = textwrap.fill(origin_label(origin), 26, break_long_words=False)
+    room_in = _width_in(ax) - 0.07 * max(map(len, source.split("\n")))
+    lines = textwrap.wrap(title, max(int(room_in / 0.08), 16), max_lines=4, placeholder="…")
+    ax.set_title("\n".join(literal(line, 200) for line in lines), loc="left", fontsize=11, pad=16)
+    ax.set_title(source, loc="right", fontsize=9, color="#666666", pad=16)
+
+
+def _width_in(ax: Axes) -> float:
+    return ax.bbox.width / ax.figure.dpi
 
 
 def bars(ax: Axes, low: ArrayLike, high: ArrayLike, height: ArrayLike, **look: Any) -> None:
     """Bars from `low` to `high` as one artist: many times quicker than `ax.bar`."""
     left, right, top = np.broadcast_arrays(low, high, np.asarray(height, dtype=float))
-    corners = np.array([[left, 0 * top], [left, top], [right, top], [right, 0 * top]]).transpose(2, 0, 1)
+    base = np.zeros_like(top)
+    corners = np.array([[left, base], [left, top], [right, top], [right, base]]).transpose(2, 0, 1)
     look = {"facecolor": look.pop("color", COLORS["muted"]), "edgecolor": "white", "linewidth": 0.4} | look
     ax.add_collection(PolyCollection(list(corners), **look))
 
@@ -107,6 +134,7 @@ def origin_label(origin: str) -> str:
     """What a figure says about where its data comes from."""
     known = {
         "simulated": "Simulated data",
+        "partly simulated": "Partly simulated data",
         "observed": "Observed data",
         "transcribed": "Transcribed from a paper",
     }
@@ -116,5 +144,8 @@ def origin_label(origin: str) -> str:
 def literal(text: object, most: int = 48) -> str:
     """A user's text as a label: one line, not too long, and never read as math or hidden from a legend."""
     words = " ".join("".join(letter if letter.isprintable() else " " for letter in str(text)).split())
-    words = words if len(words) <= most else words[: most - 1] + "…"
-    return (" " if words.startswith("_") else "") + words.replace("$", r"\$")
+    if len(words) > most:
+        words = words[: most - 1] + "…"
+    if words.startswith("_"):
+        words = " " + words
+    return words.replace("$", r"\$")

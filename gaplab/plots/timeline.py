@@ -1,57 +1,151 @@
 """An event log along a time axis, with the decisions that it reduces to."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from gaplab.observations.eventlog import is_blank, labels_in, recordings_in
+from gaplab.observations.events import normalized, reduce_log
+from gaplab.observations.grouping import groups
 from gaplab.plots import style
 from gaplab.plots.style import COLORS
 
+MOST_RECORDINGS = 4
+_MOST_ROWS = 8  # of streams, or of lanes; more than that share one row
+_MARKS = {
+    "major": ("s", COLORS["estimate"], "Major vehicle passes"),
+    "queue": (".", COLORS["muted"], "Joins the queue"),
+    "arrive": ("v", COLORS["muted"], "Reaches the line"),
+    "depart": (">", COLORS["estimate"], "Departs"),
+    "end": ("|", COLORS["estimate"], "Recording ends"),
+}
 
-def draw(ax: Axes, events: pd.DataFrame, gaps: pd.DataFrame, start_s: float, end_s: float) -> None:
-    """Three rows: major vehicles, the minor vehicle's events, and the intervals offered to it.
 
-    `gaps` is `from_events(events)`.
+def draw(ax: Axes, log: pd.DataFrame, gaps: pd.DataFrame, start_s: float, end_s: float) -> None:
+    """A row for each major stream, one for the minor vehicles' events, and one for each lane's intervals.
+
+    `log` is `normalized(events)` and `gaps` is `reduce_log(events, yields_to)`. Several recordings are stacked.
     """
-    times, kinds = (
-        events["time_s"].to_numpy(float),
-        events["event"].astype(str).str.strip().str.lower().to_numpy(),
-    )
-    shown = (times >= start_s) & (times <= end_s)
-    ax.vlines(times[shown & (kinds == "major")], -0.3, 2, color=COLORS["muted"], linewidth=0.6, linestyle=":")
-    marks = [
-        ("major", 2, "s", "Major vehicle passes"),
-        ("queue", 1, ".", "Joins the queue"),
-        ("arrive", 1, "v", "Reaches the line"),
-        ("depart", 1, ">", "Departs"),
-    ]
-    for event, row, marker, label in marks:
-        if (kinds == event).any():
-            at = times[shown & (kinds == event)]
-            color = COLORS["estimate" if event in ("major", "depart") else "muted"]
-            ax.plot(at, np.full(len(at), row), marker, color=color, label=label)
-
-    # Drivers are in order of arrival, and each interval starts where the one before it ended.
-    size, first = gaps["size_s"].to_numpy(), (gaps["kind"] == "lag").to_numpy()
-    who, elapsed = first.cumsum() - 1, size.cumsum() - size
-    begin = np.sort(times[kinds == "arrive"])[who] + elapsed - elapsed[first][who]
-    visible = (begin + size > start_s) & (begin < end_s)
-    # A follower shares a gap with the driver ahead, and so is drawn a step lower.
-    follows = first & (begin < np.append(-np.inf, (begin + size)[:-1]) - 1e-6)
-    leader = np.maximum.accumulate(np.where(first & ~follows, who, 0))
-    level = 0.2 - 0.25 * ((who - leader) % 3)
-    for accepted, name in [(False, "rejected"), (True, "accepted")]:
-        chosen = visible & (gaps["accepted"].to_numpy() == accepted)
-        left, right = begin[chosen], (begin + size)[chosen]
-        inset = np.minimum((end_s - start_s) / 800, size[chosen] / 4)
-        ax.hlines(
-            level[chosen],
-            left + inset,
-            right - inset,
-            color=COLORS[name],
-            linewidth=7 if accepted else 4,
-            label=name.title(),
-        )
-    ax.set_yticks([0, 1, 2], ["Intervals", "Minor road", "Major road"])
-    style.frame(ax, "Time (s)", x=(start_s, end_s), y=(-0.5, 2.4))
+    if "start_s" not in gaps:
+        log, gaps = normalized(log), reduce_log(log)
+    several = len(labels_in(log, "recording")) > 1
+    rows: list[str] = []
+    for events in recordings_shown(log, start_s, end_s):
+        own = gaps
+        if several:
+            name = events["recording"].iloc[0]
+            own = gaps[gaps["recording"] == name]
+            heading = style.literal(name)
+            ax.text(0.005, len(rows) + 0.2, heading, transform=ax.get_yaxis_transform(), va="center", weight="bold")
+            rows.append("")
+        rows += _recording(ax, events, own, len(rows), start_s, end_s)
+    ax.set_yticks([row for row, name in enumerate(rows) if name], [name for name in rows if name])
+    style.frame(ax, "Time (s)", x=(start_s, end_s), y=(len(rows) - 0.5, -0.4))
     ax.grid(False)
+
+
+def recordings_shown(log: pd.DataFrame, start_s: float, end_s: float) -> list[pd.DataFrame]:
+    """The first few recordings that were running between these times."""
+    if len(labels_in(log, "recording")) < 2:
+        return [log]
+    recordings = recordings_in(log)
+    running = [rows for rows in recordings if rows["time_s"].min() <= end_s and rows["time_s"].max() >= start_s]
+    return running[:MOST_RECORDINGS] or recordings[:1]
+
+
+def _recording(ax: Axes, log: pd.DataFrame, gaps: pd.DataFrame, top: int, start_s: float, end_s: float) -> list[str]:
+    """Draw one recording from row `top` downward, and return the names of its rows."""
+    times, kinds = log["time_s"].to_numpy(float), log["event"].to_numpy()
+    shown = (times >= start_s) & (times <= end_s)
+    streams = _streams(log, kinds == "major")
+    lanes = groups(gaps, "lane") if 1 < len(labels_in(gaps, "lane")) <= _MOST_ROWS else {"": gaps}
+    minor_row = top + len(streams)
+    bottom = minor_row + len(lanes) + 0.3
+
+    for row, (stream, chosen) in enumerate(streams.items(), top):
+        passages = times[shown & chosen]
+        _mark(ax, "major", passages, row)
+        if len(streams) > 1:
+            passages = _watching(ax, gaps, stream, passages, row, start_s, end_s)
+        ax.vlines(passages, row, bottom, color=COLORS["muted"], linewidth=0.6, linestyle=":", zorder=1.5)
+    for event in ("queue", "arrive", "depart", "end"):
+        chosen = kinds == event
+        if chosen.any():
+            _mark(ax, event, times[shown & chosen], minor_row)
+    for row, own in enumerate(lanes.values(), minor_row + 1):
+        _intervals(ax, own, row, start_s, end_s)
+    return [*_named("Major", streams, "Major road"), "Minor road", *_named("Intervals", lanes, "Intervals")]
+
+
+def _streams(log: pd.DataFrame, is_major: np.ndarray) -> dict[Any, np.ndarray]:
+    """Which events belong on each stream's row. Major vehicles with no stream go under None."""
+    names = labels_in(log[is_major], "stream") if "stream" in log else []
+    if not 1 <= len(names) <= _MOST_ROWS:
+        return {None: is_major}
+    streams = {name: is_major & log["stream"].isin([name]).to_numpy() for name in sorted(names, key=str)}
+    unnamed = is_major & is_blank(log["stream"]).to_numpy()
+    if unnamed.any():
+        streams[None] = unnamed
+    return streams
+
+
+def _named(kind: str, parts: dict[Any, Any], alone: str) -> list[str]:
+    if len(parts) == 1:
+        return [alone]
+    return [f"{kind}, {style.literal('unnamed' if name is None else name, 20)}" for name in parts]
+
+
+def _mark(ax: Axes, event: str, times: np.ndarray, row: int) -> None:
+    marker, color, label = _MARKS[event]
+    ax.plot(times, np.full(len(times), row), marker, color=color, label=_once(ax, label))
+
+
+def _watching(
+    ax: Axes, gaps: pd.DataFrame, stream: Any, passages: np.ndarray, row: int, start_s: float, end_s: float
+) -> np.ndarray:
+    """Repeat each interval on the rows of its driver's streams, and return the passages that close one."""
+    begin, finish = _spans(gaps)
+    level = row + _offsets(gaps)
+    chosen = (finish >= start_s) & (begin <= end_s)
+    if stream is not None:
+        chosen[chosen] = [stream in streams for streams in gaps["streams"][chosen]]
+    label = _once(ax, "Watched by that driver")
+    ax.hlines(level[chosen], begin[chosen], finish[chosen], color="#F7DC80", linewidth=6, zorder=1, label=label)
+    return passages[np.isin(passages, finish[chosen])]
+
+
+def _intervals(ax: Axes, gaps: pd.DataFrame, row: int, start_s: float, end_s: float) -> None:
+    begin, finish = _spans(gaps)
+    level = row + _offsets(gaps)
+    visible = (finish > start_s) & (begin < end_s)
+    accepted = gaps["accepted"].to_numpy()
+    # A hair of white between two intervals shows where one ends.
+    inset = np.minimum((end_s - start_s) / 800, (finish - begin) / 4)
+    for name, of_kind, width in [("rejected", ~accepted, 4), ("accepted", accepted, 7)]:
+        chosen = visible & of_kind
+        left, right = (begin + inset)[chosen], (finish - inset)[chosen]
+        ax.hlines(level[chosen], left, right, color=COLORS[name], linewidth=width, label=_once(ax, name.title()))
+
+
+def _offsets(gaps: pd.DataFrame) -> np.ndarray:
+    """Where in its row each interval goes: a follower shares a gap with the driver ahead, so is a step lower."""
+    begin, finish = _spans(gaps)
+    is_lag = gaps["kind"].to_numpy() == "lag"
+    driver = np.cumsum(is_lag)
+    taken_until = np.maximum.accumulate(np.append(-np.inf, finish))[:-1]
+    leads = is_lag & (begin >= taken_until)
+    leader = np.maximum.accumulate(np.where(leads, driver, 0))
+    steps = (driver - leader) % 3
+    return 0.25 * steps - 0.2
+
+
+def _spans(gaps: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    begin = gaps["start_s"].to_numpy()
+    return begin, (begin + gaps["size_s"].to_numpy()).round(3)
+
+
+def _once(ax: Axes, label: str) -> str:
+    """The label, unless the legend has it already."""
+    return "" if label in ax.get_legend_handles_labels()[1] else label
