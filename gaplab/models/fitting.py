@@ -1,7 +1,7 @@
 """What every model here does alike: choose the rows, fit them or say why not, and test nested fits."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -125,6 +125,16 @@ def described(count: int, noun: str, origin: str) -> str:
     if is_simulated(origin):
         return f"{count:,} {noun} ({origin})"
     return f"{count:,} {noun}"
+
+
+def joint_origin(origins: Iterable[str]) -> str:
+    """The origin of several results that are shown together."""
+    distinct = set(origins)
+    if len(distinct) == 1:
+        return distinct.pop()
+    if all(is_simulated(origin) and origin != "partly simulated" for origin in distinct):
+        return "simulated"
+    return "partly simulated" if any(map(is_simulated, distinct)) else ""
 
 
 def with_cautions(lines: list[str], cautions: Sequence[str]) -> str:

@@ -13,6 +13,7 @@ from gaplab.models.fitting import (
     described,
     few_drivers,
     fit_binary,
+    joint_origin,
     likelihood_ratio,
     naming,
     nested_test,
@@ -23,6 +24,7 @@ from gaplab.models.fitting import (
 from gaplab.models.formula import Formula
 from gaplab.models.logit import LogitModel
 from gaplab.models.sources import fit_rows
+from gaplab.observations.origin import is_simulated
 
 _TEST_ROWS = {
     "against": "tested against",
@@ -72,6 +74,9 @@ def compare_models(models: Mapping[str, LogitModel]) -> pd.DataFrame:
         cells += [(label, test.get(key)) for key, label in _TEST_ROWS.items()]
         columns[name] = ["" if pd.isna(value) else value for _, value in cells]
     table = pd.DataFrame(columns, index=[label for label, _ in cells], dtype=object)
+    origin = joint_origin(model.origin for model in models.values())
+    if is_simulated(origin):
+        table.columns.name = origin  # shown in the table's corner
     return table[(table != "").any(axis=1)]
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -20,7 +20,7 @@ from gaplab.observations.yielding import YieldsTo
 from gaplab.plots import classic, dots, fits, overlay, style, timeline
 from gaplab.plots.overlay import Layer
 
-Drawable = Estimate | LogitModel | ProbitLines | pd.DataFrame
+Drawable: TypeAlias = Estimate | LogitModel | ProbitLines | pd.DataFrame
 
 
 def plot(

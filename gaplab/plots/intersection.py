@@ -46,7 +46,7 @@ def roads(ax: Axes, half_length: float, depth: float, *, far_leg: bool, side: in
             shapes += [(_corner(half, east, leg), color) for east in (-1, 1)]
     shapes.append((_box(0, side * 1.2, -1.2, -1.08), "white"))
     _fill(ax, shapes + _stop_sign(side * 1.95, -1.66), zorder=0)
-    center_lines = [[(east * 1.5, 0), (east * half_length, 0)] for east in (-1, 1)]
+    center_lines: list[Any] = [[(east * 1.5, 0), (east * half_length, 0)] for east in (-1, 1)]
     center_lines += [[(0, leg * 1.2), (0, leg * depth)] for leg in legs]
     _mark(ax, center_lines, _CENTER_LINE)
     _show(ax, half_length, -depth, top)
@@ -105,7 +105,7 @@ def arrow(ax: Axes, points: ArrayLike, color: str, width: float) -> None:
 def label(ax: Axes, x: float, y: float, text: str, *, backing: str = "white", **look: Any) -> None:
     """Words on a rounded backing, legible on grass and on asphalt. `look` goes to `ax.text`."""
     box = {"boxstyle": "round,pad=0.3", "facecolor": backing, "linewidth": 0}
-    usual = {"ha": "center", "va": "center", "fontsize": 9, "color": COLORS["estimate"], "zorder": 5}
+    usual: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 9, "color": COLORS["estimate"], "zorder": 5}
     ax.text(x, y, text, bbox=box, in_layout=False, parse_math=False, **usual | look)
 
 

@@ -14,7 +14,7 @@ from matplotlib.colors import same_color, to_rgba
 from matplotlib.lines import Line2D
 
 from gaplab.errors import DataError
-from gaplab.observations.origin import is_simulated
+from gaplab.models.fitting import joint_origin
 from gaplab.plots import style
 from gaplab.plots.style import COLORS
 
@@ -66,11 +66,13 @@ def add(ax: Axes, new: list[Layer]) -> tuple[str, str]:
         _draw_groups(ax, layers)
     _SHOWN[ax] = layers, WeakSet(set(ax.get_children()) - before)
     titles = dict.fromkeys(layer.title for layer in layers)
-    return "; ".join(titles), _origin(layers)
+    return "; ".join(titles), joint_origin(layer.origin for layer in layers)
 
 
 def _draw_groups(ax: Axes, layers: list[Layer]) -> None:
-    x_limits, y_limits, keys = [], [], {}
+    x_limits: list[float] = []
+    y_limits: list[float] = []
+    keys: dict[str, dict[str, Any]] = {}
     for layer, name, color in zip(layers, _names(layers), _colors(len(layers)), strict=True):
         before = set(ax.get_children())
         layer.draw(ax)
@@ -122,15 +124,6 @@ def _colors(count: int) -> list[Any]:
     if count <= len(style.SERIES):
         return list(style.SERIES[:count])
     return list(colormaps["turbo"](np.linspace(0.03, 0.97, count)))
-
-
-def _origin(layers: list[Layer]) -> str:
-    origins = {layer.origin for layer in layers}
-    if len(origins) == 1:
-        return origins.pop()
-    if all(is_simulated(origin) and origin != "partly simulated" for origin in origins):
-        return "simulated"
-    return "partly simulated" if any(map(is_simulated, origins)) else ""
 
 
 def _unlike(first: Layer, second: Layer) -> str:

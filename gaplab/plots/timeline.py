@@ -111,7 +111,7 @@ def _watching(
     chosen = (finish >= start_s) & (begin <= end_s)
     if stream is not None:
         chosen[chosen] = [stream in streams for streams in gaps["streams"][chosen]]
-    label = _once(ax, "Watched by that driver")
+    label = _once(ax, "Stream being watched")
     ax.hlines(level[chosen], begin[chosen], finish[chosen], color="#F7DC80", linewidth=6, zorder=1, label=label)
     return passages[np.isin(passages, finish[chosen])]
 

@@ -99,6 +99,13 @@ def test_the_table_of_models_names_its_clusters():
     assert table.at["p, clustered by participant", "full"] == approx(full.coefficients["p"].iloc[-1])
 
 
+def test_the_table_of_models_says_what_is_simulated(decisions):
+    ours, theirs = gl.fit_logit(decisions.assign(origin="simulated")), gl.published("polus_2005")
+    assert gl.compare_models({"ours": ours}).columns.name == "simulated"
+    assert gl.compare_models({"ours": ours, "theirs": theirs}).columns.name == "partly simulated"
+    assert gl.compare_models({"theirs": theirs}).columns.name is None
+
+
 def test_copies_of_a_participants_decisions_add_no_certainty_to_the_panel(decisions):
     gaps = decisions.assign(participant=decisions["driver"])
     once = gl.panel_probit(gaps)
