@@ -49,12 +49,15 @@ def wald_p(statistic: float, restrictions: int, df: float) -> float:
     return float(special.fdtrc(restrictions, spare, statistic * spare / (restrictions * df)))
 
 
-def doubts(rows: pd.DataFrame) -> list[str]:
-    """A caution if there is nothing to cluster by, or too little."""
-    unit = unit_of(rows)
-    if unit is None:
+def missing(rows: pd.DataFrame) -> list[str]:
+    """A caution if there is nothing to cluster by."""
+    if unit_of(rows) is None:
         return ["With no driver column, the standard errors take every decision as independent."]
-    if unit == "participant" and rows[PERSON].nunique() < ADVISED_DRIVERS:
+    return []
+
+
+def few_participants(rows: pd.DataFrame) -> list[str]:
+    if unit_of(rows) == "participant" and rows[PERSON].nunique() < ADVISED_DRIVERS:
         people = counted(rows[PERSON].nunique(), "participant")
         return [f"Only {people}: below {ADVISED_DRIVERS}, standard errors clustered by participant are rough."]
     return []

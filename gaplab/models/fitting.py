@@ -35,8 +35,12 @@ def usable_rows(gaps: pd.DataFrame, columns: Sequence[str], *, by: str | None = 
     table = _identified(table, needed)
     table, liberties = _complete(table, needed)
     cautions = [finding.message for finding in found] + liberties
-    if not any(finding.kind == "too few drivers" for finding in found):
+    # Leaving rows out can make a sample small that the audit found large enough.
+    kinds = {finding.kind for finding in found}
+    if "too few drivers" not in kinds:
         cautions += few_drivers(table)
+    if "few participants" not in kinds:
+        cautions += clusters.few_participants(table)
     table.attrs["origin"] = origin_of(gaps)
     return table.reset_index(drop=True), cautions
 
@@ -116,6 +120,12 @@ def few_drivers(rows: pd.DataFrame) -> list[str]:
     if drivers < ADVISED_DRIVERS:
         return [f"Only {drivers} drivers: below {ADVISED_DRIVERS}, estimates and standard errors are rough."]
     return []
+
+
+def small_group(part: pd.DataFrame, rows: pd.DataFrame) -> list[str]:
+    """The cautions on one group's size that do not just repeat those on all the rows."""
+    said = clusters.few_participants(rows)
+    return few_drivers(part) + [text for text in clusters.few_participants(part) if text not in said]
 
 
 def described(count: int, noun: str, origin: str) -> str:

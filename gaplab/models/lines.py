@@ -13,12 +13,12 @@ from gaplab.models import clusters
 from gaplab.models.curve import FALLING, fieller
 from gaplab.models.fitting import (
     described,
-    few_drivers,
     fit_binary,
     naming,
     nested_test,
     require_drivers,
     require_mixed,
+    small_group,
     split,
     usable_rows,
     with_cautions,
@@ -84,14 +84,13 @@ def probit_lines(gaps: pd.DataFrame, *, by: str, bin_s: float = 1.0) -> ProbitLi
     """
     require_number("bin_s", bin_s)
     rows, cautions = usable_rows(gaps, [], by=by)
-    of_all = clusters.doubts(rows)
     groups = split(rows, by)
     lines, points = {}, []
     for group, part in groups.items():
         with naming(by, group):
             require_drivers(part, coefficients=2)
             lines[group], bins = _line(part, bin_s)
-        doubts = few_drivers(part) + [text for text in clusters.doubts(part) if text not in of_all]
+        doubts = small_group(part, rows)
         if np.isnan(lines[group]["low_s"]):
             doubts.append("The slope may be zero, so the median has no limits.")
         if lines[group]["fit_p"] < 0.05:
@@ -115,7 +114,7 @@ def probit_lines(gaps: pd.DataFrame, *, by: str, bin_s: float = 1.0) -> ProbitLi
         parallelism=test,
         relative=_relative(parallel, list(groups)),
         model=parallel,
-        cautions=(*cautions, *of_all),
+        cautions=(*cautions, *clusters.missing(rows)),
         origin=origin_of(rows),
         _clustered_by=unit,
     )

@@ -84,7 +84,6 @@ def panel_probit(gaps: pd.DataFrame, *, lag_effect: bool = False) -> PanelProbit
     """
     require_columns(gaps, ["size_s", "accepted", "driver"], "The panel probit")
     rows, cautions = usable_rows(gaps, ["wait_s", "kind"] if lag_effect else ["wait_s"])
-    cautions += clusters.doubts(rows)
     _require_panel(rows)
     # Waiting in units of its own spread keeps the parameters alike in size, which the search needs.
     wait_unit = rows["wait_s"].std()

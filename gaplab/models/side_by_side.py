@@ -11,12 +11,12 @@ from scipy import special
 from gaplab.errors import DataError, NotEstimable, p_text
 from gaplab.models.fitting import (
     described,
-    few_drivers,
     fit_binary,
     joint_origin,
     likelihood_ratio,
     naming,
     nested_test,
+    small_group,
     split,
     usable_rows,
     with_cautions,
@@ -182,7 +182,7 @@ def pooling_test(gaps: pd.DataFrame, formula: str = "size_s", *, by: str) -> Poo
     cautions, separate = list(pooled.cautions), {}
     for group, part in groups.items():
         with naming(by, group):
-            separate[group] = model = fit_rows(part, parsed, few_drivers(part))
+            separate[group] = model = fit_rows(part, parsed, small_group(part, rows))
         cautions += [f"Where {by} is {group}: {text}" for text in model.cautions if text not in pooled.cautions]
     # The separate models as one fit, so that a driver who appears in two groups is still one cluster.
     blocks = block_diag(*(model.model.model.exog for model in separate.values()))

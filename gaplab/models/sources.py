@@ -73,7 +73,7 @@ def fit_rows(rows: pd.DataFrame, formula: Formula, cautions: list[str]) -> Logit
         source += f" by {drivers:,} drivers"
     if unit:
         source += f", with standard errors clustered by {unit}"
-    cautions = [*cautions, *clusters.doubts(rows)]
+    cautions = [*cautions, *clusters.missing(rows)]
     df = clusters.degrees_of_freedom(result)
     numeric = [name for name in formula.columns if name not in design.levels]
     fields: dict[str, Any] = {

@@ -82,7 +82,7 @@ def test_too_few_drivers_is_said_once(decisions):
 def test_participants_are_the_clusters_and_few_get_a_caution(decisions, fit):
     text = repr(fit(decisions.assign(participant=decisions["driver"] % 6)))
     assert "clustered by participant" in text.partition("Caution")[0]
-    assert text.count("Only 6 participants") == 1
+    assert text.count("6 participants") == 1
 
 
 def test_eight_participants_seldom_show_a_difference_that_is_not_there():
