@@ -1,55 +1,40 @@
 """Figures with controls, and the widgets that record key presses. Each is one line in a notebook."""
 
-from gaplab.fieldwork import be_the_driver, logger, practice
-from gaplab.lessons.lesson01_gaps_and_lags import brackets, conflicts, replay, self_test, usable_gaps
-from gaplab.lessons.lesson02_greenshields_and_raff import greenshields, raff, repeat_study, three_raffs
-from gaplab.lessons.lesson03_probit import bissell, probit, probit_lines, straighten, tolerances
-from gaplab.lessons.lesson04_logit import design_gap, logit, model_builder, oversampling, three_levels
-from gaplab.lessons.lesson05_waiting_time import elasticity, sampling_rules, shrinking_gap, waiting_time
-from gaplab.lessons.lesson06_delay_and_capacity import capacity, delay_experiment, half_a_second, siegloch
-from gaplab.lessons.lesson07_comparing_methods import maximum_likelihood, method, race, study_size
-from gaplab.lessons.lesson08_flow_bias import dispute, flow_bias, rejected_pile
-from gaplab.lessons.lesson09_your_own_study import field_sheet, study_plan, timeline
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Any
 
-__all__ = [
-    "be_the_driver",
-    "bissell",
-    "brackets",
-    "capacity",
-    "conflicts",
-    "delay_experiment",
-    "design_gap",
-    "dispute",
-    "elasticity",
-    "field_sheet",
-    "flow_bias",
-    "greenshields",
-    "half_a_second",
-    "logger",
-    "logit",
-    "maximum_likelihood",
-    "method",
-    "model_builder",
-    "oversampling",
-    "practice",
-    "probit",
-    "probit_lines",
-    "race",
-    "raff",
-    "rejected_pile",
-    "repeat_study",
-    "replay",
-    "sampling_rules",
-    "self_test",
-    "shrinking_gap",
-    "siegloch",
-    "straighten",
-    "study_plan",
-    "study_size",
-    "three_levels",
-    "three_raffs",
-    "timeline",
-    "tolerances",
-    "usable_gaps",
-    "waiting_time",
-]
+from gaplab.fieldwork import be_the_driver, logger, practice
+from gaplab.lessons import all_views
+from gaplab.widgets.live import Explorer
+from gaplab.widgets.sheet import field_sheet
+from gaplab.widgets.view import View
+
+_HELP = """
+
+Returns:
+    An explorer, with `controls` (widgets by name), `sentence` and `save("figure.svg")`.
+
+Example:
+    >>> explorer = gl.explore.{name}()
+    >>> explorer  # doctest: +SKIP
+"""
+
+
+def _live(make_view: Callable[..., View]) -> Callable[..., Explorer]:
+    """A lesson's function, with the same arguments, showing its view in an Explorer."""
+
+    @functools.wraps(make_view)
+    def explore(*args: Any, **kwargs: Any) -> Explorer:
+        return Explorer(make_view(*args, **kwargs))
+
+    explore.__doc__ = (inspect.getdoc(make_view) or "") + _HELP.format(name=make_view.__name__)
+    explore.__signature__ = inspect.signature(make_view).replace(return_annotation=Explorer)  # type: ignore[attr-defined]
+    return explore
+
+
+_EXPLORERS = {name: _live(make_view) for name, make_view in all_views().items()}
+globals().update(_EXPLORERS)
+__all__ = ["be_the_driver", "field_sheet", "logger", "practice"]
+__all__ += sorted(_EXPLORERS)

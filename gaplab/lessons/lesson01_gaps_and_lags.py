@@ -1,4 +1,4 @@
-"""Lessons 00 and 01: what gaps and lags are."""
+"""Lesson 01: what gaps and lags are."""
 
 from functools import cache
 
@@ -14,41 +14,26 @@ from gaplab.observations.events import from_events
 from gaplab.plots import intersection, style, timeline
 from gaplab.plots.style import ACCEPTED, COLORS, REJECTED
 from gaplab.widgets.controls import choice, slider, tick
-from gaplab.widgets.live import Explorer
+from gaplab.widgets.view import View
 
-__all__ = ["brackets", "conflicts", "replay", "self_test", "usable_gaps"]
+__all__ = ["brackets", "conflicts", "replay", "usable_gaps"]
 
 _LANES_PER_S = 1.6
 
 
-def self_test() -> Explorer:
-    """One slider and one picture, to see that the widgets work."""
-
-    def view(ax: Axes, gap_s: int) -> str:
-        intersection.roads(ax, 17, 2.8, far_leg=False)
-        intersection.cars(ax, np.array([0.5 - gap_s * _LANES_PER_S, 0.5]) + 2)
-        intersection.minor_car(ax, -1.25)
-        intersection.arrow(ax, [(2.5 - gap_s * _LANES_PER_S, 0.5), (2.5, 0.5)], COLORS["muted"], 1.5)
-        ax.text(2.5 - gap_s * _LANES_PER_S / 2, 1.2, f"{gap_s} s", ha="center")
-        return f"The two dark cars are {gap_s} s apart. If one moves when you move the slider, everything works."
-
-    controls = {"gap_s": slider("Gap (s)", 2, 10, 1, 4)}
-    return Explorer(view, controls, alt="Two cars on a main road, and one waiting.", origin="a sketch", height_in=1.6)
-
-
-def conflicts() -> Explorer:
+def conflicts() -> View:
     """Which major-road streams a driver on the minor road must yield to."""
 
     def view(ax: Axes, movement: str, keeps_left: bool) -> str:
         side = -1 if keeps_left else 1
         near_turn = movement == ("left" if keeps_left else "right")
         intersection.roads(ax, 7, 3, far_leg=True, side=side)
-        end = (0.5, 2.7) if movement == "through" else (3, -0.5) if near_turn else (-3.5, 0.5)
-        path = (
-            [(0.5, -2.7), end]
-            if movement == "through"
-            else [(0.5, -2.7), (0.1 if near_turn else 0.6, end[1] + 0.2), end]
-        )
+        if movement == "through":
+            path = [(0.5, -2.7), (0.5, 2.7)]
+        elif near_turn:
+            path = [(0.5, -2.7), (0.1, -0.3), (3, -0.5)]
+        else:
+            path = [(0.5, -2.7), (0.6, 0.7), (-3.5, 0.5)]
         intersection.arrow(ax, [(side * x, y) for x, y in path], intersection.WAITING, 3)
         for lane, conflicting in [(-1, True), (1, not near_turn)]:
             color = COLORS["estimate" if conflicting else "muted"]
@@ -66,10 +51,10 @@ def conflicts() -> Explorer:
 
     movements = [("Right turn", "right"), ("Through", "through"), ("Left turn", "left")]
     controls = {"movement": choice("Movement", movements), "keeps_left": tick("Traffic keeps left")}
-    return Explorer(view, controls, alt="An intersection from above, with arrows.", origin="a sketch", height_in=3.1)
+    return View(view, controls, alt="An intersection from above, with arrows.", origin="a sketch", height_in=3.1)
 
 
-def replay() -> Explorer:
+def replay() -> View:
     """The first three of the twelve simulated drivers, from above and on a timeline."""
     events = load("twelve_drivers_events")
     gaps = from_events(events)
@@ -97,14 +82,17 @@ def replay() -> Explorer:
             f"of {row['size_s']:g} s, which runs from {start_s:.1f} to {start_s + row['size_s']:.1f} s."
         )
 
-    controls = {"time_s": slider("Time (s)", 25, 135, 0.5, 30)}
-    controls["time_s"].layout.width = "740px"
+    controls = {"time_s": slider("Time (s)", 25, 135, 0.5, 30, wide=True)}
     alt = "A road from above, over a timeline of events and intervals."
-    return Explorer(view, controls, alt=alt, origin="simulated", panels=(1, 1.6), stacked=True, height_in=3.9)
+    return View(view, controls, alt=alt, origin="simulated", panels=(1, 1.6), stacked=True, height_in=3.9)
 
 
-def brackets(gaps: pd.DataFrame | None = None) -> Explorer:
-    """Each driver's longest rejection and acceptance, against one critical gap of your choice."""
+def brackets(gaps: pd.DataFrame | None = None) -> View:
+    """Each driver's longest rejection and acceptance, against one critical gap of your choice.
+
+    Args:
+        gaps: A decision table, as from `gl.read`. If left out, the simulated `twelve_drivers`.
+    """
     table, origin = table_or(gaps, "twelve_drivers")
     reduced = cache(lambda: Rows(table).brackets)
 
@@ -112,7 +100,8 @@ def brackets(gaps: pd.DataFrame | None = None) -> Explorer:
         ids, low, high = reduced()
         if not len(ids):
             raise NotEstimable("The table has no drivers yet. Observe some first.")
-        fits, rows = (low < critical_s) & (critical_s <= high), np.arange(min(len(ids), 15))
+        fits = (low < critical_s) & (critical_s <= high)
+        rows = np.arange(min(len(ids), 15))
         colors = np.where(fits[rows], COLORS["estimate"], "#CCCCCC")
         ax.hlines(rows, low[rows], np.minimum(high[rows], 99), colors=list(colors), linewidth=2)
         ax.plot(np.where(low > 0, low, np.nan)[rows], rows, linestyle="", label="Longest rejected", **REJECTED)
@@ -127,13 +116,14 @@ def brackets(gaps: pd.DataFrame | None = None) -> Explorer:
         )
 
     controls = {"critical_s": slider("Critical gap (s)", 2, 12, 0.1, 4)}
-    return Explorer(view, controls, alt="A line per driver from longest rejection to acceptance.", origin=origin)
+    return View(view, controls, alt="A line per driver from longest rejection to acceptance.", origin=origin)
 
 
-def usable_gaps() -> Explorer:
+def usable_gaps() -> View:
     """How many gaps of a given length random traffic offers, beside an observed detector."""
     observed = load("detector_headways")["headway_s"].to_numpy()
-    observed_vph, length = 3600 / observed.mean(), np.linspace(0, 20, 201)
+    observed_vph = 3600 / observed.mean()
+    length = np.linspace(0, 20, 201)
     observed_share = (observed >= length[:, None] - 1e-9).mean(axis=1)
 
     def view(ax: Axes, major_vph: int, needed_s: float, detector: bool) -> str:
@@ -160,6 +150,6 @@ def usable_gaps() -> Explorer:
         "needed_s": slider("Length needed (s)", 2, 15, 0.5, 6),
         "detector": tick("Show the observed detector"),
     }
-    return Explorer(
+    return View(
         view, controls, alt="Falling curves of gaps per hour against length.", origin="formula and observed data"
     )

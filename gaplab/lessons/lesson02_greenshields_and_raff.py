@@ -8,13 +8,13 @@ from matplotlib.axes import Axes
 
 from gaplab.estimators import crossings
 from gaplab.estimators.compare import compare
-from gaplab.estimators.machinery.sample import Rows, Sample
-from gaplab.lessons.inputs import in_studies, sample_size, table_or, with_cautions
+from gaplab.estimators.machinery.sample import Sample
+from gaplab.lessons.inputs import sample_size, studies, table_or, with_cautions
 from gaplab.plots import classic, style
 from gaplab.traffic.drivers import Drivers
 from gaplab.traffic.simulator import simulate
-from gaplab.widgets.controls import choice, slider, steps, tick
-from gaplab.widgets.live import Explorer
+from gaplab.widgets.controls import Control, choice, slider, steps, tick
+from gaplab.widgets.view import View
 
 __all__ = ["greenshields", "raff", "repeat_study", "three_raffs"]
 
@@ -23,8 +23,12 @@ _SIZES = (10, 15, 20, 30, 50, 75, 100, 150, 200, 300, 500, 1000)
 _THREE_RAFFS = {"raff": "By counts", "raff_shares": "By shares", "binned_crossing": "Binned crossing"}
 
 
-def greenshields(gaps: pd.DataFrame | None = None) -> Explorer:
-    """The mirrored histogram, with the bin width and the number of drivers under sliders."""
+def greenshields(gaps: pd.DataFrame | None = None) -> View:
+    """The mirrored histogram, with the bin width and the number of drivers under sliders.
+
+    Args:
+        gaps: A decision table, as from `gl.read`. If left out, the simulated `stop_sign`.
+    """
     table, origin = table_or(gaps)
     first = cache(partial(_first, table))
 
@@ -42,11 +46,15 @@ def greenshields(gaps: pd.DataFrame | None = None) -> Explorer:
         )
 
     controls = {"bin_s": _bin_width(0.5), **sample_size(table, _SIZES), "strict": tick("Ties do not count")}
-    return Explorer(view, controls, alt="Accepted intervals as bars upward, rejected ones downward.", origin=origin)
+    return View(view, controls, alt="Accepted intervals as bars upward, rejected ones downward.", origin=origin)
 
 
-def raff(gaps: pd.DataFrame | None = None) -> Explorer:
-    """Raff's crossing curves, with the bin width, the number of drivers and the rule to choose."""
+def raff(gaps: pd.DataFrame | None = None) -> View:
+    """Raff's crossing curves, with the bin width, the number of drivers and the rule to choose.
+
+    Args:
+        gaps: A decision table, as from `gl.read`. If left out, the simulated `stop_sign`.
+    """
     table, origin = table_or(gaps)
     first = cache(partial(_first, table))
 
@@ -75,10 +83,10 @@ def raff(gaps: pd.DataFrame | None = None) -> Explorer:
         "exact": tick("No bins: use exact lengths"),
     }
     alt = "A rising curve of accepted intervals crosses a falling curve of rejected ones."
-    return Explorer(view, controls, alt=alt, origin=origin)
+    return View(view, controls, alt=alt, origin=origin)
 
 
-def repeat_study() -> Explorer:
+def repeat_study() -> View:
     """Forty simulated studies of the same population, each analyzed by Greenshields and by Raff."""
 
     def view(ax: Axes, drivers: int) -> str:
@@ -97,10 +105,10 @@ def repeat_study() -> Explorer:
 
     controls = {"drivers": steps("Drivers per study", [15, 30, 60, 120, 250, 500], 15)}
     alt = "Two rows of dots around the true mean."
-    return Explorer(view, controls, alt=alt, origin="simulated", height_in=2.9, slow=True)
+    return View(view, controls, alt=alt, origin="simulated", height_in=2.9, slow=True)
 
 
-def three_raffs() -> Explorer:
+def three_raffs() -> View:
     """The three rules that go by Raff's name, on the same simulated drivers at different flows."""
 
     def view(ax: Axes, major_vph: int) -> str:
@@ -117,14 +125,13 @@ def three_raffs() -> Explorer:
         )
 
     controls = {"major_vph": slider("Major flow (veh/h)", 200, 1200, 100, 600)}
-    return Explorer(view, controls, alt="Three lines of estimates against flow.", origin="simulated")
+    return View(view, controls, alt="Three lines of estimates against flow.", origin="simulated")
 
 
 @cache
-def repeated(drivers: int) -> pd.DataFrame:
+def repeated(drivers: int, seed: int = 1) -> pd.DataFrame:
     """A row per study, a column per method."""
-    studies = in_studies(40, drivers, major_vph=600, drivers=_DRIVERS)
-    return compare(studies, methods=["greenshields", "raff"], by="study", progress=False)["seconds"].unstack()
+    return studies(["greenshields", "raff"], count=40, size=drivers, drivers=_DRIVERS, major_vph=600, seed=seed)
 
 
 @cache
@@ -134,9 +141,12 @@ def raffs_by_flow() -> pd.DataFrame:
     return pd.DataFrame({flow: compare(run.gaps, methods=_THREE_RAFFS)["seconds"] for flow, run in runs.items()}).T
 
 
-def _bin_width(value: float) -> object:
+def _bin_width(value: float) -> Control:
     return slider("Bin width (s)", 0.25, 3, 0.25, value)
 
 
 def _first(table: pd.DataFrame, drivers: int | None) -> Sample:
-    return Sample(Rows(table if drivers is None else table[pd.factorize(table["driver"])[0] < drivers]))
+    if drivers is None:
+        return Sample.of(table)
+    order, _ = pd.factorize(table["driver"])
+    return Sample.of(table[order < drivers])

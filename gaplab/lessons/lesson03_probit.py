@@ -16,7 +16,7 @@ from gaplab.models.curve import Z95, fieller
 from gaplab.plots import classic, style
 from gaplab.plots.style import ACCEPTED, COLORS, SIZE
 from gaplab.widgets.controls import choice, slider, tick
-from gaplab.widgets.live import Explorer
+from gaplab.widgets.view import View
 
 __all__ = ["bissell", "probit", "probit_lines", "straighten", "tolerances"]
 
@@ -25,7 +25,7 @@ _DOTS = {"linestyle": "", "label": "Share accepted in a bin", **ACCEPTED}
 _MOST_GROUPS = 4
 
 
-def tolerances() -> Explorer:
+def tolerances() -> View:
     """A log-normal distribution of tolerances, beside the acceptance curve that follows from it."""
 
     def view(left: Axes, right: Axes, size_s: float, median_s: float, sigma: float) -> str:
@@ -52,17 +52,22 @@ def tolerances() -> Explorer:
         "sigma": slider("Spread σ", 0.08, 0.3, 0.02, 0.12),
     }
     alt = "A hump of tolerances, split at the interval offered, and an S-shaped acceptance curve."
-    return Explorer(view, controls, alt=alt, origin="a model, not data", panels=(1, 1), height_in=3.4)
+    return View(view, controls, alt=alt, origin="a model, not data", panels=(1, 1), height_in=3.4)
 
 
-def straighten(gaps: pd.DataFrame | None = None) -> Explorer:
-    """The acceptance curve, with a switch for each of the two axes that make it a straight line."""
+def straighten(gaps: pd.DataFrame | None = None) -> View:
+    """The acceptance curve, with a switch for each of the two axes that make it a straight line.
+
+    Args:
+        gaps: A decision table, as from `gl.read`. If left out, the simulated `solberg_like`.
+    """
     table, origin = table_or(gaps, "solberg_like")
     fitted = cache(lambda: regressions.probit(table))
 
     def view(ax: Axes, as_z: bool, as_log: bool) -> str:
         fit = fitted()
-        across, up = np.log10 if as_log else np.asarray, np.asarray if as_z else special.ndtr
+        across = np.log10 if as_log else np.asarray
+        up = np.asarray if as_z else special.ndtr
         middle, share = _points(fit)
         ax.plot(across(middle), up(special.ndtri(share)), **_DOTS)
         ax.plot(across(_GRID), up(_z(fit, _GRID)), color=COLORS["estimate"], label="Log-normal curve")
@@ -74,7 +79,9 @@ def straighten(gaps: pd.DataFrame | None = None) -> Explorer:
         ax.set_xticks(across(seconds), [str(size) for size in seconds])
         percents = np.array([1, 5, 15, 50, 85, 95, 99] if as_z else [0, 15, 50, 85, 100])
         z = special.ndtri(percents / 100)
-        labels = [f"{percent} %" + f" (z = {at:+.2f})" * as_z for percent, at in zip(percents, z, strict=True)]
+        labels = [f"{percent} %" for percent in percents]
+        if as_z:
+            labels = [f"{label} (z = {at:+.2f})" for label, at in zip(labels, z, strict=True)]
         ax.set_yticks(up(z), labels)
         xlabel = "Length of the interval (s, log scale)" if as_log else SIZE
         style.frame(ax, xlabel, "Share accepted", x=tuple(across([2, end_s])), y=(-3, 3) if as_z else (-0.03, 1.05))
@@ -85,17 +92,23 @@ def straighten(gaps: pd.DataFrame | None = None) -> Explorer:
         return f"The curve is {shape}. Bins at 0 or 100 % have no z, so they are not drawn."
 
     controls = {"as_z": tick("Stretch the shares: z scale"), "as_log": tick("Squeeze the lengths: log scale")}
-    return Explorer(view, controls, alt="Shares accepted, a curve through them, and a straight line.", origin=origin)
+    return View(view, controls, alt="Shares accepted, a curve through them, and a straight line.", origin=origin)
 
 
-def bissell(gaps: pd.DataFrame | None = None) -> Explorer:
-    """Log-probability paper, with a line to fit by eye."""
+def bissell(gaps: pd.DataFrame | None = None) -> View:
+    """Log-probability paper, with a line to fit by eye.
+
+    Args:
+        gaps: A decision table, as from `gl.read`. If left out, the simulated `solberg_like`.
+    """
     table, origin = table_or(gaps, "solberg_like")
     fitted = cache(lambda: regressions.bissell(table))
 
     def view(ax: Axes, median_s: float, slope: float, reveal: bool) -> str:
         fit = fitted()
-        middle, z = (values[fit.working["used"]] for values in (_points(fit)[0], fit.working["z"].to_numpy()))
+        used = fit.working["used"].to_numpy()
+        middle = _points(fit)[0][used]
+        z = fit.working["z"].to_numpy()[used]
         yours = slope * np.log10(middle / median_s)
         ax.vlines(middle, z, yours, color=COLORS["muted"], linewidth=1)
         ax.plot(middle, z, **_DOTS)
@@ -116,11 +129,15 @@ def bissell(gaps: pd.DataFrame | None = None) -> Explorer:
         "slope": slider("Slope", 1, 20, 0.1, 5),
         "reveal": tick("Show the computer's line"),
     }
-    return Explorer(view, controls, alt="Dots on log-probability paper, and a line to move.", origin=origin)
+    return View(view, controls, alt="Dots on log-probability paper, and a line to move.", origin=origin)
 
 
-def probit(gaps: pd.DataFrame | None = None) -> Explorer:
-    """The probit curve with its 95 % confidence band, and Fieller's limits for any point on it."""
+def probit(gaps: pd.DataFrame | None = None) -> View:
+    """The probit curve with its 95 % confidence band, and Fieller's limits for any point on it.
+
+    Args:
+        gaps: A decision table, as from `gl.read`. If left out, the simulated `solberg_like`.
+    """
     table, origin = table_or(gaps, "solberg_like")
 
     @cache
@@ -135,9 +152,13 @@ def probit(gaps: pd.DataFrame | None = None) -> Explorer:
         ax.fill_between(_GRID, *special.ndtr([z - margin, z + margin]), color="#D4D4D4", label="95 % confidence band")
         ax.plot(_GRID, special.ndtr(z), color=COLORS["estimate"], label="Fitted curve")
         ax.plot(*_points(fit), markersize=4, **_DOTS)
-        share, slope, end_s = percent / 100, fit.details["slope"], style.size_limit(fit.seconds)
+        share = percent / 100
+        slope = fit.details["slope"]
+        end_s = style.size_limit(fit.seconds)
         rise = special.ndtri(share) - fit.details["intercept"]
-        seconds, low, high = special.exp10([rise / slope, *fieller(rise, slope, covariance * [[1, -1], [-1, 1]])])
+        seconds = special.exp10(rise / slope)
+        # The rise is minus the intercept, which flips the sign of its covariance with the slope.
+        low, high = special.exp10(fieller(rise, slope, covariance * [[1, -1], [-1, 1]]))
         ax.axhline(share, color=COLORS["muted"], linestyle=":", linewidth=1)
         ax.plot([low, high], [share, share], "|-", color=style.SERIES[4], markersize=12, mew=2, label="Limits")
         if seconds <= end_s:
@@ -153,11 +174,15 @@ def probit(gaps: pd.DataFrame | None = None) -> Explorer:
         "percent": slider("Share accepted (%)", 5, 95, 1, 50),
         **sample_size(table, (30, 60, 100, 150, 300, 600, 1200)),
     }
-    return Explorer(view, controls, alt="An S-shaped curve in a gray band, through dots.", origin=origin)
+    return View(view, controls, alt="An S-shaped curve in a gray band, through dots.", origin=origin)
 
 
-def probit_lines(gaps: pd.DataFrame | None = None) -> Explorer:
-    """A probit line for each group, and the ratios of their medians beside Solberg and Oppenlander's 1.10."""
+def probit_lines(gaps: pd.DataFrame | None = None) -> View:
+    """A probit line for each group, and the ratios of their medians beside Solberg and Oppenlander's 1.10.
+
+    Args:
+        gaps: A decision table, as from `gl.read`. If left out, the simulated `solberg_like`.
+    """
     table, origin = table_or(gaps, "solberg_like")
     others = table.drop(columns=["size_s", "accepted", "driver", "count", "open_ended", "wait_s"], errors="ignore")
     columns = [name for name in others if 2 <= others[name].nunique() <= _MOST_GROUPS]
@@ -179,14 +204,15 @@ def probit_lines(gaps: pd.DataFrame | None = None) -> Explorer:
 
     controls = {"by": choice("Compare by", columns or ["nothing"]), **sample_size(table, (150, 300, 600, 1200))}
     alt = "A line per group on log-probability paper, and the ratios of their medians with limits."
-    return Explorer(view, controls, alt=alt, origin=origin, panels=(3, 2), slow=True)
+    return View(view, controls, alt=alt, origin=origin, panels=(3, 2), slow=True)
 
 
 def _ratios(ax: Axes, relative: pd.DataFrame) -> list[str]:
     """Draw each pair's longer median over its shorter, as the paper does, and give a sentence for each."""
     sentences = []
     for row, pair in enumerate(relative.to_dict("records")):
-        names, values = [pair["group"], pair["against"]], np.array([pair["low"], pair["ratio"], pair["high"]])
+        names = [pair["group"], pair["against"]]
+        values = np.array([pair["low"], pair["ratio"], pair["high"]])
         if pair["ratio"] < 1:
             names, values = names[::-1], 1 / values[::-1]
         ax.plot(values, [row] * 3, "o-", color=COLORS["estimate"], markevery=[1])

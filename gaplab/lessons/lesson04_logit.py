@@ -12,7 +12,7 @@ from scipy import special
 
 from gaplab.errors import NotEstimable, p_text
 from gaplab.estimators.machinery.counts import Counts
-from gaplab.estimators.machinery.sample import Rows, Sample
+from gaplab.estimators.machinery.sample import Sample
 from gaplab.lessons.inputs import table_or
 from gaplab.models import curve
 from gaplab.models.fitting import usable_rows
@@ -23,7 +23,7 @@ from gaplab.plots import style
 from gaplab.plots.style import COLORS, SERIES, SIZE
 from gaplab.traffic.simulator import simulate
 from gaplab.widgets.controls import choice, slider, steps, tick
-from gaplab.widgets.live import Explorer
+from gaplab.widgets.view import View
 
 __all__ = ["design_gap", "logit", "model_builder", "oversampling", "three_levels"]
 
@@ -47,14 +47,18 @@ _TERMS = {
 }
 
 
-def logit(gaps: pd.DataFrame | None = None) -> Explorer:
-    """Move a logit curve by hand, and watch its log-likelihood climb a hill."""
+def logit(gaps: pd.DataFrame | None = None) -> View:
+    """Move a logit curve by hand, and watch its log-likelihood climb a hill.
+
+    Args:
+        gaps: A decision table, as from `gl.read`. If left out, simulated trucks like Fitzpatrick's.
+    """
     table, origin = table_or(load("fitzpatrick_like").query(TRUCKS) if gaps is None else gaps)
     middles, slopes = np.linspace(*_MIDDLES, 71), np.linspace(*_SLOPES, 36)
 
     @cache
     def survey() -> tuple[Counts, list]:
-        counts = Sample(Rows(table)).keeping("all")
+        counts = Sample.of(table).keeping("all")
         hill = np.array([_log_likelihood(counts, middles[:, None], slope) for slope in slopes])
         # Tracing the contours once, on a spare figure, keeps each redraw quick.
         contours = Figure().subplots().contourf(middles, slopes, hill - hill.max(), [-300, -100, -30, -10, -3, 1])
@@ -62,7 +66,8 @@ def logit(gaps: pd.DataFrame | None = None) -> Explorer:
 
     def view(left: Axes, right: Axes, middle_s: float, slope: float, show: bool) -> str:
         counts, contours = survey()
-        bins, height = counts.binned(1), _log_likelihood(counts, middle_s, slope)
+        bins = counts.binned(1)
+        height = _log_likelihood(counts, middle_s, slope)
         left.plot(bins.middle, bins.share, linestyle="", label="Share accepted in a bin", **style.ACCEPTED)
         left.plot(_LENGTHS, special.expit(slope * (_LENGTHS - middle_s)), color=SERIES[4], label="Your curve")
         right.add_collection(PathCollection(contours, facecolors=_SHADES, linewidths=0), autolim=False)
@@ -90,10 +95,10 @@ def logit(gaps: pd.DataFrame | None = None) -> Explorer:
         "show": tick("Show the best fit"),
     }
     alt = "An S-shaped curve over the shares accepted, and its place on a map of the log-likelihood."
-    return Explorer(view, controls, alt=alt, origin=origin, panels=(3, 2))
+    return View(view, controls, alt=alt, origin=origin, panels=(3, 2))
 
 
-def design_gap() -> Explorer:
+def design_gap() -> View:
     """From a chance of acceptance to a gap and a sight distance, on three of Fitzpatrick's curves."""
     paper = load("fitzpatrick_1991_gaps").query("movement == 'right'").set_index(["site", "vehicle"]).to_dict("index")
 
@@ -102,7 +107,8 @@ def design_gap() -> Explorer:
         left.axhline(percent / 100, color=COLORS["muted"], linestyle=":")
         for place, (label, (site, vehicle, manual_s)) in enumerate(_GROUPS.items()):
             middle_s, high_s = paper[site, vehicle]["logit_50_s"], paper[site, vehicle]["logit_85_s"]
-            slope, color = special.logit(0.85) / (high_s - middle_s), SERIES[place + 1]
+            slope = special.logit(0.85) / (high_s - middle_s)
+            color = SERIES[place + 1]
             gap_s = middle_s + special.logit(percent / 100) / slope
             left.plot(_LENGTHS, special.expit(slope * (_LENGTHS - middle_s)), color=color, label=label)
             left.plot([gap_s, gap_s], [-1, percent / 100], "o--", color=color, linewidth=1)
@@ -120,19 +126,25 @@ def design_gap() -> Explorer:
 
     controls = {"percent": slider("Accepted (%)", 15, 99, 1, 50), "speed_mph": slider("Speed (mi/h)", 25, 65, 5, 45)}
     alt = "Acceptance curves for cars and trucks, and bars of the sight distance that each needs."
-    return Explorer(view, controls, alt=alt, origin="Curves through a paper's 50 % and 85 % gaps", panels=(5, 3))
+    return View(view, controls, alt=alt, origin="Curves through a paper's 50 % and 85 % gaps", panels=(5, 3))
 
 
-def three_levels() -> Explorer:
+def three_levels() -> View:
     """One offer, judged by each of Cassidy's three published models of right turns."""
     simple, full = published("cassidy_1995_simple"), published("cassidy_1995_full")
-    critical_s, plain = simple.critical_gap(), simple.probability(size_s=_LENGTHS)
-    fresh, beta = full.probability(size_s=_LENGTHS), full.coefficients["coefficient"].to_dict()
+    critical_s = simple.critical_gap()
+    plain = simple.probability(size_s=_LENGTHS)
+    fresh = full.probability(size_s=_LENGTHS)
+    beta = full.coefficients["coefficient"].to_dict()
 
     def view(first: Axes, second: Axes, third: Axes, size_s: float, wait_s: int, lag: bool) -> str:
-        middle_s = -(beta["Intercept"] + beta["wait_s"] * wait_s + beta["kind[T.lag]"] * lag) / beta["size_s"]
+        constant = beta["Intercept"] + beta["wait_s"] * wait_s
+        if lag:
+            constant += beta["kind[T.lag]"]
+        middle_s = -constant / beta["size_s"]
         moved = special.expit(beta["size_s"] * (_LENGTHS - middle_s))
-        chances = [float(size_s >= critical_s), np.interp(size_s, _LENGTHS, plain), np.interp(size_s, _LENGTHS, moved)]
+        all_or_nothing = 1.0 if size_s >= critical_s else 0.0
+        chances = [all_or_nothing, np.interp(size_s, _LENGTHS, plain), np.interp(size_s, _LENGTHS, moved)]
         first.plot([0, critical_s, critical_s, 20], [0, 0, 1, 1], color=SERIES[0])
         second.plot(_LENGTHS, plain, color=SERIES[0])
         third.plot(_LENGTHS, fresh, ":", color=COLORS["muted"], label="A gap, with no wait")
@@ -155,11 +167,15 @@ def three_levels() -> Explorer:
         "lag": tick("The offer is a lag"),
     }
     alt = "A step, an S-shaped curve, and a curve that shifts with waiting."
-    return Explorer(view, controls, alt=alt, origin="Published models", panels=(1, 1, 1), height_in=3.4)
+    return View(view, controls, alt=alt, origin="Published models", panels=(1, 1, 1), height_in=3.4)
 
 
-def model_builder(gaps: pd.DataFrame | None = None) -> Explorer:
-    """Tick terms into a logit, and compare it with the model of length alone. The die is a term of pure chance."""
+def model_builder(gaps: pd.DataFrame | None = None) -> View:
+    """Tick terms into a logit, and compare it with the model of length alone. The die is a term of pure chance.
+
+    Args:
+        gaps: A decision table, as from `gl.read`. If left out, the simulated `cassidy_like`.
+    """
     table, origin = table_or(gaps, "cassidy_like")
     offered = [name for name in _TERMS if name in table and table[name].nunique() > 1]
     sites = list(table["site"].dropna().unique()) if "site" in table else []
@@ -192,21 +208,24 @@ def model_builder(gaps: pd.DataFrame | None = None) -> Explorer:
     controls["roll"] = steps("Add a die", [("no", 0), *((f"try {n}", n) for n in range(1, 21))], 0)
     if len(sites) > 1:
         controls["site"] = choice("Site", [("All together", -1), *((str(name), n) for n, name in enumerate(sites))])
-    return Explorer(view, controls, alt="A bar for each term's t-statistic.", origin=origin, height_in=3, slow=True)
+    return View(view, controls, alt="A bar for each term's t-statistic.", origin=origin, height_in=3, slow=True)
 
 
-def oversampling() -> Explorer:
+def oversampling() -> View:
     """What a logit finds when an observer misses rejections, or acceptances, at random."""
     truth = published("cassidy_1995_simple")
     gaps = simulate(drivers=truth, major_vph=750, vehicles=10_000, seed=1).gaps
-    luck, true_s = np.random.default_rng(1).random(len(gaps)), truth.critical_gap()
+    luck = np.random.default_rng(1).random(len(gaps))
+    true_s = truth.critical_gap()
     true_curve = truth.probability(size_s=_LENGTHS)
 
     def view(ax: Axes, factor: float, correct: bool) -> str:
         kept = gaps[luck < np.where(gaps["accepted"], 1 / factor, factor)]
-        taken = kept["accepted"].to_numpy(float)
-        constant, slope = curve.fit_counts(kept["size_s"].to_numpy(), 2 * taken - 1, np.ones(len(kept)), "logit")
-        constant += np.log(factor) if correct else 0
+        taken = kept["accepted"].to_numpy()
+        signs = np.where(taken, 1.0, -1.0)
+        constant, slope = curve.fit_counts(kept["size_s"].to_numpy(), signs, np.ones(len(kept)), "logit")
+        if correct:
+            constant += np.log(factor)
         ax.plot(_LENGTHS, true_curve, color=COLORS["truth"], linewidth=3, label="True curve")
         ax.plot(_LENGTHS, special.expit(constant + slope * _LENGTHS), color=SERIES[0], label="Fitted to the record")
         style.mark(ax, -constant / slope, label="Its 50 % gap")
@@ -214,13 +233,13 @@ def oversampling() -> Explorer:
         style.legend(ax)
         return (
             f"Of {len(kept):,} simulated decisions on record, {100 * (1 - taken.mean()):.0f} % are rejections. The "
-            f"{'corrected ' * correct}constant is {constant:.2f} and the slope {slope:.2f}, so the 50 % gap is "
-            f"{-constant / slope:.1f} s; the truth is {true_s:.1f} s."
+            f"{'corrected constant' if correct else 'constant'} is {constant:.2f} and the slope {slope:.2f}, "
+            f"so the 50 % gap is {-constant / slope:.1f} s; the truth is {true_s:.1f} s."
         )
 
     factors = [("1/8", 1 / 8), ("1/4", 1 / 4), ("1/2", 1 / 2), ("1", 1), ("2", 2), ("4", 4), ("8", 8)]
     controls = {"factor": steps("Sampling factor k", factors, 1), "correct": tick("Correct the constant")}
-    return Explorer(view, controls, alt="A fitted S-shaped curve beside the true one.", origin="simulated")
+    return View(view, controls, alt="A fitted S-shaped curve beside the true one.", origin="simulated")
 
 
 def _log_likelihood(counts: Counts, middle_s: float | np.ndarray, slope: float) -> np.ndarray:
@@ -230,7 +249,7 @@ def _log_likelihood(counts: Counts, middle_s: float | np.ndarray, slope: float) 
 
 def _chances(ax: Axes, end_s: float, *, xlabel: str = SIZE, title: str = "", labeled: bool = True) -> None:
     ax.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10], integer=True))
-    style.share_frame(ax, xlabel, "Chance of acceptance" * labeled, x=(0, end_s), title=title)
+    style.share_frame(ax, xlabel, "Chance of acceptance" if labeled else "", x=(0, end_s), title=title)
     if not labeled:
         ax.yaxis.set_major_formatter("")
 

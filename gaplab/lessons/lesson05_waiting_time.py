@@ -15,7 +15,7 @@ from gaplab.plots import style
 from gaplab.traffic.capacity import capacity
 from gaplab.traffic.simulator import simulate
 from gaplab.widgets.controls import choice, slider, steps
-from gaplab.widgets.live import Explorer
+from gaplab.widgets.view import View
 
 __all__ = ["elasticity", "sampling_rules", "shrinking_gap", "waiting_time"]
 
@@ -26,7 +26,7 @@ _WAITS, _SIZES = np.linspace(0, 90, 46), np.linspace(0.5, 8, 76)
 _FOLLOW_UP_S = 2.6
 
 
-def waiting_time() -> Explorer:
+def waiting_time() -> View:
     """Polus' probability of accepting, against the length of the gap and against the wait."""
     model = published("polus_2005")
     at_once = 100 * model.probability(size_s=_SIZES)
@@ -54,10 +54,10 @@ def waiting_time() -> Explorer:
 
     controls = {"wait_s": slider(_WAIT, 0, 90, 1, 25), "size_s": slider("Gap (s)", 1.0, 6, 0.5, 3)}
     alt = "Left, an S-curve that moves toward shorter gaps. Right, curves that rise with the wait, one per gap."
-    return Explorer(view, controls, alt=alt, origin=_ORIGIN, panels=(1, 1))
+    return View(view, controls, alt=alt, origin=_ORIGIN, panels=(1, 1))
 
 
-def elasticity() -> Explorer:
+def elasticity() -> View:
     """The elasticity of Polus' probability of accepting with respect to the wait."""
     model = published("polus_2005")
     label_at = {1: 78, 2: 89, 3: 68, 4: 56, 5: 30}
@@ -80,13 +80,15 @@ def elasticity() -> Explorer:
 
     controls = {"wait_s": slider(_WAIT, 0, 90, 1, 25), "size_s": slider("Gap (s)", 1.0, 6, 0.5, 3)}
     alt = "Curves of elasticity against the wait: steep for short gaps, humped for middling ones, flat for long ones."
-    return Explorer(view, controls, alt=alt, origin=_ORIGIN)
+    return View(view, controls, alt=alt, origin=_ORIGIN)
 
 
-def shrinking_gap() -> Explorer:
+def shrinking_gap() -> View:
     """Polus' critical gap against the wait, within his study's range and far beyond it."""
     model = published("polus_2005")
-    studied_s, start_s, slope = model.observed["wait_s"][1], model.critical_gap(), model.substitution("wait_s")
+    _, studied_s = model.observed["wait_s"]
+    start_s = model.critical_gap()
+    slope = model.substitution("wait_s")
 
     def view(ax: Axes, wait_s: int, major_vph: int) -> str:
         # The line is drawn from its slope, because the model itself refuses to give a negative gap.
@@ -96,7 +98,8 @@ def shrinking_gap() -> Explorer:
         ax.axhline(0, color=_GRAY, linewidth=1)
         ax.plot(waits[:2], line[:2], color=_BLACK, label="Critical gap")
         ax.plot(waits[1:3], line[1:3], color=_BLACK, linestyle=":", label="The same line, continued")
-        ax.plot(wait_s, critical_s := line[3], "o", color=_BLACK, clip_on=False)
+        critical_s = line[3]
+        ax.plot(wait_s, critical_s, "o", color=_BLACK, clip_on=False)
         style.frame(ax, _WAIT, "Critical gap (s)", x=(0, 300), y=(-0.5, 4.5))
         style.legend(ax)
         found = f"After {wait_s} s the line gives {critical_s:.2f} s"
@@ -118,10 +121,10 @@ def shrinking_gap() -> Explorer:
         "major_vph": slider("Circulating (veh/h)", 100, 1500, 100, 1000),
     }
     alt = "A falling straight line that leaves the studied range at 90 s and later drops below zero."
-    return Explorer(view, controls, alt=alt, origin=_ORIGIN)
+    return View(view, controls, alt=alt, origin=_ORIGIN)
 
 
-def sampling_rules() -> Explorer:
+def sampling_rules() -> View:
     """What dropping long gaps, and keeping one decision per driver, do to a logit whose truth is known."""
     truth = published("polus_2005")
     edges = np.arange(0, 12.5, 0.5)
@@ -133,9 +136,10 @@ def sampling_rules() -> Explorer:
                 sign * np.histogram(table.loc[table["accepted"] == accepted, "size_s"], edges)[0]
                 for table in (_roundabout(), rows)
             )
-            style.bars(left, edges[:-1], edges[1:], everything, color="#DDDDDD", label="Left out" * accepted)
+            style.bars(left, edges[:-1], edges[1:], everything, color="#DDDDDD", label="Left out" if accepted else "")
             style.bars(left, edges[:-1], edges[1:], kept, color=style.COLORS[name], label=name.capitalize())
-        left.set_yticks(ticks := range(-1500, 501, 500), [f"{abs(tick):,}" for tick in ticks])
+        ticks = range(-1500, 501, 500)
+        left.set_yticks(ticks, [f"{abs(tick):,}" for tick in ticks])
         style.frame(left, style.SIZE, "Decisions", x=(0, 12), y=(-1500, 600))
         style.legend(left)
 
@@ -159,7 +163,7 @@ def sampling_rules() -> Explorer:
         "one_each": choice("Decisions", [("All of them", False), ("One per driver, at random", True)]),
     }
     alt = "Left, accepted and rejected decisions as mirrored bars. Right, the fitted S-curve beside the true one."
-    return Explorer(view, controls, alt=alt, origin="simulated", panels=(1.2, 1), slow=True)
+    return View(view, controls, alt=alt, origin="simulated", panels=(1.2, 1), slow=True)
 
 
 @cache

@@ -15,7 +15,7 @@ from gaplab.traffic import capacity as formulas
 from gaplab.traffic.drivers import Drivers
 from gaplab.traffic.simulator import simulate
 from gaplab.widgets.controls import choice, slider, steps
-from gaplab.widgets.live import Explorer
+from gaplab.widgets.view import View
 
 __all__ = ["capacity", "delay_experiment", "half_a_second", "siegloch"]
 
@@ -32,15 +32,14 @@ class Delays(NamedTuple):
     approach_delay_s: float
 
 
-def capacity() -> Explorer:
+def capacity() -> View:
     """From critical gap and follow-up time to capacity, control delay and level of service, for one movement."""
     flows = np.linspace(0, 1500, 31)
 
     def view(left: Axes, right: Axes, major_vph: int, volume_vph: int, critical_s: float, follow_up_s: float) -> str:
-        *curve, capacity_vph = (
-            formulas.capacity(major_vph=flow, critical_s=critical_s, follow_up_s=follow_up_s)
-            for flow in (*flows, major_vph)
-        )
+        headways = {"critical_s": critical_s, "follow_up_s": follow_up_s}
+        curve = [formulas.capacity(major_vph=flow, **headways) for flow in flows]
+        capacity_vph = formulas.capacity(major_vph=major_vph, **headways)
         left.plot(flows, curve, color=_BLACK, label="Capacity")
         left.axhline(volume_vph, color=style.SERIES[1], linestyle="--", label="Minor demand")
         left.plot(major_vph, capacity_vph, "o", color=_BLACK, clip_on=False)
@@ -48,16 +47,14 @@ def capacity() -> Explorer:
         style.legend(left)
 
         demands = np.linspace(0, min(800, 1.2 * capacity_vph), 60)
-        *delays, delay_s = (
-            formulas.control_delay(volume_vph=demand, capacity_vph=capacity_vph) for demand in (*demands, volume_vph)
-        )
-        right.plot(demands, delays, color=_BLACK)
-        _delay_dot(right, volume_vph, delay_s, _BLACK)
+        curve = [formulas.service(volume_vph=demand, capacity_vph=capacity_vph).delay_s for demand in demands]
+        served = formulas.service(volume_vph=volume_vph, capacity_vph=capacity_vph)
+        right.plot(demands, curve, color=_BLACK)
+        _delay_dot(right, volume_vph, served.delay_s, _BLACK)
         _delay_axes(right, _DEMAND, 800)
-        queue = formulas.queue_95(volume_vph=volume_vph, capacity_vph=capacity_vph)
         return (
             f"Capacity is {capacity_vph:,.0f} veh/h, and v/c is {volume_vph / capacity_vph:.2f}. Control delay is "
-            f"{_graded(volume_vph, capacity_vph)}. The 95th-percentile queue is {queue:.1f} vehicles."
+            f"{_graded(served)}. The 95th-percentile queue is {served.queue_95:.1f} vehicles."
         )
 
     controls = {
@@ -67,10 +64,10 @@ def capacity() -> Explorer:
         "follow_up_s": slider("Follow-up time (s)", 2.0, 4, 0.1, 3.3),
     }
     alt = "Left, capacity falls as the major flow grows. Right, delay rises ever faster through levels A to F."
-    return Explorer(view, controls, alt=alt, origin=_FORMULAS, panels=(1, 1))
+    return View(view, controls, alt=alt, origin=_FORMULAS, panels=(1, 1))
 
 
-def siegloch() -> Explorer:
+def siegloch() -> View:
     """Siegloch's regression on simulated drivers, with and without the standing queue that it needs."""
 
     def view(ax: Axes, vehicles: int, sd_s: float, minor_vph: int) -> str:
@@ -98,16 +95,16 @@ def siegloch() -> Explorer:
         "minor_vph": choice("The queue", queues),
     }
     alt = "A staircase of gaps against the number of vehicles that entered, with a line through the steps' means."
-    return Explorer(view, controls, alt=alt, origin="simulated")
+    return View(view, controls, alt=alt, origin="simulated")
 
 
-def delay_experiment() -> Explorer:
+def delay_experiment() -> View:
     """Cassidy's simulated delays for five critical gaps beside ours, at flows of your choice."""
     paper = load("cassidy_1995_delays").query("model == 'single value'").set_index("critical_s")
     panels = {"stop_line_delay_s": ("Stop-line delay (s)", 16), "approach_delay_s": ("Approach delay (s)", 60)}
 
     def view(left: Axes, right: Axes, critical_s: float, major_vph: int, minor_vph: int) -> str:
-        ours = pd.DataFrame([delays(gap_s, major_vph, minor_vph) for gap_s in paper.index], paper.index, [*panels])
+        ours = pd.DataFrame([delays(gap_s, major_vph, minor_vph) for gap_s in paper.index], paper.index)
         for ax, (name, (label, top_s)) in zip((left, right), panels.items(), strict=True):
             ax.plot(paper[name], "s--", color=style.SERIES[1], label="Paper")
             ax.plot(ours[name], "o-", color=_BLACK, label="Ours")
@@ -126,35 +123,34 @@ def delay_experiment() -> Explorer:
 
     controls = {
         "critical_s": steps("Critical gap (s)", paper.index.tolist(), 5.8),
-        "major_vph": steps(_MAJOR, [700, 750, 800, 838, 900, 950, 1000, 1050], 838),
-        "minor_vph": steps(_DEMAND, [50, 75, 100, 125, 156], 156),
+        "major_vph": steps(_MAJOR, [700, 750, 800, 838, 900, 950, 1000, 1050], CASSIDY_VPH["major_vph"]),
+        "minor_vph": steps(_DEMAND, [50, 75, 100, 125, 156], CASSIDY_VPH["minor_vph"]),
     }
     alt = "Two delays rise with the critical gap, the paper's more steeply than ours."
     origin = "Ours simulated; the paper's transcribed"
-    return Explorer(view, controls, alt=alt, origin=origin, panels=(1, 1), slow=True)
+    return View(view, controls, alt=alt, origin=origin, panels=(1, 1), slow=True)
 
 
-def half_a_second() -> Explorer:
+def half_a_second() -> View:
     """What an error in the critical gap does to the delay and level of service of a right turn."""
     true_s, follow_up_s = formulas.hcm_headways("right")
     flows = np.linspace(0, 1400, 57)
 
     def view(ax: Axes, major_vph: int, error_s: float, volume_vph: int) -> str:
-        results = []
+        def served(flow: float, critical_s: float) -> formulas.Service:
+            capacity_vph = formulas.capacity(major_vph=flow, critical_s=critical_s, follow_up_s=follow_up_s)
+            return formulas.service(volume_vph=volume_vph, capacity_vph=capacity_vph)
+
         for critical_s, name, label in ((true_s, "truth", "True"), (true_s + error_s, "estimate", "Estimated")):
-            capacities = [
-                formulas.capacity(major_vph=flow, critical_s=critical_s, follow_up_s=follow_up_s)
-                for flow in (*flows, major_vph)
-            ]
-            *curve, delay_s = (formulas.control_delay(volume_vph=volume_vph, capacity_vph=c) for c in capacities)
+            curve = [served(flow, critical_s).delay_s for flow in flows]
             ax.plot(flows, curve, color=style.COLORS[name], label=f"{label} critical gap")
-            _delay_dot(ax, major_vph, delay_s, style.COLORS[name])
-            results.append(_graded(volume_vph, capacities[-1]))
+            _delay_dot(ax, major_vph, served(major_vph, critical_s).delay_s, style.COLORS[name])
         _delay_axes(ax, _MAJOR, 1400)
         style.legend(ax)
+        true, estimated = served(major_vph, true_s), served(major_vph, true_s + error_s)
         return (
-            f"At {major_vph:,} veh/h, the true {true_s:.1f} s gives a control delay of {results[0]}. "
-            f"An estimate of {true_s + error_s:.1f} s gives {results[1]}."
+            f"At {major_vph:,} veh/h, the true {true_s:.1f} s gives a control delay of {_graded(true)}. "
+            f"An estimate of {true_s + error_s:.1f} s gives {_graded(estimated)}."
         )
 
     controls = {
@@ -163,7 +159,7 @@ def half_a_second() -> Explorer:
         "volume_vph": slider(_DEMAND, 50, 400, 25, 200),
     }
     alt = "Two curves of delay against major flow start together and draw apart through levels A to F."
-    return Explorer(view, controls, alt=alt, origin=_FORMULAS)
+    return View(view, controls, alt=alt, origin=_FORMULAS)
 
 
 @cache
@@ -185,9 +181,8 @@ def delays(critical_s: float, major_vph: int, minor_vph: int) -> Delays:
     return Delays(run.stop_line_delay_s, run.approach_delay_s)
 
 
-def _graded(volume_vph: float, capacity_vph: float) -> str:
-    flows = {"volume_vph": volume_vph, "capacity_vph": capacity_vph}
-    return f"{formulas.control_delay(**flows):,.1f} s, level {formulas.level_of_service(**flows)}"
+def _graded(served: formulas.Service) -> str:
+    return f"{served.delay_s:,.1f} s, level {served.level}"
 
 
 def _delay_dot(ax: Axes, flow_vph: float, delay_s: float, color: str) -> None:

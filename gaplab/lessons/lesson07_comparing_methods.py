@@ -1,8 +1,7 @@
 """Lesson 07: comparing methods."""
 
 import math
-from contextlib import suppress
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,16 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator, PercentFormatter
 from scipy import special
 
-from gaplab.errors import NotEstimable
 from gaplab.estimators.machinery.registry import METHODS, by_id
-from gaplab.estimators.machinery.sample import Rows, Sample
-from gaplab.lessons.inputs import table_or, with_cautions
+from gaplab.lessons.inputs import studies, table_or, with_cautions
 from gaplab.plots import classic, style
 from gaplab.plots.style import ACCEPTED, COLORS, REJECTED
 from gaplab.traffic.drivers import Drivers
-from gaplab.traffic.simulator import simulate
 from gaplab.widgets.controls import choice, slider, steps
-from gaplab.widgets.live import Explorer
+from gaplab.widgets.view import View
 
 __all__ = ["maximum_likelihood", "method", "race", "study_size"]
 
@@ -40,27 +36,41 @@ RUNNERS = (
     "maximum_likelihood",
 )
 SIZES = (15, 30, 60, 120, 250, 500)
-_POPULATION, _MOST_BRACKETS, _END_S = 10_000, 15, 16
+_MOST_BRACKETS, _END_S = 15, 16
 
 
-def method(gaps: pd.DataFrame | None = None, *, major_vph: float | None = None) -> Explorer:
-    """Any method's classic figure, from a drop-down. Only Ashworth's correction needs `major_vph`."""
+def method(gaps: pd.DataFrame | None = None, *, major_vph: float | None = None) -> View:
+    """Any method's classic figure, from a drop-down.
+
+    Args:
+        gaps: A decision table, as from `gl.read`. If left out, the simulated `stop_sign`.
+        major_vph: The conflicting flow, for Ashworth's correction. If left out, a slider sets it.
+    """
     table, origin = table_or(gaps)
     flow = 600 if gaps is None and major_vph is None else major_vph
 
-    def view(ax: Axes, name: str) -> str:
-        estimate = by_id(name, table, major_vph=flow)
+    def view(ax: Axes, name: str, assumed_vph: int | None = None) -> str:
+        estimate = by_id(name, table, major_vph=assumed_vph or flow)
         classic.draw(ax, estimate)
         style.legend(ax)
-        return with_cautions(repr(estimate).splitlines()[0], estimate)
+        sentence = f"{METHODS[name].title} gives {estimate.seconds:.2f} s. It measures {estimate.measures}."
+        if assumed_vph and "major_vph" in estimate.settings:
+            sentence += f" It assumes {assumed_vph:,} veh/h: set the slider to your site's major flow."
+        return with_cautions(sentence, estimate)
 
     titles = sorted((entry.title, name) for name, entry in METHODS.items())
     controls = {"name": choice("Method", titles, "equilibrium")}
-    return Explorer(view, controls, alt="The classic figure of the chosen method.", origin=origin)
+    if flow is None:
+        controls["assumed_vph"] = slider("Flow, for Ashworth (veh/h)", 50, 2000, 50, 600)
+    return View(view, controls, alt="The classic figure of the chosen method.", origin=origin)
 
 
-def maximum_likelihood(gaps: pd.DataFrame | None = None) -> Explorer:
-    """Slide a log-normal distribution over the drivers' brackets, and watch the log-likelihood."""
+def maximum_likelihood(gaps: pd.DataFrame | None = None) -> View:
+    """Slide a log-normal distribution over the drivers' brackets, and watch the log-likelihood.
+
+    Args:
+        gaps: A decision table, as from `gl.read`. If left out, the simulated `twelve_drivers`.
+    """
     table, origin = table_or(gaps, "twelve_drivers")
     fitted = cache(lambda: by_id("maximum_likelihood", table))
 
@@ -73,7 +83,9 @@ def maximum_likelihood(gaps: pd.DataFrame | None = None) -> Explorer:
         def height(mean: float, sd: float) -> float:
             return float(np.log(_chances(bounds, mean, sd)).sum())
 
-        here, peak, means = height(mean_s, sd_s), height(best.seconds, best.details["sd_s"]), np.linspace(2, 12, 61)
+        here = height(mean_s, sd_s)
+        peak = height(best.seconds, best.details["sd_s"])
+        means = np.linspace(2, 12, 61)
         right.plot(means, [height(mean, sd_s) for mean in means], color=COLORS["estimate"])
         right.axhline(peak, color=COLORS["muted"], linestyle=":", label="Highest possible")
         floor = 4 * peak - 3
@@ -93,30 +105,34 @@ def maximum_likelihood(gaps: pd.DataFrame | None = None) -> Explorer:
         "sd_s": slider("Standard deviation (s)", 0.3, 4, 0.1, 1),
     }
     alt = "Each driver's bracket over a distribution of critical gaps, beside the log-likelihood curve."
-    return Explorer(view, controls, alt=alt, origin=origin, panels=(2, 1), height_in=4.1)
+    return View(view, controls, alt=alt, origin=origin, panels=(2, 1), height_in=4.1)
 
 
-def race() -> Explorer:
+def race() -> View:
     """Twelve methods on 100 simulated studies of drivers whose true mean is known: bias and scatter."""
 
     def view(ax: Axes, side: Axes, major_vph: int, drivers: int, sd_s: float, waver_s: float) -> str:
-        results = studies(RUNNERS, major_vph, drivers, sd_s, waver_s)
-        table, rows = scores(results), np.arange(len(RUNNERS))
+        results = raced(RUNNERS, major_vph, drivers, sd_s, waver_s)
+        table = scores(results)
+        rows = np.arange(len(RUNNERS))
         jitter = np.random.default_rng(0).uniform(-0.25, 0.25, results.shape)
         dots = results.clip(2.05, 10.95).to_numpy().ravel(), (rows + jitter).ravel()
         ax.plot(*dots, ".", color=style.SERIES[4], markersize=4, alpha=0.35, label="One study")
         ax.plot(results.mean(), rows, "|", color=COLORS["estimate"], markersize=14, mew=2, label="Average")
         style.truth(ax, TRUE_MEAN_S)
-        ax.set_yticks(rows, RUNNERS, fontsize=9)
+        ax.set_yticks(rows, [METHODS[name].title for name in RUNNERS], fontsize=8)
         style.frame(ax, "Estimate (s); dots at an edge lie beyond it", x=(2, 11), y=(len(rows) - 0.4, -1.8))
         style.legend(ax)
         _scoreboard(side, table)
         first, second = table.nsmallest(2, "error").itertuples()
         sentence = (
-            f"Over 100 simulated studies of {drivers} drivers at {major_vph:,} veh/h, {first.Index} has the smallest "
-            f"typical error, {first.error:.2f} s. Next is {second.Index}, with {second.error:.2f} s."
+            f"Over 100 simulated studies of {drivers} drivers at {major_vph:,} veh/h, the smallest typical error is "
+            f"{first.error:.2f} s, by “{METHODS[first.Index].title}”. "
+            f"Next is “{METHODS[second.Index].title}”, with {second.error:.2f} s."
         )
-        return sentence + " Studies with no answer are left out of the scores." * bool(table["failed"].any())
+        if table["failed"].any():
+            sentence += " Studies with no answer are left out of the scores."
+        return sentence
 
     controls = {
         "major_vph": slider("Major flow (veh/h)", 200, 1200, 200, 600),
@@ -125,10 +141,10 @@ def race() -> Explorer:
         "waver_s": slider("Wavering (s)", 0, 2, 0.5, 0),
     }
     alt = "A row of dots for each method around the true mean, with its bias, scatter and typical error."
-    return Explorer(view, controls, alt=alt, origin="simulated", panels=(3, 2), height_in=4.6, slow=True)
+    return View(view, controls, alt=alt, origin="simulated", panels=(3, 2), height_in=4.6, slow=True)
 
 
-def study_size() -> Explorer:
+def study_size() -> View:
     """How often a simulated study lands close enough to the truth, as the number of drivers grows."""
 
     def view(left: Axes, right: Axes, name: str, major_vph: int, within_s: float) -> str:
@@ -148,7 +164,8 @@ def study_size() -> Explorer:
             ax.xaxis.set_minor_locator(NullLocator())
             style.frame(ax, "Drivers per study", label, x=(13, 570), y=span)
             style.legend(ax, 2)
-        goal, enough = f"nine simulated studies in ten within {within_s:g} s of the truth", close.index[close >= 0.9]
+        goal = f"nine simulated studies in ten within {within_s:g} s of the truth"
+        enough = close.index[close >= 0.9]
         verdict = f"{enough[0]} drivers bring {goal}" if len(enough) else f"none brings {goal}"
         failed = results[SIZES[0]].isna().mean()
         no_answer = f" With {SIZES[0]} drivers, {100 * failed:.0f} % of the studies give no answer." if failed else ""
@@ -160,27 +177,22 @@ def study_size() -> Explorer:
         "within_s": slider("Close enough (s)", 0.25, 1, 0.25, 0.5),
     }
     alt = "A band of estimates that narrows with more drivers, beside the share of studies that are close enough."
-    return Explorer(view, controls, alt=alt, origin="simulated", panels=(1, 1), slow=True)
+    return View(view, controls, alt=alt, origin="simulated", panels=(1, 1), slow=True)
 
 
 @cache
-def studies(
-    names: tuple[str, ...], major_vph: int, drivers: int, sd_s: float = 2, waver_s: float = 0, repeats: int = 100
+def raced(
+    names: tuple[str, ...], major_vph: int, size: int, sd_s: float = 2, waver_s: float = 0, count: int = 100
 ) -> pd.DataFrame:
     """A row per study and a column per method, blank where there is no answer."""
-    rows, rng = _population(major_vph, sd_s, waver_s), np.random.default_rng(drivers)
-    found = np.full((repeats, len(names)), np.nan)
-    for study in found:
-        sample = Sample(rows, np.bincount(rng.integers(_POPULATION, size=drivers), minlength=_POPULATION))
-        for column, name in enumerate(names):
-            with suppress(NotEstimable):
-                study[column] = METHODS[name].seconds(sample)
-    return pd.DataFrame(found, columns=names)
+    # Uncapped, the most cautious driver never gets out of heavy traffic. The cap costs the mean under 0.02 s.
+    drivers = Drivers(mean_s=TRUE_MEAN_S, sd_s=sd_s, waver_s=waver_s, max_s=15)
+    return studies(names, count=count, size=size, drivers=drivers, major_vph=major_vph)
 
 
 def by_size(name: str, major_vph: int) -> pd.DataFrame:
     """A row per study, a column per number of drivers."""
-    return pd.DataFrame({size: studies((name,), major_vph, size, repeats=200)[name] for size in SIZES})
+    return pd.DataFrame({size: raced((name,), major_vph, size, count=200)[name] for size in SIZES})
 
 
 def scores(results: pd.DataFrame) -> pd.DataFrame:
@@ -191,22 +203,16 @@ def scores(results: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-@lru_cache(maxsize=1)
-def _population(major_vph: int, sd_s: float, waver_s: float) -> Rows:
-    # Uncapped, the most cautious driver never gets out of heavy traffic. The cap costs the mean under 0.02 s.
-    drivers = Drivers(mean_s=TRUE_MEAN_S, sd_s=sd_s, waver_s=waver_s, max_s=15)
-    return Rows(simulate(major_vph=major_vph, drivers=drivers, vehicles=_POPULATION, seed=1).gaps)
-
-
 def _scoreboard(ax: Axes, table: pd.DataFrame) -> None:
     ax.set(xlim=(-0.8, 3.2), ylim=(len(table) - 0.4, -1.8))
     ax.set_axis_off()
     look: dict[str, Any] = {"ha": "right", "fontsize": 9, "in_layout": False}
     columns = {"Bias": "{:+z.2f}", "Scatter": "{:.2f}", "Typical\nerror": "{:.2f}", "No\nanswer": "{}"}
+    winner = table["error"].idxmin()
     for x, ((heading, form), name) in enumerate(zip(columns.items(), table, strict=True)):
         ax.text(x, -0.6, heading, va="bottom", **look)
         for y, (runner, value) in enumerate(table[name].items()):
-            weight = "bold" if runner == table["error"].idxmin() else "normal"
+            weight = "bold" if runner == winner else "normal"
             ax.text(x, y, form.format(value).replace("-", "\N{MINUS SIGN}"), va="center", weight=weight, **look)
 
 
@@ -224,8 +230,11 @@ def _chances(bounds: np.ndarray, mean_s: float, sd_s: float) -> np.ndarray:
 
 
 def _brackets(ax: Axes, bounds: np.ndarray, mean_s: float, sd_s: float) -> None:
-    (low, high), rows, grid = bounds.T, np.arange(1, len(bounds) + 1), np.linspace(0.05, _END_S, 200)
-    density, bottom = np.exp(-0.5 * _z(grid, mean_s, sd_s) ** 2) / grid, len(rows) + 0.7
+    low, high = bounds.T
+    rows = np.arange(1, len(bounds) + 1)
+    grid = np.linspace(0.05, _END_S, 200)
+    density = np.exp(-0.5 * _z(grid, mean_s, sd_s) ** 2) / grid
+    bottom = len(rows) + 0.7
     top = bottom - len(rows) * density / density.max()
     ax.fill_between(grid, bottom, top, color=style.SERIES[4], alpha=0.2, lw=0, label="Your distribution")
     ax.hlines(rows, low.clip(max=_END_S), high.clip(max=_END_S), color=COLORS["muted"])

@@ -1,21 +1,20 @@
 """Lesson 08: when traffic fools the estimate."""
 
-from functools import cache, lru_cache
+from functools import cache
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from gaplab.estimators.compare import compare
-from gaplab.lessons.inputs import in_studies
+from gaplab.lessons.inputs import studies
 from gaplab.models.curve import Z95
 from gaplab.models.panel_probit import panel_probit
 from gaplab.models.sources import fit_logit, published
 from gaplab.plots import style
 from gaplab.traffic.drivers import Drivers
 from gaplab.traffic.simulator import simulate
-from gaplab.widgets.controls import choice, slider, steps, tick
-from gaplab.widgets.live import Explorer
+from gaplab.widgets.controls import Control, choice, slider, steps, tick
+from gaplab.widgets.view import View
 
 __all__ = ["dispute", "flow_bias", "rejected_pile"]
 
@@ -29,7 +28,7 @@ _METHODS = {
 }
 
 
-def rejected_pile() -> Explorer:
+def rejected_pile() -> View:
     """Whose decisions fill the rejected pile, and what that does to the acceptance curve."""
 
     def view(left: Axes, right: Axes, major_vph: int, sd_s: float) -> str:
@@ -52,10 +51,10 @@ def rejected_pile() -> Explorer:
 
     controls = {"major_vph": slider("Major flow (veh/h)", 200, 1200, 200, 600), "sd_s": _spread(0.5)}
     alt = "Rejections come from drivers with long critical gaps, so the acceptance curve lies right of the true one."
-    return Explorer(view, controls, alt=alt, origin="simulated", panels=(1, 1))
+    return View(view, controls, alt=alt, origin="simulated", panels=(1, 1))
 
 
-def flow_bias() -> Explorer:
+def flow_bias() -> View:
     """Troutbeck's experiment: one population at six flows, by the logit and by three remedies."""
 
     def view(ax: Axes, method: str, bunched: bool, sd_s: float) -> str:
@@ -86,10 +85,10 @@ def flow_bias() -> Explorer:
         "sd_s": _spread(0.5),
     }
     alt = "Estimates against major flow, beside a level line at the true value."
-    return Explorer(view, controls, alt=alt, origin="simulated", slow=True)
+    return View(view, controls, alt=alt, origin="simulated", slow=True)
 
 
-def dispute() -> Explorer:
+def dispute() -> View:
     """Build drivers, patient or not, and see what a pooled logit and the panel probit say about waiting."""
 
     def view(ax: Axes, pooled: Axes, panel: Axes, percent: float, **settings: float) -> str:
@@ -123,7 +122,7 @@ def dispute() -> Explorer:
         "seed": slider("Study number", 1, 10, 1, 1),
     }
     alt = "Critical gap against time waited, true and by two models, and each model's effect with its 95 % limits."
-    return Explorer(view, controls, alt=alt, origin="simulated", panels=(4, 1, 1), slow=True)
+    return View(view, controls, alt=alt, origin="simulated", panels=(4, 1, 1), slow=True)
 
 
 @cache
@@ -146,23 +145,15 @@ def pile(major_vph: int, sd_s: float) -> tuple[pd.DataFrame, float]:
 
 
 @cache
-def experiment(method: str, sd_s: float, bunched: bool) -> pd.DataFrame:
-    """A row per study, a column per flow."""
-    results = {
-        flow: compare(studies, methods=[method], by="study", major_vph=flow, progress=False)["seconds"].to_numpy()
-        for flow, studies in _studies(sd_s, bunched).items()
-    }
-    return pd.DataFrame(results)
-
-
-@lru_cache(maxsize=1)
-def _studies(sd_s: float, bunched: bool) -> dict[int, pd.DataFrame]:
-    """The same drivers at each flow, divided into studies."""
-    drivers, tables = Drivers(mean_s=_MEAN_S, sd_s=sd_s), {}
+def experiment(method: str, sd_s: float, bunched: bool, seed: int = 1) -> pd.DataFrame:
+    """A row per study, a column per flow. The same drivers meet each flow."""
+    plan = {"count": _STUDIES, "size": _DRIVERS_PER_STUDY, "seed": seed}
+    drivers = Drivers(mean_s=_MEAN_S, sd_s=sd_s)
+    results = {}
     for flow in range(200, 1201, 200):
         bunching = {"min_headway_s": 2, "free_share": 0.75 * (1 - 2 * flow / 3600)} if bunched else {}
-        tables[flow] = in_studies(_STUDIES, _DRIVERS_PER_STUDY, drivers=drivers, major_vph=flow, **bunching)
-    return tables
+        results[flow] = studies([method], drivers=drivers, major_vph=flow, **plan, **bunching)[method]
+    return pd.DataFrame(results)
 
 
 @cache
@@ -203,5 +194,5 @@ def _limits(ax: Axes, value: float, reach: float, color: str) -> None:
     ax.set_xticks([])
 
 
-def _spread(least_s: float) -> object:
+def _spread(least_s: float) -> Control:
     return slider("Spread of drivers (s)", least_s, 2, 0.5, 2)

@@ -1,33 +1,31 @@
 """Lesson 09: planning a study, and checking its records."""
 
-from base64 import b64encode
 from functools import cache
 
-import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
 from gaplab.errors import NotEstimable
-from gaplab.estimators.compare import compare
-from gaplab.lessons.inputs import in_studies
-from gaplab.observations.bundled import folder, load
+from gaplab.lessons.inputs import studies
+from gaplab.observations.bundled import load
 from gaplab.observations.events import from_events
+from gaplab.observations.origin import origin_of
 from gaplab.observations.table import require_columns
 from gaplab.plots import style
 from gaplab.plots import timeline as drawing
 from gaplab.traffic.capacity import capacity
 from gaplab.traffic.drivers import Drivers
 from gaplab.widgets.controls import slider, steps
-from gaplab.widgets.live import Explorer
+from gaplab.widgets.view import View
 
-__all__ = ["field_sheet", "study_plan", "timeline"]
+__all__ = ["study_plan", "timeline"]
 
 _DRIVERS = Drivers(mean_s=6, sd_s=1.5)
 _STUDIES, _MAJOR_VPH, _FOLLOW_UP_S = 100, 600, 3.3
 
 
-def study_plan() -> Explorer:
+def study_plan() -> View:
     """How close a study of a given size comes to the truth, and how long it takes."""
 
     def view(ax: Axes, drivers: int, minor_vph: int) -> str:
@@ -53,18 +51,22 @@ def study_plan() -> Explorer:
         "minor_vph": slider("Minor flow (veh/h)", 20, 300, 10, 150),
     }
     alt = "A dot for each simulated study, scattered around the true mean."
-    return Explorer(view, controls, alt=alt, origin="simulated", height_in=2.7, slow=True)
+    return View(view, controls, alt=alt, origin="simulated", height_in=2.7, slow=True)
 
 
 @cache
-def planned(drivers: int) -> pd.Series:
+def planned(drivers: int, seed: int = 1) -> pd.Series:
     """Each simulated study's estimate; blank if it has none."""
-    studies = in_studies(_STUDIES, drivers, major_vph=_MAJOR_VPH, drivers=_DRIVERS)
-    return compare(studies, methods=["maximum_likelihood"], by="study", progress=False)["seconds"]
+    method = "maximum_likelihood"
+    return studies([method], count=_STUDIES, size=drivers, drivers=_DRIVERS, major_vph=_MAJOR_VPH, seed=seed)[method]
 
 
-def timeline(events: pd.DataFrame | None = None) -> Explorer:
-    """An event log and the decisions that it reduces to, one driver at a time, for checking against the video."""
+def timeline(events: pd.DataFrame | None = None) -> View:
+    """An event log and the decisions that it reduces to, one driver at a time, for checking against the video.
+
+    Args:
+        events: An event log, as from `gl.read_events`. If left out, the simulated `stop_sign_events`.
+    """
     log = load("stop_sign_events") if events is None else events
     require_columns(log, ["time_s", "event"], "The timeline's event log, from gl.read_events(path),")
     arrives = log["event"].astype(str).str.strip().str.lower() == "arrive"
@@ -91,7 +93,7 @@ def timeline(events: pd.DataFrame | None = None) -> Explorer:
         "window_s": steps("Seconds shown", [15, 30, 60, 120, 300], 60),
     }
     alt = "Major vehicles, minor-road events and the intervals offered, along a time axis."
-    return Explorer(view, controls, alt=alt, origin=log.attrs.get("origin", "your data"), height_in=3.2)
+    return View(view, controls, alt=alt, origin=origin_of(log) or "your data", height_in=3.2)
 
 
 def _story(own: pd.DataFrame, arrive_s: float) -> str:
@@ -109,16 +111,3 @@ def _story(own: pd.DataFrame, arrive_s: float) -> str:
         return f"{start} and accepts a {last['kind']} of at least {last['size_s']:.1f} s, still open when the log ends."
     doubt = " That is inconsistent: was a major vehicle missed?" if rejected.max() >= last["size_s"] else ""
     return f"{start} and accepts a {last['kind']} of {last['size_s']:.1f} s.{doubt}"
-
-
-def field_sheet() -> widgets.HTML:
-    """A link that downloads a printable sheet for timing drivers by hand. Typed up, it can be opened with `read`."""
-    page = b64encode((folder("data") / "field_sheet.html").read_bytes()).decode()
-    look = "color:var(--jp-content-link-color);text-decoration:underline"
-    link = f'<a download="field_sheet.html" href="data:text/html;base64,{page}" style="{look}">'
-    return _Link(f"{link}Download the field sheet</a>, then open it and print it.")
-
-
-class _Link(widgets.HTML):
-    def __repr__(self) -> str:
-        return "A link to the printable field sheet."

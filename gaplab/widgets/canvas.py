@@ -3,6 +3,7 @@
 import struct
 import zlib
 from collections.abc import Sequence
+from io import BytesIO
 from typing import Any
 
 import numpy as np
@@ -57,6 +58,14 @@ class Canvas:
         for artist in artists:
             self.figure.draw_artist(artist)
         return _encoded(np.asarray(self._agg.buffer_rgba()))
+
+    def file(self, kind: str) -> bytes:
+        """The picture as "png", "svg" or "pdf", laid out as on the screen."""
+        self.png()
+        self.figure.set_layout_engine("none")
+        buffer = BytesIO()
+        self.figure.savefig(buffer, format=kind, dpi=2 * DPI, facecolor="white")
+        return buffer.getvalue()
 
     def _draw_background(self, artists: list[Artist]) -> None:
         shown = [artist for artist in artists if artist.get_visible()]

@@ -1,38 +1,60 @@
-"""Controls whose labels are never cut off."""
+"""Controls as plain data. The Explorer makes widgets of them, and a page with no kernel can make its own."""
 
 from collections.abc import Iterable
-from typing import Any
-
-import ipywidgets as widgets
-
-
-def _look() -> dict[str, Any]:
-    return {
-        "style": {"description_width": "initial"},
-        "layout": widgets.Layout(width="360px", max_width="100%", margin="2px 16px 2px 2px"),
-    }
+from dataclasses import dataclass
+from typing import Any, Literal
 
 
-def slider(label: str, low: float, high: float, step: float, value: float) -> widgets.ValueWidget:
+@dataclass(frozen=True)
+class Control:
+    """Every value that a control can take, the text that stands for each, and the value at the start."""
+
+    kind: Literal["slider", "steps", "choice", "tick"]
+    label: str
+    values: tuple[Any, ...]
+    texts: tuple[str, ...]
+    start: Any
+    step: float | None = None
+    wide: bool = False
+
+    def __post_init__(self) -> None:
+        if self.start not in self.values:
+            raise ValueError(f"The control {self.label!r} starts at {self.start!r}, which is none of its values.")
+
+    @property
+    def slides(self) -> bool:
+        return self.kind in ("slider", "steps")
+
+
+def slider(label: str, low: float, high: float, step: float, value: float, *, wide: bool = False) -> Control:
     """A slider of whole numbers if `low` and `step` are ints, otherwise with as many decimals as they have."""
-    span = {"description": label, "min": low, "max": high, "step": step, "value": value}
-    if isinstance(low, int) and isinstance(step, int):
-        return widgets.IntSlider(**span, **_look())
     decimals = max(len(f"{number:.6f}".rstrip("0").partition(".")[2]) for number in (low, step))
-    return widgets.FloatSlider(**span, readout_format=f".{decimals}f", **_look())
+    count = int((high - low) / step + 1e-9) + 1
+    # Adding zero turns a rounded -0.0 into 0.0.
+    values = tuple(round(low + place * step, decimals) + 0 for place in range(count))
+    texts = tuple(f"{each:.{decimals}f}" for each in values)
+    start = value if isinstance(values[0], int) else float(value)
+    return Control("slider", label, values, texts, start, step, wide)
 
 
-def steps(label: str, options: Iterable[Any], value: Any) -> widgets.ValueWidget:
-    """A slider over a list of values, or of (label, value) pairs."""
-    return widgets.SelectionSlider(description=label, options=list(options), value=value, **_look())
+def steps(label: str, options: Iterable[Any], value: Any) -> Control:
+    """A slider over a list of values, or of (text, value) pairs."""
+    texts, values = _paired(options)
+    return Control("steps", label, values, texts, value)
 
 
-def choice(label: str, options: Iterable[Any], value: Any = None) -> widgets.ValueWidget:
-    """A drop-down over a list of values, or of (label, value) pairs. The first is chosen unless `value` says."""
-    chosen = {} if value is None else {"value": value}
-    return widgets.Dropdown(description=label, options=list(options), **chosen, **_look())
+def choice(label: str, options: Iterable[Any], value: Any = None) -> Control:
+    """A drop-down over a list of values, or of (text, value) pairs. The first is chosen unless `value` says."""
+    texts, values = _paired(options)
+    return Control("choice", label, values, texts, values[0] if value is None else value)
 
 
-def tick(label: str, value: bool = False) -> widgets.ValueWidget:
+def tick(label: str, value: bool = False) -> Control:
     """A check box."""
-    return widgets.Checkbox(description=label, value=value, indent=False, **_look())
+    return Control("tick", label, (False, True), ("no", "yes"), value)
+
+
+def _paired(options: Iterable[Any]) -> tuple[tuple[str, ...], tuple[Any, ...]]:
+    pairs = [option if isinstance(option, tuple) else (str(option), option) for option in options]
+    texts, values = zip(*pairs, strict=True)
+    return texts, values

@@ -1,18 +1,23 @@
-"""Controls wired to a view."""
+"""A view shown live, with widgets for its controls."""
 
 from base64 import b64encode
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from html import escape
+from pathlib import Path
 from threading import RLock
 from typing import Any
 
 import ipywidgets as widgets
 
-from gaplab.errors import DataError, NotEstimable
-from gaplab.plots.style import origin_label
-from gaplab.widgets.canvas import WIDTH_IN, Canvas
+from gaplab.errors import DataError, NotEstimable, require_choice
+from gaplab.observations.writing import write_new
+from gaplab.widgets.canvas import WIDTH_IN
+from gaplab.widgets.controls import Control
+from gaplab.widgets.still import still
+from gaplab.widgets.view import Drawing, View
 
-_WIDTH = f"{WIDTH_IN * 100:.0f}px"
+_PIXELS = round(WIDTH_IN * 100)
+_WIDTH = f"{_PIXELS}px"
 _TEXT = f"max-width:{_WIDTH};min-height:3em;margin:4px 0;line-height:1.5;font-size:14px"
 
 
@@ -20,66 +25,71 @@ class Explorer(widgets.VBox):
     """A picture, a sentence on what it shows, and the controls that change both.
 
     `controls` maps names to widgets. `sentence` is what the panel says now, and `error` is the
-    exception behind it, if there is one.
+    exception behind it, if there is one. `save` writes the picture to a file.
     """
 
-    def __init__(
-        self,
-        view: Callable[..., str],
-        controls: Mapping[str, widgets.ValueWidget],
-        *,
-        alt: str,
-        origin: str,
-        panels: Sequence[float] = (1,),
-        stacked: bool = False,
-        height_in: float = 3.7,
-        slow: bool = False,
-    ) -> None:
-        """`view(*axes, **control_values)` draws on empty axes and returns one sentence.
-
-        It is quick while limits, ticks, titles and legend labels stay as they were, so put changing
-        numbers into the sentence or `ax.text`. Sliders keep the axes' scales and ticks; any other
-        control starts from new axes. Twin axes and color bars are not supported.
-
-        alt: what kind of picture this is, for a screen reader; the sentence is added to it.
-        origin: where the data comes from, shown in the picture's corner.
-        panels: the relative widths of the axes, or their heights if `stacked`.
-        slow: draw only when a slider is let go, and show a bar meanwhile.
-        """
-        self.controls, self.sentence = dict(controls), ""
+    def __init__(self, view: View) -> None:
+        self.controls = {name: _widget(control, view.slow) for name, control in view.controls.items()}
+        self.sentence = ""
         self.error: Exception | None = None
-        self._view, self._alt, self._slow, self._png = view, alt, slow, b""
-        self._canvas, self._lock = Canvas(panels, height_in, stacked, origin_label(origin)), RLock()
+        self._view = view
+        self._drawing = Drawing(view)
+        self._canvas = self._drawing.canvas
+        self._png = b""
+        self._lock = RLock()
         self._panel, self._busy = widgets.HTML(), widgets.HTML()
-        knobs = widgets.Box(list(controls.values()), layout={"flex_flow": "row wrap", "max_width": _WIDTH})
-        super().__init__([knobs, self._busy, self._panel] if slow else [knobs, self._panel])
+        knobs = widgets.Box(list(self.controls.values()), layout={"flex_flow": "row wrap", "max_width": _WIDTH})
+        super().__init__([knobs, self._busy, self._panel] if view.slow else [knobs, self._panel])
         self.add_class("gl-explorer")
-        self._draw(fully=True)
+        self._draw()
         # A fault at the first drawing belongs to the cell, where a reader and the tests both see it.
         if self.error and not isinstance(self.error, DataError | NotEstimable):
             raise self.error
-        for control in controls.values():
-            if slow and hasattr(control, "continuous_update"):
-                control.continuous_update = False
+        for control in self.controls.values():
             control.observe(self._changed, "value")
 
+    def save(self, path: str | Path) -> Path:
+        """Save the picture as it stands. An existing file is never overwritten.
+
+        Args:
+            path: A new file, whose name ends in .svg, .png or .pdf.
+
+        Returns:
+            The file's path.
+
+        Example:
+            >>> gl.explore.raff().save("figure.svg").name
+            'figure.svg'
+        """
+        path = Path(path).expanduser()
+        ending = path.suffix.lower()
+        require_choice("The file name's ending", ending, (".svg", ".png", ".pdf"))
+        if self.error:
+            raise DataError(f"There is no picture to save. {self.sentence}")
+        # A drawing of its own, so that the one on the screen keeps its background.
+        write_new(path, self._view.draw(**self._drawing.values).canvas.file(ending.lstrip(".")))
+        return path
+
     def _changed(self, change: Mapping[str, Any]) -> None:
-        if self._slow:
+        if self._view.slow:
             self._busy.value = '<progress aria-label="Working"></progress> Working…'
-        self._draw(fully=not hasattr(change["owner"], "continuous_update"))
+        self._draw()
         self._busy.value = ""
 
-    def _draw(self, *, fully: bool) -> None:
+    def _draw(self) -> None:
         with self._lock:
             values = {name: control.value for name, control in self.controls.items()}
             try:
-                self.sentence = self._view(*self._canvas.wiped(fully=fully), **values)
-                self._png, self.error = self._canvas.png(), None
+                self.sentence = self._drawing.move(**values).sentence
+                self._png, self.error = self._drawing.png(), None
             except Exception as error:  # An error inside a callback is invisible unless shown here.
                 expected = isinstance(error, DataError | NotEstimable)
                 self.sentence = str(error) if expected else f"Something went wrong: {type(error).__name__}: {error}"
                 self._png, self.error = b"", error
             self._panel.value = self._html()
+
+    def _alt(self) -> str:
+        return f"{self._view.alt} {self.sentence}"
 
     def _html(self) -> str:
         # The ignore class keeps MathJax from reading a user's dollar signs as a formula.
@@ -87,17 +97,46 @@ class Explorer(widgets.VBox):
         if self.error:
             return text.format(f"<b>No picture.</b> {escape(self.sentence)}")
         source = f"data:image/png;base64,{b64encode(self._png).decode()}"
-        size = f"width:{_WIDTH};max-width:100%;aspect-ratio:{WIDTH_IN}/{self._canvas.figure.get_figheight()}"
-        image = f'<img src="{source}" alt="{escape(f"{self._alt} {self.sentence}")}" style="{size};display:block">'
+        size = f"width:{_WIDTH};max-width:100%;aspect-ratio:{WIDTH_IN}/{self._view.height_in}"
+        image = f'<img src="{source}" alt="{escape(self._alt())}" style="{size};display:block">'
         return image + text.format(escape(self.sentence))
 
     def _repr_mimebundle_(self, **kwargs: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         """The widget, and a still picture for wherever no kernel runs."""
-        data = {**super()._repr_mimebundle_(**kwargs), "text/plain": self.sentence}
+        widget = {**super()._repr_mimebundle_(**kwargs), "text/plain": self.sentence}
         if self.error:
-            return data, {}
-        look = {"alt": f"{self._alt} {self.sentence}", "width": round(WIDTH_IN * 100)}
-        return {**data, "image/png": b64encode(self._png).decode()}, {"image/png": look}
+            return widget, {}
+        data, metadata = still(self._png, self._alt(), self.sentence, _PIXELS)
+        return widget | data, metadata
 
     def __repr__(self) -> str:
         return self.sentence
+
+
+def _widget(control: Control, slow: bool) -> widgets.ValueWidget:
+    """A widget whose label is never cut off."""
+    width = "740px" if control.wide else "360px"
+    common = {
+        "description": control.label,
+        "value": control.start,
+        "style": {"description_width": "initial"},
+        "layout": widgets.Layout(width=width, max_width="100%", margin="2px 16px 2px 2px"),
+    }
+    if control.kind == "tick":
+        return widgets.Checkbox(indent=False, **common)
+    if control.kind == "choice":
+        return widgets.Dropdown(options=_options(control), **common)
+    common["continuous_update"] = not slow
+    if control.kind == "steps":
+        return widgets.SelectionSlider(options=_options(control), **common)
+    span = {"min": control.values[0], "max": control.values[-1], "step": control.step}
+    if isinstance(control.values[0], int):
+        return widgets.IntSlider(**span, **common)
+    decimals = len(control.texts[0].partition(".")[2])
+    return widgets.FloatSlider(readout_format=f".{decimals}f", **span, **common)
+
+
+def _options(control: Control) -> list[Any]:
+    if control.texts == tuple(map(str, control.values)):
+        return list(control.values)
+    return list(zip(control.texts, control.values, strict=True))

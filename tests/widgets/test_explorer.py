@@ -6,8 +6,9 @@ from PIL import Image
 
 import gaplab as gl
 from gaplab.plots import style
-from gaplab.widgets.controls import slider
+from gaplab.widgets.controls import choice, slider, steps, tick
 from gaplab.widgets.live import Explorer
+from gaplab.widgets.view import View
 
 
 def explorer(problem=None, start=1):
@@ -19,7 +20,7 @@ def explorer(problem=None, start=1):
         style.legend(ax)
         return f"The line <b>rises</b> by {n}."
 
-    return Explorer(view, {"n": slider("n", 1, 9, 1, start)}, alt='A "line".', origin="simulated")
+    return Explorer(View(view, {"n": slider("n", 1, 9, 1, start)}, alt='A "line".', origin="simulated"))
 
 
 def test_the_raff_explorer_starts_with_the_bin_width_and_agrees_with_the_call(decisions):
@@ -69,3 +70,51 @@ def test_an_error_in_a_callback_shows_in_the_panel_and_passes(problem):
 def test_a_fault_in_the_first_drawing_fails_the_cell():
     with pytest.raises(ZeroDivisionError):
         explorer(ZeroDivisionError(), start=3)
+
+
+def test_each_kind_of_control_lists_its_values_and_reaches_the_view():
+    controls = {
+        "a": slider("A", -0.3, 0.1, 0.1, 0),
+        "b": steps("B", [1, 5], 5),
+        "c": choice("C", [("One", 1), ("Two", 2)]),
+        "d": tick("D"),
+    }
+    assert controls["a"].values == (-0.3, -0.2, -0.1, 0, 0.1) and controls["a"].texts[3] == "0.0"
+    live = Explorer(View(lambda ax, **values: str(values), controls, alt="Nothing.", origin=""))
+    assert live.sentence == live._view.draw().sentence
+    for name, value in {"a": -0.2, "b": 1, "c": 2, "d": True}.items():
+        live.controls[name].value = value
+    assert live.sentence == "{'a': -0.2, 'b': 1, 'c': 2, 'd': True}"
+
+
+def test_the_output_stands_alone_without_its_widget():
+    data, _ = explorer()._repr_mimebundle_()
+    assert f'base64,{data["image/png"]}" alt="A &quot;line&quot;.' in data["text/html"]
+    assert data["text/html"].endswith(">The line &lt;b&gt;rises&lt;/b&gt; by 1.</p>")
+
+
+@pytest.mark.parametrize(("name", "start"), [("a.svg", b"<?xml"), ("a.PNG", b"\x89PNG"), ("a.pdf", b"%PDF")])
+def test_a_picture_is_saved_once(name, start, tmp_path):
+    line = explorer()
+    saved = line.save(tmp_path / name).read_bytes()
+    assert saved.startswith(start)
+    line.controls["n"].value = 4
+    with pytest.raises(gl.DataError, match="exists"):
+        line.save(tmp_path / name)
+    assert (tmp_path / name).read_bytes() == saved
+
+
+def test_the_picture_is_saved_as_it_stands(tmp_path):
+    moved = explorer()
+    before = moved.save(tmp_path / "before.png").read_bytes()
+    moved.controls["n"].value = 8
+    after = moved.save(tmp_path / "after.png").read_bytes()
+    assert before != after == explorer(start=8).save(tmp_path / "fresh.png").read_bytes()
+
+
+def test_saving_needs_a_picture_and_a_known_ending(tmp_path):
+    with pytest.raises(gl.DataError, match="svg"):
+        explorer().save(tmp_path / "figure")
+    with pytest.raises(gl.DataError, match="no picture to save. Too few"):
+        explorer(gl.NotEstimable("Too few."), start=3).save(tmp_path / "figure.png")
+    assert not list(tmp_path.iterdir())
