@@ -9,11 +9,13 @@ from gaplab.errors import DataError, NotEstimable
 from gaplab.observations.eventlog import EVENTS, MINOR_EVENTS, is_blank, normalized
 from gaplab.observations.grouping import BLANK, By, columns_of
 from gaplab.observations.neighbors import follow_ups
+from gaplab.observations.overlaps import Doubt, doubts
 from gaplab.observations.recording import Recording, taken_apart
 from gaplab.observations.table import require_columns
 from gaplab.observations.yielding import YieldsTo, streams_in
 
 __all__ = ["EVENTS", "follow_up_headways", "from_events", "intervals", "normalized", "reduce_log"]
+_MOST_DOUBTS = 10
 
 
 def from_events(events: pd.DataFrame, *, yields_to: YieldsTo = None) -> pd.DataFrame:
@@ -36,7 +38,8 @@ def from_events(events: pd.DataFrame, *, yields_to: YieldsTo = None) -> pd.DataF
             several streams and both left and right turns needs it; in others, streams are merged.
 
     Returns:
-        A row per interval offered to a driver. `.attrs["notes"]` says what was assumed.
+        A row per interval offered to a driver. `.attrs["notes"]` says what was assumed, and
+        `gl.audit` what looks wrong.
 
     Example:
         >>> gl.from_events(gl.load("twelve_drivers_events")).head(2)
@@ -45,6 +48,9 @@ def from_events(events: pd.DataFrame, *, yields_to: YieldsTo = None) -> pd.DataF
         1       1  gap     8.8      True     2.4
     """
     gaps, _ = _reduced(events, yields_to)
+    for kind, _, message in gaps.attrs.get("findings", ()):
+        if kind in ("out of step", "side by side"):
+            warnings.warn(message, stacklevel=2)
     return gaps
 
 
@@ -146,14 +152,21 @@ def _reduced(events: pd.DataFrame, yields_to: YieldsTo) -> tuple[pd.DataFrame, p
         gaps = gaps.drop(columns="open_ended")
     for name in labels:
         gaps[name] = labels[name].to_numpy()
-    if "driver" not in log:
-        for recording in attended:
-            _warn_of_overlap(recording.drivers)
     notes = _notes(recordings, decisions)
     if yields_to is None:
         notes += _merged(log)
     gaps.attrs = {**events.attrs, "notes": notes}
+    for doubt in doubts(attended, decisions)[:_MOST_DOUBTS]:
+        _attach(gaps, doubt)
     return gaps, decisions[["start_s", "streams"]]
+
+
+def _attach(gaps: pd.DataFrame, doubt: Doubt) -> None:
+    """Leave a doubt for the audit, with the span of its drivers' ids, so that it goes if they are filtered out."""
+    gaps.attrs["findings"] = [*gaps.attrs.get("findings", ()), tuple(doubt.finding)]
+    if doubt.drivers.dtype.kind == "i":
+        span = {doubt.finding.message: (int(doubt.drivers.min()), int(doubt.drivers.max()))}
+        gaps.attrs["doubted_drivers"] = gaps.attrs.get("doubted_drivers", {}) | span
 
 
 def _decisions(recording: Recording) -> pd.DataFrame:
@@ -201,14 +214,3 @@ def _merged(log: pd.DataFrame) -> list[str]:
         f"The streams {', '.join(map(repr, streams[:10]))} were merged, as if every driver yields to all of "
         "them. If some do not, say so with yields_to."
     ]
-
-
-def _warn_of_overlap(drivers: pd.DataFrame) -> None:
-    early = drivers["arrive"] < drivers["depart"].shift()
-    if early.any():
-        warnings.warn(
-            f"{early.sum()} driver(s) reach the line before the one ahead has left, first at "
-            f"{drivers['arrive'][early].iloc[0]:g} s. They were paired first in, first out. If a 'depart' "
-            "is missing there, every later driver is paired wrongly: add it.",
-            stacklevel=4,
-        )

@@ -27,8 +27,6 @@ def paired(minor: pd.DataFrame) -> pd.DataFrame:
     # Nullable ids would give nullable times, whose missing values slip through the comparisons below.
     times = times.reindex(columns=list(MINOR_EVENTS)).astype(float)
     arrival = minor["driver"].map(times["arrive"]).astype(float)
-    departure = minor["driver"].map(times["depart"]).astype(float)
-    last_served = times["arrive"][times["depart"].notna()].max()
 
     refuse_first(
         minor,
@@ -40,13 +38,27 @@ def paired(minor: pd.DataFrame) -> pd.DataFrame:
         (minor["event"] == "queue") & (arrival < minor["time_s"]),
         "joins the queue after reaching the line. Correct the time",
     )
-    refuse_first(
-        minor,
-        (minor["event"] == "arrive") & departure.isna() & (arrival < last_served),
-        "never departs, although later drivers do. Add the 'depart' event or delete this driver",
-    )
     labels = minor.drop(columns=["time_s", "event"]).replace("", np.nan).groupby("driver", sort=False).first()
     return times.join(labels).dropna(subset="arrive").sort_values("arrive", kind="stable")
+
+
+def refuse_overtaken(minor: pd.DataFrame, drivers: pd.DataFrame) -> None:
+    """Refuse a driver who stays at the line to the end while later ones in the same lane leave."""
+    served = drivers["arrive"].where(drivers["depart"].notna())
+    last_served = served.groupby(lanes_of(drivers)).transform("max")
+    overtaken = drivers.index[served.isna() & (drivers["arrive"] < last_served)]
+    refuse_first(
+        minor,
+        (minor["event"] == "arrive") & minor["driver"].isin(overtaken),
+        "never departs, although later drivers do. Add the 'depart' event or delete this driver",
+    )
+
+
+def lanes_of(drivers: pd.DataFrame) -> np.ndarray:
+    """A number for each driver's lane. Unless every driver's is given, all count as one lane."""
+    if "lane" in drivers and not is_blank(drivers["lane"]).any():
+        return pd.factorize(drivers["lane"])[0]
+    return np.zeros(len(drivers), dtype=int)
 
 
 def refuse_first(minor: pd.DataFrame, bad: pd.Series, complaint: str) -> None:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gaplab.observations.eventlog import labels_in, recordings_in
-from gaplab.observations.pairing import minor_events, paired
+from gaplab.observations.eventlog import MINOR_EVENTS, labels_in, recordings_in
+from gaplab.observations.pairing import minor_events, paired, refuse_overtaken
 from gaplab.observations.yielding import Streams, YieldsTo, rules_for, watched_by
 
 
@@ -38,6 +38,7 @@ def taken_apart(log: pd.DataFrame, yields_to: YieldsTo) -> list[Recording]:
     """The recordings of a normalized log. No two of their drivers have the same id."""
     rules = rules_for(log, yields_to)
     ids_repeat = _ids_repeat(log)
+    drivers_have_streams = bool(labels_in(log[log["event"].isin(MINOR_EVENTS)], "stream"))
     recordings = []
     first_id = 1
     for rows in recordings_in(log):
@@ -46,7 +47,9 @@ def taken_apart(log: pd.DataFrame, yields_to: YieldsTo) -> list[Recording]:
         if ids_repeat:
             minor["driver"] = f"{rows['recording'].iloc[0]}/" + minor["driver"].astype(str)
         drivers = paired(minor)
-        if "stream" in log and not labels_in(log[log["event"] == "arrive"], "stream"):
+        if "driver" in log:  # without ids, the driver left over is not the one at fault, which the audit finds
+            refuse_overtaken(minor, drivers)
+        if "stream" in log and not drivers_have_streams:
             drivers = drivers.drop(columns="stream")
         recordings.append(Recording(rows, minor, drivers, watched_by(drivers, minor, rules)))
     return recordings

@@ -46,17 +46,20 @@ def simulate_lane(
         for name, movement in movements.items()
     }
 
-    rows: list[tuple] = [(time_s, "major", stream) for stream, times in passages.items() for time_s in times]
+    rows = []
+    for stream, times in passages.items():
+        rows += [{"time_s": time_s, "event": "major", "stream": stream} for time_s in times]
     last_left = -np.inf
     for driver in drivers.itertuples():
         arrive = max(driver.join_s, last_left + driver.follow_up_s)
         last_left = _first_long_enough(met[driver.movement], arrive, driver.critical_s)
-        labels = (None, driver.driver, driver.movement, driver.vehicle)
+        labels = {"driver": driver.driver, "movement": driver.movement, "vehicle": driver.vehicle}
         if driver.join_s < arrive:
-            rows.append((driver.join_s, "queue", *labels))
-        rows += [(arrive, "arrive", *labels), (last_left, "depart", *labels)]
+            rows.append({"time_s": driver.join_s, "event": "queue", **labels})
+        rows.append({"time_s": arrive, "event": "arrive", **labels})
+        rows.append({"time_s": last_left, "event": "depart", **labels})
 
-    rows.append((duration_s, "end"))
+    rows.append({"time_s": duration_s, "event": "end"})
     exact = pd.DataFrame(rows, columns=["time_s", "event", "stream", "driver", "movement", "vehicle"])
     log = timed(exact.astype({"driver": "Int64"}), observer)
     log = log[log["time_s"] <= duration_s]
