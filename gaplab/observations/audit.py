@@ -63,7 +63,7 @@ def _diagnosis(table: pd.DataFrame, drivers: np.ndarray | None, known: list[Find
     lengths = symptoms.Lengths(table)
     if misread := symptoms.not_seconds(lengths) or symptoms.swapped(lengths):
         return misread
-    if any(finding.kind == "out of step" and finding.serious for finding in known):
+    if any(finding.kind in ("out of step", "never departs") and finding.serious for finding in known):
         return []
     shifted = [] if drivers is None or table.empty else symptoms.shifted(lengths, drivers)
     if shifted and shifted[0].serious:

@@ -8,6 +8,7 @@ from gaplab.observations.table import bad_cells, numbers, place, refuse, require
 
 MINOR_EVENTS = ("queue", "arrive", "depart")
 EVENTS = ("major", *MINOR_EVENTS, "end")
+MOST_RECORDINGS = 500
 LABELS = ("stream", "movement", "vehicle", "lane")
 # A column of the log must not overwrite one that the reduction makes.
 _MADE_LATER = ("kind", "size_s", "accepted", "wait_s", "open_ended", "count", *MINOR_EVENTS)
@@ -28,7 +29,13 @@ def normalized(events: pd.DataFrame) -> pd.DataFrame:
             log = log.drop(columns="driver")
         else:
             faults += bad_cells(events, "driver", minor & unnamed, "filled in for every minor vehicle, or for none")
-    if len(labels_in(log, "recording")) > 1:
+    recordings = len(labels_in(log, "recording"))
+    if recordings > MOST_RECORDINGS:
+        raise DataError(
+            f"The 'recording' column names {recordings:,} recordings; the limit is {MOST_RECORDINGS}. "
+            "If it holds something else, rename it."
+        )
+    if recordings > 1:
         faults += bad_cells(events, "recording", is_blank(log["recording"]), "filled in on every row")
     refuse(faults)
     if not (log["event"] == "arrive").any():
@@ -85,12 +92,13 @@ def _recording_numbers(log: pd.DataFrame) -> np.ndarray:
 def _one_spelling(column: pd.Series) -> pd.Series:
     """'Left', 'left ' and 'left' all become whichever is the most common."""
     spellings = column.value_counts().index
-    usual: dict[str, object] = {}
+    usual: dict[str, object] = {"": ""}
     for spelling in spellings:
         usual.setdefault(plain(spelling), spelling)
-    if len(usual) == len(spellings):
+    respelled = {spelling: usual[plain(spelling)] for spelling in spellings}
+    if all(spelling == other for spelling, other in respelled.items()):
         return column
-    return column.map({spelling: usual[plain(spelling)] for spelling in spellings})
+    return column.map(respelled)
 
 
 def _refuse_events_after_end(recording: pd.DataFrame) -> None:

@@ -6,20 +6,24 @@ import numpy as np
 import pandas as pd
 
 from gaplab.errors import counted
-from gaplab.observations.eventlog import is_blank, labels_in
+from gaplab.observations.eventlog import labels_in
+from gaplab.observations.pairing import has_lanes, lanes_of
 from gaplab.observations.recording import Recording
 
 LONGEST_FOLLOW_UP_S = 8.0  # twice the capacity manual's longest
+_MOST_MOVEMENTS = 16  # of four legs, with U-turns
 
 
 def sharing_a_lane(drivers: list[pd.DataFrame]) -> list[tuple]:
     """The movements of each lane, from each recording's drivers. A movement with a lane to itself is alone."""
     everyone = pd.concat(drivers)
-    movements = sorted(labels_in(everyone, "movement"), key=str)
-    if labels_in(everyone, "lane"):
+    if has_lanes(everyone.dropna(subset="depart")):
         lanes = [labels_in(rows, "movement") for _, rows in everyone.groupby("lane", observed=True)]
         return list(dict.fromkeys(tuple(sorted(lane, key=str)) for lane in lanes if lane))
 
+    movements = sorted(labels_in(everyone, "movement"), key=str)
+    if len(movements) > _MOST_MOVEMENTS:
+        return [tuple(movements)]
     apart = _side_by_side(drivers, movements)
     lanes = []
     for movement in movements:
@@ -59,8 +63,6 @@ def follow_ups(recordings: list[Recording], *, same_movement: bool) -> tuple[pd.
 
 def _side_by_side(recordings: list[pd.DataFrame], movements: list) -> set[tuple]:
     """Pairs of movements that wait at the line together too often for it to be a slip of the observer's."""
-    if not 2 <= len(movements) <= 24:
-        return set()
     apart = set()
     for one, other in combinations(movements, 2):
         together = drivers = 0
@@ -92,9 +94,7 @@ def _behind_leaders(recording: Recording, lanes: list[tuple], same_movement: boo
 
 
 def _lane_numbers(drivers: pd.DataFrame, lanes: list[tuple]) -> np.ndarray:
-    if "lane" in drivers and not is_blank(drivers["lane"]).all():
-        return pd.factorize(drivers["lane"])[0]
-    if len(lanes) < 2:
-        return np.zeros(len(drivers), dtype=int)
+    if has_lanes(drivers) or len(lanes) < 2:
+        return lanes_of(drivers)
     numbers = {movement: number for number, lane in enumerate(lanes) for movement in lane}
     return np.array([numbers.get(movement, -1) for movement in drivers["movement"]], dtype=int)

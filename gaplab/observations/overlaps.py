@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gaplab.observations.eventlog import moment
+from gaplab.observations.eventlog import is_blank, labels_in, moment
 from gaplab.observations.finding import Finding
-from gaplab.observations.pairing import lanes_of
+from gaplab.observations.pairing import has_lanes, lanes_of
 from gaplab.observations.recording import Recording
 
 _OVERLAP = "Drivers reach the line before the one ahead has left"
@@ -33,12 +33,22 @@ def doubts(recordings: list[Recording], decisions: pd.DataFrame) -> list[Doubt]:
     for recording in recordings:
         drivers = recording.drivers[["arrive", "depart"]]
         drivers = drivers.assign(longest_s=longest_s.reindex(drivers.index).to_numpy())
-        for _, lane in drivers.groupby(lanes_of(recording.drivers)):
-            overlap = [] if "driver" in recording.log else _overlap(recording, lane, ample_s)
+        for _, alike in drivers.groupby(_alike(recording)):
+            overlap = [] if "driver" in recording.log else _overlap(recording, alike, ample_s)
             found += overlap
             if not any(doubt.finding.serious for doubt in overlap):
-                found += _never_left(recording, lane, accepted_s.min())
+                found += _never_left(recording, alike, accepted_s.min(), ample_s)
     return sorted(found, key=lambda doubt: not doubt.finding.serious)
+
+
+def _alike(recording: Recording) -> np.ndarray:
+    """A number for each driver, which is the same for those whom the pairing could not tell apart."""
+    if has_lanes(recording.minor):
+        return lanes_of(recording.drivers)
+    at_line = recording.minor[recording.minor["event"] != "queue"]
+    if 1 < len(labels_in(at_line, "movement")) <= 16 and not is_blank(at_line["movement"]).any():
+        return pd.factorize(recording.drivers["movement"])[0]
+    return np.zeros(len(recording.drivers), dtype=int)
 
 
 def _overlap(recording: Recording, drivers: pd.DataFrame, ample_s: float) -> list[Doubt]:
@@ -65,7 +75,7 @@ def _overlap(recording: Recording, drivers: pd.DataFrame, ample_s: float) -> lis
     start = f"{_OVERLAP}, first at {within['arrive'].iloc[1]:.13g} s"
     if surprise[worst] > 9:
         message = (
-            f"{start}, and the line is not empty once while {len(within)} drivers come. Arrivals and departures "
+            f"{start}, and from then on it is never clear while {len(within)} drivers come. Arrivals and departures "
             f"are out of step, so these drivers have each other's gaps. {check}"
         )
         return [Doubt(Finding("out of step", True, message), within.index)]
@@ -77,16 +87,16 @@ def _overlap(recording: Recording, drivers: pd.DataFrame, ample_s: float) -> lis
     return [Doubt(Finding("side by side", False, message), drivers.index[overlaps[spell] > 0])]
 
 
-def _never_left(recording: Recording, drivers: pd.DataFrame, shortest_accepted_s: float) -> list[Doubt]:
+def _never_left(recording: Recording, drivers: pd.DataFrame, shortest_accepted_s: float, ample_s: float) -> list[Doubt]:
     waiting = drivers[drivers["depart"].isna() & (drivers["longest_s"] > shortest_accepted_s)]
     if waiting.empty:
         return []
-    driver = waiting.index[0]
+    driver, longest_s = waiting.index[0], waiting["longest_s"].iloc[0]
     message = (
-        f"Driver {driver} arrives at {_arrival(recording, driver)}, rejects {waiting['longest_s'].iloc[0]:g} s "
+        f"Driver {driver} arrives at {_arrival(recording, driver)}, rejects {longest_s:g} s "
         "and never departs. Unless that driver was still there at the end, add the 'depart' or delete the 'arrive'."
     )
-    return [Doubt(Finding("never departs", False, message), waiting.index[:1])]
+    return [Doubt(Finding("never departs", bool(longest_s > 2 * ample_s), message), waiting.index[:1])]
 
 
 def _arrival(recording: Recording, driver: object) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 from gaplab.errors import DataError
 from gaplab.observations.eventlog import MINOR_EVENTS, is_blank, moment
 
-_MOST_ABREAST = 4
+_MOST_LANES = 12
 
 
 def minor_events(recording: pd.DataFrame, first_id: int = 1) -> pd.DataFrame:
@@ -54,11 +54,14 @@ def refuse_overtaken(minor: pd.DataFrame, drivers: pd.DataFrame) -> None:
     )
 
 
-def lanes_of(drivers: pd.DataFrame) -> np.ndarray:
-    """A number for each driver's lane. Unless every driver's is given, all count as one lane."""
-    if "lane" in drivers and not is_blank(drivers["lane"]).any():
-        return pd.factorize(drivers["lane"])[0]
-    return np.zeros(len(drivers), dtype=int)
+def has_lanes(rows: pd.DataFrame) -> bool:
+    """Whether every row names its lane. A column with many values holds something else, such as positions."""
+    return "lane" in rows and not is_blank(rows["lane"]).any() and rows["lane"].nunique() <= _MOST_LANES
+
+
+def lanes_of(rows: pd.DataFrame) -> np.ndarray:
+    """A number for each row's lane. Without lanes, all are in one."""
+    return pd.factorize(rows["lane"])[0] if has_lanes(rows) else np.zeros(len(rows), dtype=int)
 
 
 def refuse_first(minor: pd.DataFrame, bad: pd.Series, complaint: str) -> None:
@@ -78,38 +81,29 @@ def _whole(ids: pd.Series) -> pd.Series:
 
 
 def _first_in_first_out(minor: pd.DataFrame, first_id: int) -> np.ndarray:
-    """Each event's driver. Of those side by side, the first whose lane and movement fit is the one who leaves."""
-    events = minor["event"].tolist()
-    lanes, movements = _labels(minor, "lane"), _labels(minor, "movement")
-    every_lane_given = None not in lanes
+    """Each event's driver, lane by lane. Of those side by side, the first who makes the movement leaves."""
+    events, lanes = minor["event"].tolist(), lanes_of(minor)
+    movements = [None] * len(minor)
+    if "movement" in minor:
+        movements = minor["movement"].astype(object).where(~is_blank(minor["movement"]), None).tolist()
     new_ids = count(first_id)
-    queues: dict[object, deque[int]] = defaultdict(deque)
-    at_line: deque[int] = deque()  # rows of arrivals
+    queues: dict[int, deque[int]] = defaultdict(deque)  # of ids
+    lines: dict[int, deque[int]] = defaultdict(deque)  # of the rows of arrivals
     ids = np.zeros(len(minor), dtype=int)
 
-    def fits(arrival: int, departure: int) -> bool:
-        pairs = [(labels[arrival], labels[departure]) for labels in (lanes, movements)]
-        return all(None in pair or pair[0] == pair[1] for pair in pairs)
-
     for row in np.lexsort((minor["event"].map(MINOR_EVENTS.index), minor["time_s"])):
-        queue = queues[lanes[row] if every_lane_given else None]
+        queue, line = queues[lanes[row]], lines[lanes[row]]
         if events[row] == "queue":
             ids[row] = next(new_ids)
             queue.append(ids[row])
         elif events[row] == "arrive":
             ids[row] = queue.popleft() if queue else next(new_ids)
-            at_line.append(row)
-        elif at_line:
-            fitting = (arrival for arrival in islice(at_line, _MOST_ABREAST) if fits(arrival, row))
-            arrival = next(fitting, at_line[0])
-            at_line.remove(arrival)
+            line.append(row)
+        elif line:
+            fitting = (other for other in islice(line, _MOST_LANES) if movements[other] in (None, movements[row]))
+            arrival = next(fitting, line[0]) if movements[row] is not None else line[0]
+            line.remove(arrival)
             ids[row] = ids[arrival]
         else:
             ids[row] = queue.popleft() if queue else next(new_ids)  # has not arrived, which `paired` refuses
     return ids
-
-
-def _labels(minor: pd.DataFrame, column: str) -> list:
-    if column not in minor:
-        return [None] * len(minor)
-    return minor[column].astype(object).where(~is_blank(minor[column]), None).tolist()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gaplab.observations.eventlog import MINOR_EVENTS, labels_in, recordings_in
+from gaplab.observations.eventlog import MINOR_EVENTS, is_blank, labels_in, recordings_in
 from gaplab.observations.pairing import minor_events, paired, refuse_overtaken
 from gaplab.observations.yielding import Streams, YieldsTo, rules_for, watched_by
 
@@ -23,9 +23,8 @@ class Recording(NamedTuple):
     def passages(self, streams: Streams) -> np.ndarray:
         """When vehicles of these streams passed, in order. Streams that have no names are all one."""
         majors = self.log[self.log["event"] == "major"]
-        if streams:
-            others = [stream for stream in labels_in(majors, "stream") if stream not in streams]
-            majors = majors[~majors["stream"].isin(others)]
+        if streams:  # blanks are left in only where all streams are merged
+            majors = majors[majors["stream"].isin(streams) | is_blank(majors["stream"])]
         return majors["time_s"].to_numpy()
 
     def by_streams(self) -> list[tuple[Streams, pd.DataFrame]]:

@@ -51,7 +51,7 @@ def rules_for(log: pd.DataFrame, yields_to: YieldsTo) -> dict[Any, Streams] | St
     if len(given) < len(yields_to):
         raise DataError(f"yields_to names a movement twice: {list(yields_to)}. Keep one spelling of each.")
     if left_out := [movement for movement in movements if plain(movement) not in given]:
-        known = [plain(movement) for movement in movements]
+        known = {plain(movement) for movement in movements}
         strangers = [movement for movement in yields_to if plain(movement) not in known]
         mistyped = f" No driver makes its {_listed(strangers)}: is that mistyped?" if strangers else ""
         raise _asking(f"yields_to leaves out the movement {_listed(left_out)}.{mistyped}", left_out, streams)
@@ -73,7 +73,8 @@ def watched_by(drivers: pd.DataFrame, minor: pd.DataFrame, rules: dict[Any, Stre
     refuse_first(
         minor[labeled],
         minor["movement"][labeled].astype(object) != movement[labeled],
-        "has another movement than on an earlier event. Correct the label, or look for a missed event before it",
+        "has another movement than on an earlier event. Correct the label, look for a missed event "
+        "before it, or, if the movements queue apart, give every minor event its 'lane'",
     )
     return pd.Series([rules.get(name) for name in drivers["movement"]], drivers.index, dtype=object)
 

@@ -1,5 +1,6 @@
 """The major stream, as an endless supply of headways in whole milliseconds."""
 
+import math
 from collections.abc import Iterator
 from itertools import repeat
 
@@ -34,7 +35,7 @@ def random_headways(
     def draw(count: int) -> np.ndarray:
         extra = rng.standard_exponential(count) * slack_s / free_share
         free = rng.random(count) < free_share
-        return np.maximum(milliseconds(min_headway_s + extra * free), 1)
+        return np.maximum(milliseconds(min_headway_s + np.where(free, extra, 0)), 1)
 
     return map(draw, repeat(BATCH))
 
@@ -48,7 +49,8 @@ def recorded_headways(headways_s: ArrayLike) -> Iterator[np.ndarray]:
             "headways_s must be one column of seconds, each above zero, such as "
             "gl.load('detector_headways')['headway_s']. Remove blanks and zeros first."
         )
-    return repeat(np.tile(milliseconds(series.to_numpy()), -(-BATCH // len(series))))
+    copies = math.ceil(BATCH / len(series))
+    return repeat(np.tile(milliseconds(series.to_numpy()), copies))
 
 
 def milliseconds(seconds: ArrayLike) -> np.ndarray:

@@ -46,10 +46,13 @@ class Run:
     @cached_property
     def events(self) -> pd.DataFrame:
         """The event log. Only vehicles that could not go straight to the line have a `queue` event."""
-        queued = self._join < self._arrive
-        # Under saturation each vehicle was already waiting when the one ahead left.
-        join = np.append(0, self._depart[:-1]) if self._saturated else self._join
-        queued = queued | self._saturated
+        if self._saturated:
+            # Each vehicle was already waiting when the one ahead left.
+            join = np.append(0, self._depart[:-1])
+            queued = np.full(len(join), True)
+        else:
+            join = self._join
+            queued = join < self._arrive
         parts = [
             pd.DataFrame({"time_s": times, "event": event, "driver": pd.array(ids, dtype="Int64")})
             for event, times, ids in [
@@ -78,8 +81,9 @@ class Run:
         if not self._saturated:
             raise NotEstimable("Entries per gap need a queue that never empties. Simulate with saturated=True.")
         # The last gap is left out: the vehicles ran out before it was full.
-        before = np.searchsorted(self._depart, self._majors[:-1], side="left")
-        return _simulated(pd.DataFrame({"size_s": np.diff(self._majors[:-1]).round(3), "entered": np.diff(before)}))
+        majors = self._majors[:-1]
+        left_before = np.searchsorted(self._depart, majors, side="left")
+        return _simulated(pd.DataFrame({"size_s": np.diff(majors).round(3), "entered": np.diff(left_before)}))
 
     @property
     def _ids(self) -> np.ndarray:

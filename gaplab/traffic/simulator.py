@@ -29,21 +29,34 @@ def simulate(
     headways_s: ArrayLike | None = None,
     saturated: bool = False,
 ) -> Run:
-    """Simulate `vehicles` minor-road drivers, and return a Run with `gaps`, `events` and mean delays.
+    """Simulate one minor lane that yields to one major stream.
 
     A vehicle reaches the line when it arrives, or `follow_up_s` after the one ahead left if that is
     later. It leaves at the start of the first interval that it accepts.
 
-    drivers: one critical gap in seconds; `Drivers(...)`; a scipy.stats distribution, drawn once per
-        driver; a list of critical gaps, used in turn; or a model, drawn afresh for each decision
-        (anything with `probability(size_s=array, wait_s=array, kind="lag" or "gap")`).
-    major_vph: Poisson traffic; shifted with `min_headway_s`; bunched (Cowan M3) with `free_share`
-        below 1 as well. Or give a recorded series as `headways_s`, which repeats as needed.
-    minor_vph: random arrivals, who may queue. Left out, each driver comes alone. With
-        `saturated=True` the queue never empties, and waits count from the line. A demand
-        above that saturated capacity is refused, even if impatience gathered in the queue would serve it.
-    seed: runs with the same seed meet the same traffic and the same luck, so a difference between
-        them comes from what you changed.
+    Args:
+        drivers: One critical gap in seconds; `Drivers(...)`; a scipy.stats distribution, drawn once
+            per driver; a list of critical gaps, used in turn; or a model, drawn afresh for each
+            decision (anything with `probability(size_s=array, wait_s=array, kind="lag" or "gap")`).
+        major_vph: The major flow. It is Poisson traffic unless the next options say otherwise.
+        minor_vph: Random arrivals, who may queue. Left out, each driver comes alone. A demand above
+            the saturated capacity is refused, even if impatience gathered in the queue would serve it.
+        follow_up_s: The time that a queued vehicle takes to move up to the line.
+        vehicles: How many minor-road drivers.
+        seed: Runs with the same seed meet the same traffic and the same luck, so a difference
+            between them comes from what you changed.
+        min_headway_s: The shortest major headway, for shifted exponential traffic.
+        free_share: Below 1, the other major vehicles are bunched at `min_headway_s` (Cowan M3).
+        headways_s: A recorded series in place of `major_vph`. It repeats as needed.
+        saturated: If True, the queue never empties, and waits count from the line.
+
+    Returns:
+        A Run, with the tables `gaps`, `events` and `drivers`, and the mean delays.
+
+    Example:
+        >>> run = gl.simulate(drivers=gl.Drivers(mean_s=6, sd_s=1), major_vph=600, vehicles=2000)
+        >>> round(gl.maximum_likelihood(run.gaps).seconds)
+        6
     """
     require_number("follow_up_s", follow_up_s)
     require_whole("vehicles", vehicles, high=1_000_000)
@@ -64,14 +77,16 @@ def simulate(
         else:
             headways = recorded_headways(np.asarray(headways_s))
         if demand_vph is not None:
-            times = np.cumsum(minor.standard_exponential(count)) * 3600 / demand_vph
+            mode, times = "queue", np.cumsum(minor.standard_exponential(count)) * 3600 / demand_vph
+        elif saturated:
+            mode, times = "saturated", np.zeros(count)
         else:
-            times = np.zeros(count) if saturated else minor.uniform(10, 30, count)
-        mode = "saturated" if saturated else "alone" if demand_vph is None else "queue"
+            mode, times = "alone", minor.uniform(10, 30, count)
         return _serve(headways, milliseconds(times), behavior(drivers, count, people), follow_up_s, mode)
 
     result = run(vehicles, minor_vph, saturated)
-    if minor_vph is not None and np.mean(result._join < result._arrive) > 0.6:
+    queued_share = np.mean(result._join < result._arrive)
+    if minor_vph is not None and queued_share > 0.6:  # a shorter queue is plainly below capacity
         capacity_vph = run(10_000, None, True).served_vph
         if minor_vph >= capacity_vph:
             raise DataError(
@@ -83,15 +98,30 @@ def simulate(
 
 
 def replicate(*, runs: int = 10, seed: int = 0, **settings: Any) -> pd.DataFrame:
-    """Repeat `simulate(**settings)` with seeds `seed`, `seed + 1`, ...: a row per run.
+    """Repeat a simulation with other seeds, to see how much of its result is luck.
 
-    The spread of the rows is the run-to-run uncertainty; `.sem()` gives that of their mean.
+    Args:
+        runs: How many times.
+        seed: The first seed. The others are `seed + 1`, `seed + 2` and so on.
+        **settings: The arguments of `simulate`.
+
+    Returns:
+        A row per run, with both mean delays and the flow served. The spread of the rows is the
+        run-to-run uncertainty; `.sem()` gives that of their mean.
+
+    Example:
+        >>> runs = gl.replicate(runs=20, drivers=5.8, major_vph=800)
+        >>> round(runs["stop_line_delay_s"].mean())
+        6
     """
     require_whole("runs", runs, high=10_000)
     names = ["stop_line_delay_s", "approach_delay_s", "served_vph"]
     seeds = pd.RangeIndex(seed, seed + runs, name="seed")
-    results = (simulate(seed=each, **settings) for each in seeds)
-    table = pd.DataFrame([[getattr(run, name) for name in names] for run in results], seeds, names)
+    rows = []
+    for each in seeds:
+        run = simulate(seed=each, **settings)
+        rows.append([getattr(run, name) for name in names])
+    table = pd.DataFrame(rows, index=seeds, columns=names)
     table.attrs["origin"] = "simulated"
     return table
 
@@ -102,14 +132,19 @@ def _serve(headways: Iterator[np.ndarray], times: np.ndarray, drivers: Behavior,
     departures: list[int] = []
     joins: list[int] = []
     next_major = chain.from_iterable(_passages(headways, batches, departures)).__next__
-    accepts, follow_up, queue = drivers.accepts, round(follow_up_s * 1000), mode == "queue"
-    major, free = next_major(), 0
+    accepts = drivers.accepts
+    follow_up = round(follow_up_s * 1000)
+    needs = (drivers.critical_s * 1000).round(6)
+    queue = mode == "queue"
+    major = next_major()  # when the next major vehicle passes
+    free = 0  # when the next driver can be at the line
 
-    for join, need in zip(times.tolist(), (drivers.critical_s * 1000).round(6).tolist(), strict=True):
+    for join, need in zip(times.tolist(), needs.tolist(), strict=True):
         if not queue:
             join = free if mode == "saturated" else max(major + join, free)
             joins.append(join)
-        start = line = join if join > free else free
+        line = join if join > free else free  # max() would slow this loop
+        start = line  # of the interval on offer
         while major <= start:
             major = next_major()
         if accepts is None:
@@ -121,7 +156,8 @@ def _serve(headways: Iterator[np.ndarray], times: np.ndarray, drivers: Behavior,
         departures.append(start)
         free = start + follow_up
 
-    join_ms, depart = times if queue else np.array(joins), np.array(departures)
+    join_ms = times if queue else np.array(joins)
+    depart = np.array(departures)
     arrive = np.maximum(join_ms, np.append(0, depart[:-1] + follow_up))
     majors = np.concatenate(batches)
     majors = majors[majors <= major]
@@ -130,10 +166,14 @@ def _serve(headways: Iterator[np.ndarray], times: np.ndarray, drivers: Behavior,
 
 def _passages(headways: Iterator[np.ndarray], batches: list[np.ndarray], departures: list[int]) -> Iterator[list[int]]:
     """Batches of passage times, kept in `batches`, until it is plain that the run will not end."""
-    clock = drawn = refused = served = 0
+    clock = drawn = served = 0
+    refused = 0  # major vehicles since anyone left
     for batch in headways:
-        refused = refused + len(batch) if len(departures) == served else 0
-        served, drawn = len(departures), drawn + len(batch)
+        drawn += len(batch)
+        refused += len(batch)
+        if len(departures) > served:
+            served = len(departures)
+            refused = 0
         if refused > 200_000:
             raise DataError(
                 f"Driver {served + 1} never found a gap, though {refused:,} vehicles passed. Lower the major "

@@ -74,10 +74,10 @@ def examined(log):
 
 
 def from_the_table_alone(gaps):
-    """Whether a finding is serious once `.attrs` are lost, as in a saved file."""
+    """Whether there is still a finding once `.attrs` are lost, as in a saved file."""
     bare = gaps.copy()
     bare.attrs = {}
-    return bool(gl.audit(bare)["serious"].any())
+    return bool((gl.audit(bare)["kind"] != "too few drivers").any())
 
 
 def moves(clean, gaps):

@@ -147,7 +147,7 @@ def test_recordings_on_one_clock_are_refused(minute):
         gl.from_events(minute.assign(recording=minute["recording"].shift()))
 
 
-@pytest.mark.filterwarnings("ignore")
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("label", ["lane", "movement"])
 def test_labels_tell_who_leaves_first_of_two_side_by_side(label):
     events = pd.DataFrame(
