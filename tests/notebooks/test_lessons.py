@@ -31,6 +31,14 @@ def numbers(text):
     return [float(number) for number in re.findall(r"(?<![\w.])-?\d+\.?\d*(?:e[-+]\d+)?", text)]
 
 
+def roughly(data):
+    if isinstance(data, dict):
+        return {key: roughly(value) for key, value in data.items()}
+    if isinstance(data, list):
+        return [roughly(value) for value in data]
+    return pytest.approx(data, rel=2e-3) if isinstance(data, float) else data
+
+
 def require_same_outputs(stored, fresh):
     for old, new in zip(stored, fresh, strict=True):
         then, now = ([printed(output) for output in cell.get("outputs", [])] for cell in (old, new))
@@ -49,12 +57,7 @@ def test_the_lesson_builds_to_what_is_stored(build, source):
     require_same_outputs(stored, notebook.cells)
     assert list(fresh) == list(exercises(source)), STALE
     for name, fields in exercises(source).items():
-        values = [fields.pop("answer"), *fields.get("mistakes", {}).values()]
-        now = [fresh[name].pop("answer"), *fresh[name].get("mistakes", {}).values()]
-        assert now == [pytest.approx(value, rel=2e-3) for value in values], (STALE, name)
-        for each in (fields, fresh[name]):
-            each["mistakes"] = list(each.get("mistakes", {}))
-        assert fresh[name] == fields, (STALE, name)
+        assert fresh[name] == roughly(fields), (STALE, name)
 
 
 @pytest.mark.slow
