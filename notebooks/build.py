@@ -20,7 +20,7 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
-from stills import LessonError, stored_outputs, tagged
+from outputs import LessonError, stored_outputs, tagged
 
 from gaplab.course.check import exercise_from
 from gaplab.course.pages import KERNEL

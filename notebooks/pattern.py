@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 
 from nbformat import NotebookNode
-from stills import tagged, text_of
+from outputs import tagged, text_of
 
 from gaplab.course.check import Choice, Number, floats
 
@@ -78,7 +78,7 @@ def _unfolded_results(name: str, below: list[tuple[NotebookNode, str]]) -> Itera
 
 def _section(cells: list[NotebookNode]) -> list[tuple[NotebookNode, str]]:
     """Each cell up to the next heading, with its text in sight."""
-    section = []
+    section: list[tuple[NotebookNode, str]] = []
     for cell in cells:
         text = "" if "prediction" in cell.metadata else _in_sight(cell)
         if cell.cell_type == "markdown" and re.search(_HEADING, text):

@@ -1,6 +1,6 @@
 """Lesson 06: delay and capacity."""
 
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -37,9 +37,9 @@ def capacity() -> View:
     flows = np.linspace(0, 1500, 31)
 
     def view(left: Axes, right: Axes, major_vph: int, volume_vph: int, critical_s: float, follow_up_s: float) -> str:
-        headways = {"critical_s": critical_s, "follow_up_s": follow_up_s}
-        curve = [formulas.capacity(major_vph=flow, **headways) for flow in flows]
-        capacity_vph = formulas.capacity(major_vph=major_vph, **headways)
+        capacity_at = partial(formulas.capacity, critical_s=critical_s, follow_up_s=follow_up_s)
+        curve = [capacity_at(major_vph=flow) for flow in flows]
+        capacity_vph = capacity_at(major_vph=major_vph)
         left.plot(flows, curve, color=_BLACK, label="Capacity")
         left.axhline(volume_vph, color=style.SERIES[1], linestyle="--", label="Minor demand")
         left.plot(major_vph, capacity_vph, "o", color=_BLACK, clip_on=False)

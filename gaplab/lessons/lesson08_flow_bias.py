@@ -1,6 +1,7 @@
 """Lesson 08: when traffic fools the estimate."""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -151,7 +152,7 @@ def experiment(method: str, sd_s: float, bunched: bool, seed: int = 1) -> pd.Dat
     drivers = Drivers(mean_s=_MEAN_S, sd_s=sd_s)
     results = {}
     for flow in range(200, 1201, 200):
-        bunching = {"min_headway_s": 2, "free_share": 0.75 * (1 - 2 * flow / 3600)} if bunched else {}
+        bunching: dict[str, Any] = {"min_headway_s": 2, "free_share": 0.75 * (1 - 2 * flow / 3600)} if bunched else {}
         results[flow] = studies([method], drivers=drivers, major_vph=flow, **plan, **bunching)[method]
     return pd.DataFrame(results)
 

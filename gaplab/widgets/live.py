@@ -13,7 +13,6 @@ from gaplab.errors import DataError, NotEstimable, require_choice
 from gaplab.observations.writing import write_new
 from gaplab.widgets.canvas import WIDTH_IN
 from gaplab.widgets.controls import Control
-from gaplab.widgets.still import still
 from gaplab.widgets.view import Drawing, View
 
 _PIXELS = round(WIDTH_IN * 100)
@@ -106,8 +105,8 @@ class Explorer(widgets.VBox):
         widget = {**super()._repr_mimebundle_(**kwargs), "text/plain": self.sentence}
         if self.error:
             return widget, {}
-        data, metadata = still(self._png, self._alt(), self.sentence, _PIXELS)
-        return widget | data, metadata
+        look = {"alt": self._alt(), "width": _PIXELS}
+        return {**widget, "image/png": b64encode(self._png).decode()}, {"image/png": look}
 
     def __repr__(self) -> str:
         return self.sentence

@@ -1,3 +1,4 @@
+from base64 import b64decode
 from io import BytesIO
 
 import numpy as np
@@ -88,9 +89,10 @@ def test_each_kind_of_control_lists_its_values_and_reaches_the_view():
 
 
 def test_the_output_stands_alone_without_its_widget():
-    data, _ = explorer()._repr_mimebundle_()
-    assert f'base64,{data["image/png"]}" alt="A &quot;line&quot;.' in data["text/html"]
-    assert data["text/html"].endswith(">The line &lt;b&gt;rises&lt;/b&gt; by 1.</p>")
+    line = explorer()
+    data, metadata = line._repr_mimebundle_()
+    assert b64decode(data["image/png"]) == line._png and data["text/plain"] == line.sentence
+    assert metadata["image/png"]["alt"] == f'A "line". {line.sentence}'
 
 
 @pytest.mark.parametrize(("name", "start"), [("a.svg", b"<?xml"), ("a.PNG", b"\x89PNG"), ("a.pdf", b"%PDF")])
