@@ -75,7 +75,7 @@ def _overlap(recording: Recording, drivers: pd.DataFrame, ample_s: float) -> lis
     start = f"{_OVERLAP}, first at {within['arrive'].iloc[1]:.13g} s"
     if surprise[worst] > 9:
         message = (
-            f"{start}, and from then on it is never clear while {len(within)} drivers come. Arrivals and departures "
+            f"{start}, and the line is not clear again while {len(within)} drivers come. Arrivals and departures "
             f"are out of step, so these drivers have each other's gaps. {check}"
         )
         return [Doubt(Finding("out of step", True, message), within.index)]

@@ -24,7 +24,7 @@ class Lengths:
         self.accepted = np.sort(self.size[self.taken])
         self.rejected = np.sort(self.size[~self.taken])
 
-    def where(self, decision: int) -> str:
+    def where(self, decision: int | np.integer) -> str:
         row = self.rows[decision]
         driver = f", driver {self.table['driver'].iloc[row]}" if "driver" in self.table else ""
         return place(self.table, self.table.index[row]) + driver
@@ -125,7 +125,8 @@ def _odd_stretch(odd: np.ndarray) -> slice | None:
 
 
 def outliers(lengths: Lengths) -> list[Finding]:
-    usual_s = np.fmin(quantile(lengths.rejected, 0.75), quantile(lengths.accepted, 0.25))
+    # In a tiny table the outlier may be the quartile itself, hence the cap.
+    usual_s = np.nanmin([quantile(lengths.rejected, 0.75), quantile(lengths.accepted, 0.25), 100])
     rejected_too_long = ~lengths.taken & (lengths.size > max(20, 4 * usual_s))
     accepted_too_long = lengths.taken & (lengths.size > max(120, 10 * quantile(lengths.accepted, 0.9)))
     # A long rejection drags a fitted curve far; a long acceptance moves only the averages.

@@ -6,6 +6,7 @@ import pytest
 from scipy import special, stats
 
 import gaplab as gl
+from gaplab.traffic.shared_lane import Movement, VehicleClass, simulate_lane
 
 Q, P, TC, TF = 800 / 3600, 200 / 3600, 5.8, 3
 ADAMS = (exp(Q * TC) - 1) / Q - TC
@@ -119,3 +120,18 @@ def test_entries_count_whole_vehicles_per_gap():
 def test_impossible_runs_are_explained(settings, words):
     with pytest.raises(gl.DataError, match=words):
         gl.simulate(**settings)
+
+
+@pytest.mark.parametrize(("yields_to", "conflicting_vph"), [(("EB",), 500), (("EB", "WB"), 800)])
+def test_a_full_lane_serves_the_capacity_of_the_streams_that_it_yields_to(yields_to, conflicting_vph):
+    hours = 8
+    log, _ = simulate_lane(
+        major_vph={"EB": 500, "WB": 300},
+        movements={"turn": Movement(flow_vph=800, yields_to=yields_to, critical_s=5.8, follow_up_s=3)},
+        vehicles={"car": VehicleClass(share=1)},
+        spread=0,
+        duration_s=hours * 3600,
+        seed=0,
+    )
+    capacity_vph = gl.capacity(major_vph=conflicting_vph, critical_s=5.8, follow_up_s=3)
+    assert (log["event"] == "depart").sum() / hours == pytest.approx(capacity_vph, rel=0.05)
