@@ -1,16 +1,27 @@
 """The `gaplab` command."""
 
 import argparse
+import io
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import gaplab
-from gaplab.errors import DataError, NotEstimable
+from gaplab.errors import DataError, NotEstimable, questions_of
+
+_FLAGS = {
+    "columns": "--column YOURS=OURS, once for each",
+    "events": "--event YOURS=OURS, once for each (leave OURS empty to skip that event)",
+    "yields_to": "--yields-to MOVEMENT=STREAM,STREAM, once for each movement",
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command. Bad input gives its message and exit status 1, not a traceback."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A Windows pipe may lack the letters of a path.
+            stream.reconfigure(errors="backslashreplace")
     words = list(sys.argv[1:] if arguments is None else arguments)
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         words.insert(0, "open")
@@ -25,9 +36,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         options.run(options)
     except (DataError, NotEstimable, OSError) as error:
-        print(f"gaplab: {error}", file=sys.stderr)
+        print(f"gaplab: {error}", *_hints(error), sep="\n", file=sys.stderr)
         return 1
     return 0
+
+
+def _hints(error: Exception) -> list[str]:
+    """The flags that answer an error's questions, whose message speaks of Python's arguments."""
+    asked = dict.fromkeys(each.argument for each in questions_of(error)) if isinstance(error, DataError) else {}
+    return [f"On the command line, {name}= is {_FLAGS.get(name, f'--{name}')}." for name in asked]
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -51,20 +68,11 @@ def _parser() -> argparse.ArgumentParser:
     command(_demo, "demo", "Serve the game and the best explorers as a page with no code.", "Options go to Voila.")
 
     sub = command(_report, "report", "Write an HTML report, and a CSV of its results, from your own file.")
-    sub.add_argument("file", metavar="FILE", type=_path, help="CSV, TSV, text or .xlsx")
+    sub.add_argument(
+        "file", metavar="FILE", type=_path, nargs="+", help="CSV, text or workbook; or several, or a folder"
+    )
     sub.add_argument("-o", "--output", type=_path, default="report.html", help="default: %(default)s")
-    sub.add_argument("--title")
-    sub.add_argument("--by", metavar="COLUMN", help="report each group of this column")
-    sub.add_argument("--major-vph", type=float, help="conflicting flow, for capacity")
-    sub.add_argument("--minor-vph", type=float, help="demand of the minor movement, for delay")
-    sub.add_argument("--follow-up-s", type=float, help="measured follow-up time")
-    sub.add_argument("--movement", help="left, through, right or major_left, for the HCM defaults")
-    sub.add_argument("--resamples", type=int)
-    sub.add_argument("--seed", type=int)
-    sub.add_argument("--column", metavar="YOURS=OURS", action="append", type=_pair, help="such as Luecke=size_s")
-    sub.add_argument("--accepted", metavar="VALUE", help="the value that means accepted")
-    sub.add_argument("--sheet", help="the sheet of a workbook")
-    sub.add_argument("--fps", type=float, help="frame rate, for times in video frames")
+    _add_report_options(sub)
 
     sub = command(_assign, "assign", "Give each student a simulated field log, and write an answer key.")
     sub.add_argument("roster", metavar="ROSTER.csv", type=_path, help="a column called id, or only one column")
@@ -77,6 +85,37 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _add_report_options(parser: argparse.ArgumentParser) -> None:
+    """Each is the argument of the same name of gl.report or gl.read. One that is not given is not passed."""
+    add = parser.add_argument_group("the report", argument_default=argparse.SUPPRESS).add_argument
+    add("--title")
+    add("--by", metavar="COLUMN", action="append", help="report each group of this column")
+    add("--facility", help="stop (the default), roundabout or crossing")
+    add("--major-vph", type=float, help="conflicting flow, for capacity; an event log has its own")
+    add("--minor-vph", type=float, help="demand of the minor movement, for delay")
+    add("--follow-up-s", type=float, help="measured follow-up time")
+    add("--movement", help="left, through, right or major_left, for the HCM defaults")
+    add("--lanes", type=int, help="of the major road: 2, 4 or 6")
+    add("--heavy-share", type=float, help="trucks and buses, from 0 to 1")
+    add("--grade-percent", type=float, help="of the minor approach")
+    add("--t-junction", action="store_true", help="a T-intersection")
+    add("--period-h", type=float, help="how long the flows last; default: 0.25")
+    add("--resamples", type=int)
+    add("--seed", type=int)
+    add("--anyway", action="store_true", help="recommend a value in spite of a serious finding")
+
+    add = parser.add_argument_group("if the file is ambiguous", argument_default=argparse.SUPPRESS).add_argument
+    pairs: dict[str, Any] = {"action": "append", "type": _pair}
+    add("--column", dest="columns", metavar="YOURS=OURS", **pairs, help="such as Luecke=size_s")
+    add("--event", dest="events", metavar="YOURS=OURS", **pairs, help='such as "Car goes by=major"')
+    add("--yields-to", metavar="MOVEMENT=STREAMS", **pairs, help="such as left=EB,WB")
+    add("--accepted", metavar="VALUE", help="the value that means accepted")
+    add("--rejected", metavar="VALUE", help="the value that means rejected")
+    add("--unit", type=_unit, help="seconds per unit, such as 0.1, or a clock, such as mm.ss")
+    add("--sheet", help="the sheet of a workbook")
+    add("--fps", type=float, help="frame rate, for times in video frames")
+
+
 def _path(text: str) -> Path:
     return Path(text).expanduser()
 
@@ -84,8 +123,15 @@ def _path(text: str) -> Path:
 def _pair(text: str) -> tuple[str, str]:
     yours, equals, ours = text.rpartition("=")
     if not equals:
-        raise argparse.ArgumentTypeError("write your heading, then =, then gaplab's name: Luecke=size_s")
+        raise argparse.ArgumentTypeError("write the file's word, then =, then what it stands for: Luecke=size_s")
     return yours, ours
+
+
+def _unit(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
 
 
 def _open(options: argparse.Namespace) -> None:
@@ -103,18 +149,19 @@ def _demo(options: argparse.Namespace) -> None:
 
 
 def _report(options: argparse.Namespace) -> None:
-    columns = dict(options.column) if options.column else None
-    try:
-        gaps = gaplab.read(
-            options.file, columns=columns, accepted=options.accepted, sheet=options.sheet, fps=options.fps
-        )
-    except DataError as error:
-        flags = {"columns=": "--column YOURS=OURS", "accepted=": "--accepted", "sheet=": "--sheet", "fps=": "--fps"}
-        hints = [f"On the command line, {name} is {flag}." for name, flag in flags.items() if name in str(error)]
-        raise DataError("\n".join([str(error), *hints])) from None
-    names = ["title", "by", "major_vph", "minor_vph", "follow_up_s", "movement", "resamples", "seed"]
-    given = {name: getattr(options, name) for name in names if getattr(options, name) is not None}
-    page = gaplab.report(gaps, options.output, progress=sys.stdout.isatty(), **given)
+    from gaplab.reading.files import read_either
+
+    given = {name: value for name, value in vars(options).items() if name not in ("run", "passed_on", "file", "output")}
+    if "columns" in given:
+        given["columns"] = dict(given["columns"])
+    if "events" in given:
+        given["events"] = {yours: ours or None for yours, ours in given["events"]}
+    if "yields_to" in given:
+        given["yields_to"] = {movement: streams.split(",") for movement, streams in given["yields_to"]}
+    reading = ("columns", "events", "accepted", "rejected", "unit", "sheet", "fps")
+    source = options.file if len(options.file) > 1 else options.file[0]
+    table = read_either(source, **{name: given.pop(name) for name in reading if name in given})
+    page = gaplab.report(table, options.output, progress=sys.stdout.isatty(), **given)
     print(f"Wrote {page}, with its results as CSV beside it.")
 
 

@@ -1,5 +1,9 @@
+import os
+import subprocess
+import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from gaplab.cli import main
@@ -54,3 +58,18 @@ def test_report_names_the_flag_that_a_file_needs_and_never_overwrites(cases, tmp
     assert b"5.76" in page
     assert main([*command, "--accepted", "2"]) == 1
     assert (tmp_path / "r.html").read_bytes() == page
+
+
+def test_report_asks_who_yields_to_whom_and_then_gives_each_movement_its_value(cases, tmp_path, capsys):
+    command = ["report", str(cases / "streams" / "events.csv"), "-o", str(tmp_path / "r.html"), "--resamples", "0"]
+    assert main(command) == 1
+    assert "--yields-to" in capsys.readouterr().err
+    assert main([*command, "--yields-to", "right=near", "--yields-to", "left=near,far", "--t-junction"]) == 0
+    best = pd.read_csv(tmp_path / "r.csv").query("row == 'recommended'").set_index("group")["seconds"]
+    assert best.to_dict() == {"left": 6.438, "right": 5.088}
+
+
+def test_a_path_that_the_terminal_cannot_spell_is_no_crash(tmp_path):
+    command = [sys.executable, "-m", "gaplab", "open", "東京", "--copy-only"]
+    ran = subprocess.run(command, cwd=tmp_path, env=os.environ | {"PYTHONIOENCODING": "cp1252"}, capture_output=True)
+    assert ran.returncode == 0 and rb"\u6771" in ran.stdout

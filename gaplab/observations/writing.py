@@ -56,7 +56,7 @@ def free_name(path: Path, *, also: str | None = None) -> Path:
 
 def csv_text(table: pd.DataFrame) -> str:
     """The table's columns as CSV, with an apostrophe before any text that a spreadsheet would run as a formula."""
-    return labeled(table).map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\r\n")
+    return labeled(table).astype(object).map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\r\n")
 
 
 def _encoded(text: str | bytes, path: Path) -> bytes:

@@ -1,25 +1,36 @@
 """One printable page of results for a study, and the same results as CSV."""
 
+import datetime
 import os
 from collections.abc import Mapping
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, StrictUndefined, Template
 
-from gaplab.errors import DataError, NotEstimable, require_choice, require_number
-from gaplab.estimators.compare import compare
-from gaplab.observations.table import require_columns, validate
-from gaplab.observations.writing import csv_text, free_name, write_new
-from gaplab.reporting import pictures
-from gaplab.reporting.performance import Site, performance
+from gaplab.errors import DataError, NotEstimable
+from gaplab.estimators.compare import estimators, progress_bar, require_resampling
+from gaplab.estimators.machinery.limits import outcomes
+from gaplab.estimators.machinery.registry import METHODS
+from gaplab.estimators.machinery.sample import Rows, Sample
+from gaplab.observations.audit import findings
+from gaplab.observations.events import from_events
+from gaplab.observations.flows import measure, shared_lanes
+from gaplab.observations.grouping import By, columns_of, groups
+from gaplab.observations.identity import drivers_of
+from gaplab.observations.origin import is_simulated, origin_of
+from gaplab.observations.table import validate
+from gaplab.observations.writing import csv_text, free_name, taken, write_all_new
+from gaplab.observations.yielding import YieldsTo
+from gaplab.reporting import pictures, waits
+from gaplab.reporting.conditions import FACILITIES, Place, refuse_what_has_no_part, traffic_of
 from gaplab.reporting.recommendation import recommend
-from gaplab.reporting.section import Study
-from gaplab.traffic.capacity import MOVEMENTS
+from gaplab.reporting.section import Section
 
-MOST_GROUPS = 24
+MOST_GROUPS = 24  # Each takes a page or two, and a few seconds.
 PerGroup = float | Mapping[Any, float] | None
 
 
@@ -27,71 +38,112 @@ def report(
     gaps: pd.DataFrame,
     path: str | os.PathLike[str],
     *,
-    by: str | list[str] | None = None,
+    by: By = None,
+    yields_to: YieldsTo = None,
+    facility: str = "stop",
     major_vph: PerGroup = None,
     minor_vph: PerGroup = None,
     follow_up_s: PerGroup = None,
     movement: str | Mapping[Any, str] | None = None,
     lanes: int = 2,
+    heavy_share: float = 0,
+    grade_percent: float = 0,
+    t_junction: bool = False,
+    period_h: float = 0.25,
     title: str | None = None,
     resamples: int = 1000,
     seed: int = 0,
+    anyway: bool = False,
     numbered: bool = False,
     progress: bool = True,
 ) -> Path:
-    """Write a decision table's results to the HTML file `path`, and as CSV beside it. Return the page's path.
+    """Write a study's results as one printable HTML page, and as CSV beside it.
 
-    The page holds a summary of the data, a recommended critical gap with its reason, the classic
-    figures and every method with its 95 % confidence limits. Maximum likelihood is recommended if
-    drivers are known and consistent; failing that, Ashworth, the probit or Raff. In the CSV file,
-    the column `row` tells the `recommended` value from the `hcm_default` and each `method`.
+    The page has the audit's findings, a recommended critical gap with its reason, capacity and delay, and
+    every method with its 95 % confidence limits. Maximum likelihood is recommended if drivers are known
+    and consistent; failing that, Ashworth, the probit or Raff.
 
-    by: one or more columns; each group is analyzed alone. The next four options may then be dicts
-        with a value per group.
-    major_vph: the conflicting flow, which adds capacity. minor_vph: the demand, which adds delay
-        and level of service.
-    follow_up_s: the HCM's default if left out.
-    movement, lanes: choose the HCM's defaults, as in `hcm_headways`. Left out, the movement is the
-        most common one in the `movement` column, or else "left". The page says which.
-    resamples, seed, progress: as in `compare`.
-    numbered: if a name is taken, write name-2.html, name-3.html, ... and raise no DataError. No
-        file is ever overwritten.
+    Args:
+        gaps: A decision table, or an event log. A log also gives the flows, the follow-up time and the
+            observed delay. Its movements are reported apart, unless one flow is given for all of them.
+        path: The page to write, ending in .html. No file is ever overwritten.
+        by: One or more columns; each group is analyzed alone. `major_vph`, `minor_vph`, `follow_up_s` and
+            `movement` may then be dicts with a value per group.
+        yields_to: For a log with several major streams, as in `from_events`.
+        facility: "stop", "roundabout" or "crossing". It chooses the defaults and the formulas.
+        major_vph: The conflicting flow, which adds capacity, or a pedestrian's wait.
+        minor_vph: The demand, which adds delay and level of service.
+        follow_up_s: The follow-up time. The HCM's default serves if it is neither given nor in the log.
+        movement, lanes, heavy_share, grade_percent, t_junction: These choose the HCM's defaults, as in
+            `hcm_headways`. Left out, the movement is the most common one in the data, or else "left".
+        period_h: How long the flows last, in hours.
+        title: The page's heading.
+        resamples, seed, progress: As in `compare`.
+        anyway: Recommend a value in spite of a serious finding that you have looked into.
+        numbered: If the name is taken, write name-2.html, name-3.html and so on.
+
+    Returns:
+        The page's path. In the CSV file, the column `row` tells the `recommended` value from the
+        `hcm_default` and from each `method`.
+
+    Example:
+        >>> gaps = gl.load("stop_sign")
+        >>> gl.report(gaps, "site.html", major_vph=600, minor_vph=150, resamples=50, progress=False).name
+        'site.html'
     """
     page = _unused(path, numbered)
-    table = _decisions(gaps)
-    columns = [] if by is None else [by] if isinstance(by, str) else list(by)
-    groups = _groups(table, columns)
+    place = Place(facility, lanes, heavy_share, grade_percent, t_junction, period_h)
     given = {"major_vph": major_vph, "minor_vph": minor_vph, "follow_up_s": follow_up_s, "movement": movement}
-    sites = _sites(list(groups), given, lanes)
+    refuse_what_has_no_part(place, given)
+    require_resampling(resamples, seed)
 
-    studies = []
-    for (key, group), site in zip(groups.items(), sites, strict=True):
-        results = compare(group, major_vph=site.major_vph, resamples=resamples, seed=seed, progress=progress)
-        best = recommend(group, results, site.major_vph)
-        name = ", ".join(map(str, key)) if isinstance(key, tuple) else str(key)
-        studies.append(Study(name, group, site, results, best, *performance(group, best, site)))
+    log = gaps if _is_log(gaps) else None
+    if log is None and yields_to is not None:
+        raise DataError("yields_to is for an event log, and these are decisions already. Leave it out.")
+    table = _decisions(gaps if log is None else from_events(log, yields_to=yields_to))
+    if log is not None and by is None:
+        by = _natural_groups(table, place, is_one_flow=yields_to is None and _has_one_for_all(given))
+    parts = groups(table, by, most=MOST_GROUPS)
+    traffic = traffic_of(parts, given, {} if log is None else measure(log, yields_to, by))
 
-    origin = str(gaps.attrs.get("origin", ""))
-    found = {study.name: study.best for study in studies if study.best}
+    found = findings(table)
+    sections = []
+    with progress_bar(len(parts) * resamples, progress) as tick:
+        for key, part in parts.items():
+            rows, flow = Rows(part), traffic[key].major_vph
+            results = outcomes(Sample(rows, brief=True), estimators(METHODS, flow), resamples, seed, tick)
+            is_sound = not any(finding.serious for finding in [*found, *rows.findings])
+            best = recommend(rows, results, flow) if is_sound or anyway else None
+            sections.append(Section(key, rows, results, best, traffic[key], place))
+
+    shared = shared_lanes(log) if log is not None and facility != "crossing" else []
+    origin = origin_of(table)
     html = _template().render(
         title=title or "Gap acceptance study",
-        studies=studies,
-        by=columns,
+        file=gaps.attrs.get("file", ""),
+        date=datetime.date.today().isoformat(),
         origin=origin,
+        simulated=is_simulated(origin),
         recognized=gaps.attrs.get("recognized", ""),
-        notes=gaps.attrs.get("notes", []),
-        pooled=[name for name in ("site", "movement", "vehicle") if _pools(table, name, columns)],
-        splits_drivers="driver" in table
-        and sum(g["driver"].nunique() for g in groups.values()) > table["driver"].nunique(),
-        shared_demand=len(studies) > 1 and minor_vph is not None and not isinstance(minor_vph, Mapping),
-        overview=pictures.groups(found, origin) if len(found) > 1 else None,
-        settings={"by": by, **given, "lanes": lanes, "resamples": resamples, "seed": seed},
+        notes=list(dict.fromkeys([*gaps.attrs.get("notes", []), *table.attrs.get("notes", [])])),
+        findings=found,
+        anyway=anyway,
+        place=place,
+        facility=FACILITIES[facility],
+        sections=sections,
+        by=columns_of(by),
+        pooled=_pooled(table, columns_of(by)),
+        splits_drivers=_splits_drivers(table, parts),
+        shared=shared,
+        lanes=list(waits.lanes(sections, shared if columns_of(by) == ["movement"] else [], place)),
+        shared_demand=len(sections) > 1 and _has_one_for_all({"minor_vph": minor_vph}),
+        pictures=pictures,
+        settings={"by": by, "yields_to": yields_to, **given, **vars(place), "resamples": resamples, "seed": seed},
         versions={name: version(name) for name in ("gaplab", "numpy", "pandas", "scipy", "statsmodels")},
         csv_name=page.with_suffix(".csv").name,
     )
-    sheet = csv_text(pd.concat([study.exported() for study in studies]).assign(origin=origin))
-    write_new(page, html)
-    write_new(page.with_suffix(".csv"), sheet)
+    sheet = pd.concat([section.exported() for section in sections]).assign(origin=origin)
+    write_all_new({page: html, page.with_suffix(".csv"): csv_text(sheet)})
     return page
 
 
@@ -100,12 +152,14 @@ def _unused(path: str | os.PathLike[str], numbered: bool) -> Path:
     if not isinstance(path, str | os.PathLike) or Path(path).suffix.lower() not in (".html", ".htm"):
         raise DataError(f'The report\'s name must end in .html, as in "report.html", but it is {str(path)!r:.80}.')
     page = Path(path).expanduser()
-
     free = free_name(page, also=".csv")
     if free != page and not numbered:
-        taken = page if os.path.lexists(page) else page.with_suffix(".csv")
-        raise DataError(f"{taken} exists and was left as it is. Choose a new name, such as {free.name}.")
+        raise taken(page if os.path.lexists(page) else page.with_suffix(".csv"), free)
     return free
+
+
+def _is_log(table: object) -> bool:
+    return isinstance(table, pd.DataFrame) and "size_s" not in table and {"time_s", "event"} <= set(table)
 
 
 def _decisions(gaps: pd.DataFrame) -> pd.DataFrame:
@@ -115,51 +169,46 @@ def _decisions(gaps: pd.DataFrame) -> pd.DataFrame:
             "gl.siegloch(table) gives their critical gap and follow-up time, and gl.plot draws its result."
         )
     table = validate(gaps)
-    table = table[table["count"] > 0] if "count" in table else table
+    if "count" in table:
+        table = table[table["count"] > 0]
     if table.empty:
         raise NotEstimable("The table has no decisions yet. Check your filter, or observe some drivers.")
-    table.attrs = {"origin": str(gaps.attrs.get("origin", ""))}
-    return table.reset_index(drop=True)
+    return table
 
 
-def _groups(table: pd.DataFrame, columns: list[str]) -> dict[Any, pd.DataFrame]:
-    if not columns:
-        return {"all": table}
-    require_columns(table, columns, "Grouping")
-    keys = [table[name].astype(object).where(table[name].notna(), "(blank)") for name in columns]
-    groups = table.groupby(keys, sort=False)
-    if groups.ngroups > MOST_GROUPS:
-        raise DataError(f"by={columns} makes {groups.ngroups:,} groups; a report holds {MOST_GROUPS} at most.")
-    found = {key[0] if len(key) == 1 else key: group for key, group in groups}
-    for group in found.values():
-        group.attrs = table.attrs
-    return dict(sorted(found.items(), key=lambda pair: str(pair[0]).casefold()))
+def _has_one_for_all(options: Mapping[str, Any]) -> bool:
+    return any(value is not None and not isinstance(value, Mapping) for value in options.values())
 
 
-def _sites(keys: list[Any], given: dict[str, Any], lanes: int) -> list[Site]:
-    """Each group's traffic, checked before the slow work starts."""
-    require_choice("lanes", lanes, (2, 4, 6))
-    for name, option in given.items():
-        if isinstance(option, Mapping) and (unknown := [key for key in option if key not in keys]):
-            raise DataError(f"{name} has a value for {unknown[0]!r}, but the groups that by= makes are {keys}.")
-        for value in option.values() if isinstance(option, Mapping) else [option]:
-            if value is not None and name == "movement":
-                require_choice(name, value, MOVEMENTS)
-            elif value is not None:
-                require_number(name, value, zero=name != "follow_up_s")
-
-    def own(key: object) -> dict[str, Any]:
-        return {name: option.get(key) if isinstance(option, Mapping) else option for name, option in given.items()}
-
-    return [Site(**own(key), lanes=lanes) for key in keys]
+def _natural_groups(table: pd.DataFrame, place: Place, *, is_one_flow: bool) -> list[str] | None:
+    """What a log must be split by before its flows mean anything: the formulas are for one movement or lane."""
+    if is_one_flow or place.facility == "crossing":
+        return None
+    wanted = ["site", "movement", "lane"] if place.facility == "stop" else ["site", "entry", "lane"]
+    varied = [name for name in wanted if name in table and table[name].nunique() > 1]
+    if "movement" in varied and "lane" in varied and table.groupby("movement")["lane"].nunique().max() == 1:
+        varied.remove("lane")
+    return varied or None
 
 
-def _pools(table: pd.DataFrame, column: str, by: list[str]) -> bool:
-    return column in table and column not in by and table[column].nunique() > 1
+def _pooled(table: pd.DataFrame, by: list[str]) -> list[str]:
+    others = [name for name in ("site", "movement", "vehicle") if name in table and name not in by]
+    return [name for name in others if table[name].nunique() > 1]
 
 
-def _template() -> Any:
+def _splits_drivers(table: pd.DataFrame, parts: Mapping[Any, pd.DataFrame]) -> bool:
+    if "driver" not in table:
+        return False
+    everyone, *each = (pd.Series(drivers_of(rows)).nunique() for rows in [table, *parts.values()])
+    return sum(each) > everyone
+
+
+def _fixed(value: float | None, places: int) -> str:
+    return f"{value:,.{places}f}" if value is not None and np.isfinite(value) else "–"
+
+
+def _template() -> Template:
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    environment.filters["fixed"] = lambda value, places: "–" if pd.isna(value) else f"{value:,.{places}f}"
+    environment.filters["fixed"] = _fixed
     environment.tests["known"] = pd.notna
     return environment.from_string(Path(__file__).with_suffix(".html").read_text(encoding="utf-8"))

@@ -2,20 +2,19 @@
 
 import warnings
 from base64 import b64encode
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Sequence
 from io import BytesIO
 from typing import NamedTuple
 
-import pandas as pd
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gaplab.estimators.machinery.registry import METHODS, by_id
+from gaplab.estimators.machinery.sample import Sample
 from gaplab.plots import dots, style
 from gaplab.plots.dispatch import plot
-from gaplab.reporting.recommendation import Recommendation
+from gaplab.reporting.section import Section
 
 _CLASSIC = {
     "greenshields": "Accepted intervals as bars upward, rejected ones downward.",
@@ -32,45 +31,50 @@ class Picture(NamedTuple):
     alt: str
 
 
-def classics(
-    gaps: pd.DataFrame, results: pd.DataFrame, best: Recommendation | None, major_vph: float | None
-) -> list[Picture]:
+def classics(section: Section) -> list[Picture]:
     """The figures of Greenshields, Raff, the probit and the recommended method, where they have an answer."""
     pictures = []
-    for method in dict.fromkeys(["greenshields", "raff", "probit", best.method if best else "raff"]):
-        if pd.notna(results.loc[method, "seconds"]):
-            estimate, ax = by_id(method, gaps, major_vph=major_vph), _axes(4.3, 3.5)
-            plot(replace(estimate, title=estimate.title.partition(",")[0]), ax=ax)
+    sample = Sample(section.rows, with_fits=False)
+    fourth = section.best.method if section.best else "maximum_likelihood"
+    for method in dict.fromkeys(["greenshields", "raff", "probit", fourth]):
+        if not section.outcomes[method].refusal:
+            estimate = by_id(method, sample, major_vph=section.traffic.major_vph)
+            ax = plot(estimate, ax=_axes(4.3, 3.5))
             pictures.append(_picture(ax, f"{_CLASSIC[method]} {estimate.title} gives {estimate.seconds:.2f} s."))
     return pictures
 
 
-def methods(results: pd.DataFrame, best: Recommendation | None, origin: str) -> Picture | None:
+def methods(section: Section) -> Picture | None:
     """Dots and limits for the methods that aim at the critical gap. The proxies would squeeze the axis."""
-    shown = results[results["seconds"].notna() & ~results["measures"].str.endswith("of accepted gaps")]
-    if shown.empty:
+    names = [name for name, outcome in section.outcomes.items() if not (outcome.refusal or METHODS[name].is_proxy)]
+    if not names:
         return None
-    ax = _axes(8.6, 1.1 + 0.17 * len(shown))
-    dots.draw(ax, shown.rename(index=lambda method: METHODS[method].title))
-    if best:
-        style.mark(ax, best.estimate.seconds)
-    _label(ax, "Estimate (s)", shown["low_s"].notna().any(), origin)
+    shown = section.results.loc[names]
+    ax = _axes(8.6, 1.25 + 0.17 * len(shown))
+    dots.draw(ax, shown)
+    if section.best:
+        style.mark(ax, section.best.estimate.seconds)
+    _say_origin(ax, section.rows.origin)
     low_s, high_s = shown["seconds"].min(), shown["seconds"].max()
-    return _picture(ax, f"A dot for each of {len(shown)} methods, from {low_s:.2f} to {high_s:.2f} s.")
+    return _picture(ax, f"A dot for each of {len(shown)} variants, from {low_s:.2f} to {high_s:.2f} s.")
 
 
-def groups(found: Mapping[str, Recommendation], origin: str) -> Picture:
+def overview(sections: Sequence[Section], origin: str) -> Picture | None:
     """Each group's recommended value, with its limits."""
+    found = [(section.name, section.best) for section in sections if section.best]
+    if len(found) < 2:
+        return None
     ax = _axes(8.6, 0.9 + 0.42 * len(found))
-    for row, (name, best) in enumerate(found.items()):
+    for row, (name, best) in enumerate(found):
         ax.hlines(row, best.low_s, best.high_s, color=style.COLORS["estimate"])
         ax.plot(best.estimate.seconds, row, "o", color=style.COLORS["estimate"])
         # Inside the axes, a name has room even if the browser sets it wider than matplotlib expects.
         ax.text(0.01, row - 0.14, style.literal(name), transform=ax.get_yaxis_transform(), in_layout=False)
     ax.set_yticks(range(len(found)), [""] * len(found))
-    style.frame(ax, "", y=(len(found) - 0.6, -0.7))
-    _label(ax, "Recommended critical gap (s)", any(pd.notna(best.low_s) for best in found.values()), origin)
-    values = "; ".join(f"{name}, {best.estimate.seconds:.2f} s" for name, best in found.items())
+    limits = ", with 95 % confidence limits" if any(best.limits for _, best in found) else ""
+    style.frame(ax, f"Recommended critical gap (s){limits}", y=(len(found) - 0.6, -0.7))
+    _say_origin(ax, origin)
+    values = "; ".join(f"{name}, {best.estimate.seconds:.2f} s" for name, best in found)
     return _picture(ax, f"A dot for each group: {values}.")
 
 
@@ -78,8 +82,7 @@ def _axes(width_in: float, height_in: float) -> Axes:
     return Figure((width_in, height_in), layout="constrained", facecolor="white").subplots()
 
 
-def _label(ax: Axes, xlabel: str, has_limits: bool, origin: str) -> None:
-    ax.set_xlabel(xlabel + (", with 95 % confidence limits" if has_limits else ""))
+def _say_origin(ax: Axes, origin: str) -> None:
     ax.set_title(style.origin_label(origin) or " ", loc="right", fontsize=9, color="#666666")
 
 

@@ -1,64 +1,91 @@
 """Which method's answer a report puts first, and why."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
-import pandas as pd
+import numpy as np
 
-from gaplab.estimators.likelihood import maximum_likelihood
+from gaplab.errors import NotEstimable
+from gaplab.estimators.machinery.brackets import profile_limits
+from gaplab.estimators.machinery.limits import PROFILE, Outcome, needs_profile
 from gaplab.estimators.machinery.registry import by_id
 from gaplab.estimators.machinery.result import Estimate
-from gaplab.observations.table import one_row_each
+from gaplab.estimators.machinery.sample import Rows, Sample
 
 # Our rule of thumb. In simulations with wavering drivers, maximum likelihood ran 0.5 s low or more beyond it.
 MOST_INCONSISTENT_SHARE = 0.05
 _RISES_WITH_FLOW = "It counts cautious drivers more often than bold ones, so it tends to run high in heavy traffic."
 
 
-@dataclass(frozen=True)
+@dataclass
 class Recommendation:
-    """One row of `compare`, with the case for it. `low_s` and `high_s` are NaN if there are no limits."""
+    """One method's answer, with the case for it. `low_s` and `high_s` are NaN if there are no limits."""
 
     method: str
     estimate: Estimate
+    reason: str
     low_s: float
     high_s: float
-    reason: str
-    cautions: tuple[str, ...]
+    limits: str
+    cautions: list[str]
+
+    def widen(self, low_s: float, high_s: float, kind: str) -> None:
+        """Take in a range that the limits leave out, though the data allows it."""
+        if math.isnan(low_s + high_s) or (self.low_s <= low_s and high_s <= self.high_s):
+            return
+        self.limits = f"{self.limits}, widened by {kind}" if self.limits else kind
+        self.low_s = float(np.fmin(self.low_s, low_s))
+        self.high_s = float(np.fmax(self.high_s, high_s))
 
 
-def recommend(gaps: pd.DataFrame, results: pd.DataFrame, major_vph: float | None) -> Recommendation | None:
-    """The first method that suits a validated table and has an answer in its `compare` results, if any has."""
-    if _backward(gaps):
+def recommend(rows: Rows, outcomes: Mapping[str, Outcome], major_vph: float | None) -> Recommendation | None:
+    """The first method that suits the table and has an answer, if any has."""
+    if _backward(rows):
         return None
-    for method, reason in _candidates(gaps, results["seconds"].notna(), major_vph):
-        row = results.loc[method]
-        if pd.isna(row["seconds"]):
+    sample = Sample(rows, brief=True)
+    for method, reason in _candidates(sample, not outcomes["maximum_likelihood"].refusal, major_vph):
+        outcome = outcomes[method]
+        if outcome.refusal:
             continue
-        low_s, high_s, cautions = row["low_s"], row["high_s"], [row["note"]] if row["note"] else []
-        # Resamples of separated data are separated too, so their limits would hide what is not known.
-        if (void := _void(gaps)) and not math.isnan(low_s) and (void[0] < low_s or void[1] > high_s):
-            low_s, high_s = min(low_s, void[0]), max(high_s, void[1])
-            cautions.append("The limits were widened to take in every value that fits equally well.")
-        if "kind" in gaps and (gaps["kind"] == "gap").all():
+        audited = {finding.message for finding in rows.findings}  # These have a place of their own.
+        cautions = [text for text in (*outcome.cautions, outcome.failure) if text and text not in audited]
+        if "kind" in rows.table and (rows.table["kind"] == "gap").all():
             cautions.append("There are no lags. If the drivers who took theirs are missing, the value runs high.")
-        return Recommendation(method, by_id(method, gaps, major_vph=major_vph), low_s, high_s, reason, tuple(cautions))
+        estimate = by_id(method, sample, major_vph=major_vph)
+        best = Recommendation(method, estimate, reason, outcome.low_s, outcome.high_s, outcome.limits, cautions)
+        if (outcome.limits or outcome.failed) and outcome.limits != PROFILE:
+            _widen_resampled(best, sample)
+        return best
     return None
 
 
-def _candidates(gaps: pd.DataFrame, answered: pd.Series, major_vph: float | None) -> Iterator[tuple[str, str]]:
+def _widen_resampled(best: Recommendation, sample: Sample) -> None:
+    """Resamples of a small or separated study are much like it, so their limits hide what is not known."""
+    if needs_profile(sample):
+        with suppress(NotEstimable):
+            best.widen(*profile_limits(sample), PROFILE)
+    rows = sample.rows
+    longest_rejected = rows.size[~rows.accepted].max()
+    shortest_accepted = rows.size[rows.accepted].min()
+    if longest_rejected < shortest_accepted and best.limits:
+        best.widen(longest_rejected, shortest_accepted, "the values that fit equally well")
+
+
+def _candidates(sample: Sample, has_likelihood: bool, major_vph: float | None) -> Iterator[tuple[str, str]]:
     """Methods from the most to the least wanted, each with the reason for falling back that far."""
-    longest_only = "longest_only" in gaps and gaps["longest_only"].any()
+    gaps = sample.rows.table
+    longest_only = sample.rows.longest_only
     lags_only = "kind" in gaps and (gaps["kind"] == "lag").all()
     wavering = False
-    if answered["maximum_likelihood"]:
-        fit = maximum_likelihood(gaps)
+    if has_likelihood:
+        fit = by_id("maximum_likelihood", sample)
         drivers = fit.used + fit.dropped
         wavering = fit.dropped > max(2, MOST_INCONSISTENT_SHARE * drivers)
         obstacle = (
             f"Maximum likelihood would leave out {fit.dropped:,} of {drivers:,} drivers as inconsistent, over our "
-            f"limit of {100 * MOST_INCONSISTENT_SHARE:g} %. Check the records for missed major vehicles."
+            f"limit of {100 * MOST_INCONSISTENT_SHARE:g} %. Either drivers waver, or the records miss some events."
         )
         if not wavering:
             yield (
@@ -98,13 +125,10 @@ def _candidates(gaps: pd.DataFrame, answered: pd.Series, major_vph: float | None
     yield "raff", f"{obstacle} No acceptance curve can be fitted either. Raff's method only counts: take it as rough."
 
 
-def _backward(gaps: pd.DataFrame) -> bool:
+def _backward(rows: Rows) -> bool:
     """Whether accepted intervals are no longer than rejected ones. Raff's curves would cross all the same."""
-    sizes = one_row_each(gaps).groupby("accepted")["size_s"].mean()
-    return len(sizes) < 2 or sizes.loc[True] <= sizes.loc[False]
-
-
-def _void(gaps: pd.DataFrame) -> tuple[float, float] | None:
-    """From the longest rejection to the shortest acceptance, if the two kinds do not overlap."""
-    low_s, high_s = gaps["size_s"][~gaps["accepted"]].max(), gaps["size_s"][gaps["accepted"]].min()
-    return (low_s, high_s) if low_s < high_s else None
+    if rows.accepted.all() or not rows.accepted.any():
+        return True
+    mean_accepted = np.average(rows.size[rows.accepted], weights=rows.count[rows.accepted])
+    mean_rejected = np.average(rows.size[~rows.accepted], weights=rows.count[~rows.accepted])
+    return mean_accepted <= mean_rejected

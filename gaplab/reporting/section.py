@@ -1,81 +1,92 @@
 """One group's part of a report."""
 
-import re
-from dataclasses import dataclass
+from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from gaplab.estimators.compare import as_table
+from gaplab.estimators.machinery.limits import Outcome
 from gaplab.estimators.machinery.registry import METHODS
-from gaplab.reporting import pictures
-from gaplab.reporting.performance import Site
+from gaplab.estimators.machinery.sample import Rows
+from gaplab.observations.grouping import name_of
+from gaplab.reporting.conditions import Place, Traffic
+from gaplab.reporting.performance import Performance
 from gaplab.reporting.recommendation import Recommendation
 
+LEADING = ("greenshields", "raff", "probit", "maximum_likelihood")
 
-@dataclass(frozen=True)
-class Study:
+
+class Section:
     """One group's results, and the forms in which the page and the CSV file need them."""
 
-    name: str
-    gaps: pd.DataFrame
-    site: Site
-    results: pd.DataFrame
-    best: Recommendation | None
-    performance: pd.DataFrame
-    assumptions: list[str]
+    def __init__(
+        self,
+        key: Any,
+        rows: Rows,
+        outcomes: Mapping[str, Outcome],
+        best: Recommendation | None,
+        traffic: Traffic,
+        place: Place,
+    ) -> None:
+        self.key, self.name = key, name_of(key)
+        self.rows, self.outcomes, self.best, self.traffic = rows, outcomes, best, traffic
+        self.results = as_table(outcomes.items(), with_limits=True)
+        self.performance = Performance(rows.table, best, traffic, place)
 
     def summary(self) -> dict[str, str]:
-        gaps, weight = self.gaps, self.gaps.get("count", pd.Series(1, self.gaps.index))
-        facts = {"Drivers": f"{gaps['driver'].nunique():,}" if "driver" in gaps else "not identified"}
-        for outcome, rows in {"Accepted": gaps["accepted"], "Rejected": ~gaps["accepted"]}.items():
-            facts[outcome] = f"{weight[rows].sum():,}"
-        if "kind" in gaps:
-            facts["Lags among them"] = f"{weight[gaps['kind'] == 'lag'].sum():,}"
-        open_ended = gaps.get("open_ended", pd.Series(False, gaps.index))
-        if open_ended.any():
-            facts["Open-ended"] = f"{weight[open_ended].sum():,}"
-        sized = gaps[(weight > 0) & ~open_ended]
-        ends = {
-            "Shortest accepted": sized["size_s"][sized["accepted"]].min(),
-            "Longest rejected": sized["size_s"][~sized["accepted"]].max(),
+        rows = self.rows
+        facts = {
+            "Drivers": "not identified" if rows.driver is None else f"{len(rows.ids):,}",
+            "Accepted": f"{rows.count[rows.accepted].sum():,}",
+            "Rejected": f"{rows.count[~rows.accepted].sum():,}",
         }
-        tallied = " (class middle)" if "bin_s" in gaps else ""
-        return facts | {name + tallied: f"{seconds:.1f} s" for name, seconds in ends.items() if pd.notna(seconds)}
+        if "kind" in rows.table:
+            facts["Lags among them"] = f"{rows.count[rows.lags].sum():,}"
+        if rows.is_open.any():
+            facts["Open-ended"] = f"{rows.count[rows.is_open].sum():,}"
+        tallied = "" if rows.widths is None else " (class middle)"
+        if len(accepted := rows.size[rows.accepted & ~rows.is_open]):
+            facts[f"Shortest accepted{tallied}"] = f"{accepted.min():.1f} s"
+        if len(rejected := rows.size[~rows.accepted & ~rows.is_open]):
+            facts[f"Longest rejected{tallied}"] = f"{rejected.max():.1f} s"
+        return facts
 
-    def footnoted(self) -> tuple[list[dict[str, Any]], list[str]]:
-        """The rows of methods, and their notes set apart, since most notes apply to many rows."""
+    def footnoted(self) -> tuple[list[dict[str, Any]], list[dict[str, Any]], list[str]]:
+        """The rows of the four leading methods and of the others, and their notes, since most apply to many rows."""
+        audited = {finding.message for finding in self.rows.findings}  # These have a place of their own.
         notes: dict[str, int] = {}
         rows = []
-        for method, row in self.results.iterrows():
-            parts = [row["note"]] if pd.isna(row["seconds"]) else re.split(r"(?<=\.) (?!Observe |Is it )", row["note"])
-            # Failed resamples have a column of their own.
-            parts = [part for part in parts if part and not part.startswith(f"{row['failed']} of ")]
-            marks = sorted(notes.setdefault(part, len(notes) + 1) for part in parts)
-            rows.append({**row, "id": method, "title": METHODS[method].title, "marks": marks})
-        return rows, list(notes)
-
-    def classics(self) -> list[pictures.Picture]:
-        return pictures.classics(self.gaps, self.results, self.best, self.site.major_vph)
-
-    def dots(self) -> pictures.Picture | None:
-        return pictures.methods(self.results, self.best, self.gaps.attrs["origin"])
+        for method in dict.fromkeys([*LEADING, *self.outcomes]):
+            outcome = self.outcomes[method]
+            said = [text for text in (outcome.refusal, *outcome.cautions) if text and text not in audited]
+            marks = sorted(notes.setdefault(text, len(notes) + 1) for text in said)
+            rows.append({**self.results.loc[method], "id": method, "title": METHODS[method].title, "marks": marks})
+        return rows[: len(LEADING)], rows[len(LEADING) :], list(notes)
 
     def exported(self) -> pd.DataFrame:
         """A row for the recommendation, one for the HCM's default if flows are known, and one per method."""
-        cases, rows = self.performance.to_dict("index"), []
-        if best := self.best:
-            row = {"row": "recommended", "method": best.method, **self.results.loc[best.method]}
-            row |= {"low_s": best.low_s, "high_s": best.high_s, "note": " ".join([best.reason, *best.cautions])}
-            row |= cases.get("estimate", {})
-            for end in (end for end in ("low", "high") if end in cases):
-                wanted = [name for name in ("capacity_vph", "delay_s", "level") if name in cases[end]]
-                row |= {f"{name}_at_{end}": cases[end][name] for name in wanted}
-            rows.append(row)
+        cases = self.performance.cases
+        rows = [self._recommended_row(self.best)] if self.best else []
         if default := cases.get("hcm"):
-            rows.append(
-                {"row": "hcm_default", "seconds": default["critical_s"], "note": self.assumptions[-1], **default}
-            )
+            note = self.performance.default_note
+            rows.append({"row": "hcm_default", "seconds": default["critical_s"], "note": note, **default})
         rows += [{"row": "method", "method": method, **row} for method, row in self.results.iterrows()]
-        table = pd.DataFrame(rows).drop(columns="critical_s", errors="ignore").round(3).astype({"failed": "Int64"})
-        table = table.assign(group=self.name, major_vph=self.site.major_vph, minor_vph=self.site.minor_vph)
-        return table[list(dict.fromkeys(["group", "row", "method", *self.results, *table]))]
+        table = pd.DataFrame(rows).drop(columns="critical_s", errors="ignore")
+        table = table.assign(group=self.name, major_vph=self.traffic.major_vph, minor_vph=self.traffic.minor_vph)
+        table = table.replace(np.inf, np.nan).round(3).astype({"failed": "Int64"})
+        return table[list(dict.fromkeys(["group", "row", "method", *self.results.columns.drop("limits"), *table]))]
+
+    def _recommended_row(self, best: Recommendation) -> dict[str, Any]:
+        cases = self.performance.cases
+        note = " ".join([best.reason, *best.cautions, *(finding.message for finding in self.rows.findings)])
+        row = {"row": "recommended", "method": best.method, **self.results.loc[best.method]}
+        row |= {"low_s": best.low_s, "high_s": best.high_s, "limits": best.limits, "note": note}
+        row |= cases.get("estimate", {})
+        for end in ("low", "high"):
+            case = cases.get(end, {})
+            row |= {f"{name}_at_{end}": case[name] for name in ("capacity_vph", "delay_s", "level") if name in case}
+        if self.traffic.measured:
+            row["observed_delay_s"] = self.traffic.measured.delay_s
+        return row

@@ -11,7 +11,6 @@ from typing import NamedTuple
 from gaplab.errors import DataError, by_name, require_choice, require_number, require_share
 
 LEVEL_LIMITS_S = (10, 15, 25, 35, 50)
-_STOPPING_S = 5  # lost in slowing down and speeding up again
 
 
 class Headways(NamedTuple):
@@ -86,10 +85,14 @@ def service(*, volume_vph: float, capacity_vph: float, period_h: float = 0.25, m
     def in_queue_s(divisor: int) -> float:
         return 900 * period_h * (x - 1 + math.sqrt((x - 1) ** 2 + at_line_s * x / (divisor * period_h)))
 
-    stopping_s = _STOPPING_S if must_stop else _STOPPING_S * min(x, 1)
-    delay_s = at_line_s + in_queue_s(450) + stopping_s
+    delay_s = at_line_s + in_queue_s(450) + stopping_s(x, must_stop)
     level = "F" if x > 1 else "ABCDEF"[bisect_left(LEVEL_LIMITS_S, delay_s)]
     return Service(capacity_vph, delay_s, in_queue_s(150) / at_line_s, level)
+
+
+def stopping_s(x: float, must_stop: bool) -> float:
+    """The time lost in slowing down and speeding up again. At a roundabout, only the share x = v/c has to stop."""
+    return 5 if must_stop else 5 * min(x, 1)
 
 
 @by_name

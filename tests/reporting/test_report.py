@@ -9,7 +9,9 @@ import pandas as pd
 import pytest
 
 import gaplab as gl
-from gaplab.observations.table import validate
+from gaplab.estimators.compare import estimators
+from gaplab.estimators.machinery.limits import outcomes
+from gaplab.estimators.machinery.sample import Sample
 from gaplab.reporting.recommendation import recommend
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
@@ -28,8 +30,10 @@ def figures(html):
 
 
 def recommended(gaps, major_vph=None, resamples=0):
-    results = gl.compare(gaps, major_vph=major_vph, resamples=resamples, progress=False)
-    return recommend(validate(gaps), results, major_vph)
+    sample = Sample.of(gaps)
+    wanted = ["maximum_likelihood", "ashworth", "probit", "raff", "raff_shares_longest"]
+    brief = Sample(sample.rows, brief=True)
+    return recommend(sample.rows, outcomes(brief, estimators(wanted, major_vph), resamples, 0, int), major_vph)
 
 
 def test_the_limits_are_carried_through_to_the_level_of_service(decisions, tmp_path):
@@ -155,6 +159,9 @@ def test_nothing_is_overwritten(decisions, tmp_path, existing):
         ({"by": "nothing"}, "needs the column 'nothing'"),
         ({"by": "driver"}, "150 groups"),
         ({"by": "kind", "minor_vph": {"lags": 100}}, "value for 'lags'"),
+        ({"facility": "signal"}, "facility cannot be"),
+        ({"facility": "roundabout", "t_junction": True}, "t_junction has no part"),
+        ({"facility": "crossing", "follow_up_s": 3}, "follow_up_s has no part"),
         ({"path": "report.pdf"}, "must end in .html"),
     ],
 )
@@ -168,7 +175,90 @@ def test_bad_options_are_named_and_leave_no_file(decisions, tmp_path, monkeypatc
 def test_other_tables_are_explained(cases, decisions, tmp_path):
     with pytest.raises(gl.DataError, match="gl.siegloch"):
         made(gl.read(cases / "files" / "saturated.csv", quiet=True), tmp_path)
-    with pytest.raises(gl.DataError, match="gl.from_events"):
-        made(gl.load("twelve_drivers_events"), tmp_path)
+    with pytest.raises(gl.DataError, match="decisions already"):
+        made(decisions, tmp_path, yields_to=["near"])
     with pytest.raises(gl.NotEstimable, match="no decisions"):
         made(decisions.head(0), tmp_path)
+
+
+def test_the_hcm_options_reach_the_defaults_and_the_delay(decisions, tmp_path):
+    options = {"heavy_share": 0.2, "t_junction": True, "grade_percent": 2}
+    _, words, sheet = made(decisions, tmp_path, major_vph=600, minor_vph=300, period_h=1, resamples=0, **options)
+    default = sheet.query("row == 'hcm_default'").iloc[0]
+    assert (default["seconds"], default["follow_up_s"]) == gl.hcm_headways("left", **options)
+    delay_s = gl.control_delay(volume_vph=300, capacity_vph=default["capacity_vph"], period_h=1)
+    assert default["delay_s"] == pytest.approx(delay_s, abs=0.01)
+    assert "20 % heavy vehicles on a 2 % grade to a T-intersection" in words and "60-minute" in words
+
+
+def test_a_roundabout_gets_its_own_defaults_and_delay(decisions, tmp_path):
+    flows = {"major_vph": 400, "minor_vph": 300, "heavy_share": 0.1}
+    _, words, sheet = made(decisions, tmp_path, facility="roundabout", resamples=0, **flows)
+    best, default, volumes = sheet.iloc[0], sheet.iloc[1], {"NBT": 300, "EBT": 400}
+    columns = ["capacity_vph", "delay_s", "level"]
+    manual = gl.roundabout(volumes, heavy_share=0.1).loc["NB", columns]
+    measured = gl.roundabout(volumes, headways=(best["seconds"], 3600 / 1380)).loc["NB", columns]
+    assert default[columns].tolist() == pytest.approx(manual.tolist(), abs=0.1)
+    assert best[columns].tolist() == pytest.approx(measured.tolist(), abs=0.1)
+    assert "left turn" not in words and "stop sign" not in words
+
+
+def test_a_crossing_gets_a_wait_and_no_queue(tmp_path):
+    log = gl.simulate(drivers=gl.Drivers(mean_s=7, sd_s=0.5), major_vph=900, vehicles=600, seed=1).events
+    _, words, sheet = made(log, tmp_path, facility="crossing", minor_vph=400, resamples=0)
+    best = sheet.iloc[0]
+    wait_s = gl.pedestrian_delay(major_vph=best["major_vph"], critical_s=best["seconds"])
+    assert best["delay_s"] == pytest.approx(wait_s, abs=0.01) == pytest.approx(best["observed_delay_s"], rel=0.2)
+    assert not {"capacity_vph", "queue_95", "level"} & set(sheet) and "Level of service" not in words
+
+
+def test_a_log_gives_each_movement_its_flows_and_the_lane_its_observed_delay(tmp_path):
+    log, yields_to = gl.load("t_intersection_events"), {"right": ["EB"], "left": ["EB", "WB"]}
+    _, words, sheet = made(log, tmp_path, yields_to=yields_to, t_junction=True, minor_vph={"left": 80}, resamples=0)
+    best = sheet.query("row == 'recommended'").set_index("group")
+    per_hour = 3600 / (log["time_s"].max() - log["time_s"].min())
+    streams = log["stream"].value_counts() * per_hour
+    assert best["major_vph"].tolist() == pytest.approx([streams.sum(), streams["EB"]], rel=0.02)
+    right_turns = len(log.query("event == 'arrive' and movement == 'right'"))
+    assert best["minor_vph"].tolist() == pytest.approx([80, right_turns * per_hour], abs=0.01)
+    follow_ups = gl.follow_up_headways(log, yields_to=yields_to, by="movement").groupby("movement").mean()
+    assert best["follow_up_s"].tolist() == pytest.approx(follow_ups.tolist(), abs=1e-3)
+
+    times = log.dropna(subset="driver").groupby("driver")["time_s"]
+    lane_vph = best["minor_vph"].sum() / (best["minor_vph"] / best["capacity_vph"]).sum()
+    delay_s = gl.control_delay(volume_vph=best["minor_vph"].sum(), capacity_vph=lane_vph)
+    assert re.search(
+        rf"in one lane \d+ {lane_vph:.0f} {delay_s:.1f} \w {delay_s - 5:.1f} {(times.max() - times.min()).mean():.1f}",
+        words,
+    )
+    assert "share a lane" in words
+
+
+def test_one_flow_for_all_keeps_a_logs_movements_together(tmp_path):
+    _, words, sheet = made(gl.load("stop_sign_events"), tmp_path, major_vph=600, resamples=0)
+    assert set(sheet["group"]) == {"all"} and "600 veh/h, as given" in words and "counted over the log" in words
+
+
+def test_a_serious_finding_comes_first_and_stops_the_recommendation(decisions, tmp_path):
+    gaps = decisions.assign(size_s=decisions["size_s"] * 30)
+    finding = gl.audit(gaps).query("serious")["message"].iloc[0]
+    _, words, sheet = made(gaps, tmp_path, major_vph=600, minor_vph=100, resamples=0)
+    assert words.index(finding) < words.index("No value can be recommended") and "Critical gap:" not in words
+    assert "recommended" not in set(sheet["row"]) and finding in sheet.query("method == 'raff'")["note"].iloc[0]
+    _, words, sheet = made(gaps, tmp_path / "again", anyway=True, resamples=0)
+    assert words.index(finding) < words.index("Critical gap:") and finding in sheet["note"][0]
+
+
+def test_the_page_names_its_file_and_date_and_leads_with_four_methods(cases, tmp_path):
+    _, words, _ = made(gl.read(cases / "files" / "clean.csv", quiet=True), tmp_path)
+    assert "Data: clean.csv." in words and re.search(r"made on \d{4}-\d\d-\d\d", words)
+    assert "does not say whether it comes from the field" in words and "from profile likelihood" in words
+    leading, others = words.split("Four methods")[1].split("The other variants")
+    assert "Greenshields" in leading and "Bissell" not in leading and "Bissell" in others
+
+
+@pytest.mark.slow
+def test_the_recommended_limits_of_small_studies_cover_the_truth_nine_times_in_ten():
+    gaps = gl.simulate(major_vph=600, drivers=gl.Drivers(mean_s=6, sd_s=1.3), vehicles=300 * 20, seed=3).gaps
+    found = [recommended(study, 600, resamples=100) for _, study in gaps.groupby((gaps["driver"] - 1) // 20)]
+    assert sum(best.low_s < 6 < best.high_s for best in found) >= 0.9 * len(found)

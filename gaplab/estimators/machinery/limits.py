@@ -46,8 +46,7 @@ def outcomes(
     if not resamples:
         return found
     draws: dict[str, list[float]] = {name: [] for name in found if not found[name].refusal}
-    is_small = sample.drawn_unit == "drivers" and len(sample.rows.ids) < FEWEST_TO_RESAMPLE
-    if is_small and "maximum_likelihood" in draws:
+    if needs_profile(sample) and "maximum_likelihood" in draws:
         del draws["maximum_likelihood"]
         _add_profile(found["maximum_likelihood"], sample)
 
@@ -63,6 +62,10 @@ def outcomes(
     for name, answers in draws.items():
         _add_percentiles(found[name], answers, resamples, sample)
     return found
+
+
+def needs_profile(sample: Sample) -> bool:
+    return sample.drawn_unit == "drivers" and len(sample.rows.ids) < FEWEST_TO_RESAMPLE
 
 
 def _first(estimator: Estimator, sample: Sample) -> Outcome:

@@ -127,13 +127,17 @@ class Rows:
 class Sample:
     """The table as it is, or redrawn: `picks` then says how often each driver (or else each row) was drawn.
 
-    Of a `brief` sample only answers and cautions are wanted, with no working tables or statsmodels fits.
+    Of a `brief` sample only answers and cautions are wanted, with no working tables. Nor does it come
+    `with_fits` by statsmodels, whose import takes longer than all the methods together.
     """
 
-    def __init__(self, rows: Rows, picks: np.ndarray | None = None, *, brief: bool = False) -> None:
+    def __init__(
+        self, rows: Rows, picks: np.ndarray | None = None, *, brief: bool = False, with_fits: bool = True
+    ) -> None:
         self.rows = rows
         self.is_redrawn = picks is not None
         self.is_brief = brief or self.is_redrawn
+        self.with_fits = with_fits and not self.is_brief
         if rows.driver is None:
             self.times_drawn = np.zeros(0, dtype=int)
             self.weights = rows.count if picks is None else picks

@@ -60,7 +60,7 @@ def fit_line(sample: Sample, link: curve.Link, scale: Scale) -> Line:
 
 def with_fit(estimate: Estimate, sample: Sample, line: Line, p: float) -> Estimate:
     """The Estimate of the curve's point `p`, with the statsmodels fit, its standard error and Fieller's limits."""
-    if sample.is_brief:
+    if not sample.with_fits:
         return estimate
     scale = line.scale
     size, sign, count = sample.everything.signed
