@@ -1,136 +1,222 @@
-"""Step 4 for an event log: its times become seconds, and its events take their usual names."""
+"""Step 4 for an event log, with a row or a column for each event: its events and streams take their usual names."""
 
-import math
 import re
 
-import numpy as np
 import pandas as pd
 
-from gaplab.errors import DataError
-from gaplab.observations.table import refuse
-from gaplab.reading import values, words
-from gaplab.reading.header import Sheet
+from gaplab.errors import DataError, counted
+from gaplab.reading import labels, restarts, units, values, words
+from gaplab.reading.clocks import Clock
+from gaplab.reading.sheet import Sheet, listing, ordinary
 
-_HOUR_S, _DAY_S = 3600, 86_400
-_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d?:\d\d:\d\d")
-_MINUTES = re.compile(r"(\d{1,4}):([0-5]\d(?:[.,]\d+)?)")
-_CLOCK = re.compile(
-    r"(?:(?P<date>\w{1,9}[-/. ]+\w{1,9}[-/., ]+\d{1,4}),? +)?"
-    r"(?P<h>\d\d?):(?P<m>[0-5]?\d):(?P<s>[0-5]?\d(?:[.,]\d+)?)"
-    r"(?:[:;](?P<part>\d{1,3}))?\s?(?:(?P<half>[ap])\.?m\.?)?",
-    re.I,
-)
+_STARTS, _STOPS = {"start", "begin", "on", "down", "press"}, {"stop", "end", "off", "up", "release"}
+_STREAM_HEADING = re.compile(r"((major|main)( road)? )?(stream|direction|dir|bound)( of travel)?")
+_TURN_HEADING = re.compile(r"(minor )?(turn(ing)?( movement| direction)?|direction|man(o?eu|eu)v(er|re))")
+_TIME_OF = re.compile(r"\b(time( of| at)?|times|timestamp|at|s|sec|ms)\b")
+_MOST_NAMES = 12
+
+
+def is_log(sheet: Sheet) -> bool:
+    if sheet.every("size_s") and sheet.every("accepted"):
+        return False
+    has_rows = sheet.every("event") and (sheet.every("time_s") or sheet.every("frame"))
+    return bool(has_rows or _event_columns(sheet))
 
 
 def event_log(sheet: Sheet) -> pd.DataFrame:
-    """time_s, event and, if the file has it, driver."""
-    heading = str(sheet.take("event"))
-    event = values.each(
-        sheet.cells[heading], lambda text: next(iter(words.meanings(words.plain(text), words.EVENTS)), "")
-    )
-    log = pd.DataFrame({"time_s": _times(sheet, event == "major").round(6), "event": event})
-    sheet.flag(heading, event == "", "major, queue, arrive or depart")
+    """time_s, event and the file's other columns, by line, in order of time within each recording."""
+    clock = Clock(sheet, restarts.recording_of_lines(sheet))
+    log = _from_columns(sheet, clock) if _event_columns(sheet) else _from_rows(sheet, clock)
     if driver := sheet.take("driver"):
-        ids = sheet.cells[driver]
-        log["driver"] = values.labels(ids.mask(values.is_blank(ids), ""))
-    refuse(sheet.faults)
+        cells = sheet.cells[driver]
+        log["driver"] = labels.ids(cells.mask(values.is_blank(cells), "")).reindex(log.index)
+    sheet.settle()
 
-    _refuse_several_recordings(sheet, log["time_s"])
-    if len(log) > 5 and log["time_s"].max() - log["time_s"].min() < 1:
+    if clock.is_time_of_day:
+        log["time_s"] -= log["time_s"].min()
+    log["time_s"] = log["time_s"].round(6)
+    if len(log) > 5 and log["time_s"].max() - log["time_s"].min() < 1 and sheet.given.unit is None:
+        units.ask_unit(sheet, "The whole log would last under a second.", {"days, as spreadsheets keep time": 86_400})
+        sheet.settle()
+    log = restarts.kept_apart(sheet, _with_streams(sheet, log), clock.recording)
+    return labels.with_others(sheet, log)
+
+
+def require_events(events: object) -> None:
+    if events is None:
+        return
+    if not hasattr(events, "items") or not all(ours is None or _given(ours)[0] for _, ours in events.items()):
         raise DataError(
-            "The whole log lasts under a second. If its times are fractions of a day, as spreadsheets "
-            "keep them, format the column as hh:mm:ss.000 and save it again."
+            "events must map the file's names to 'major', 'queue', 'arrive', 'depart', 'end', a stream such as "
+            "'major EB', or None for rows to leave out, as in events={'Car goes by': 'major', 'Cleared': None}."
         )
-    if len(early := log.index[log["time_s"].diff() < 0]):
-        sheet.notes.append(f"The time goes back on {sheet.where(early)}. Events were put in order of time.")
-    return log.sort_values("time_s", kind="stable")
 
 
-def _times(sheet: Sheet, is_major: pd.Series) -> pd.Series:
+def event_of(text: str) -> tuple[str, str]:
+    """The event that a name such as 'Arrival' or 'major EB' stands for, and its stream or turn. Either may be ''."""
+    if event := words.meaning(words.plain(text), words.EVENTS):
+        return event, ""
+    parts = re.findall(r"[^\W_]+", text[:80])
+    for cut in range(1, len(parts)):
+        front, back = " ".join(parts[:cut]), " ".join(parts[cut:])
+        for name, detail in ((front, back), (back, front)):
+            event = words.meaning(words.plain(name), words.EVENTS)
+            if event and re.fullmatch(words.STREAM if event == "major" else words.TURN, words.plain(detail)):
+                return event, detail
+    return "", ""
+
+
+def _given(ours: object) -> tuple[str, str]:
+    """An event as the user names it in an argument, where any word after 'major' is a stream."""
+    event, _, detail = str(ours).partition(" ")
+    return (event, detail) if event in words.EVENTS else ("", "")
+
+
+def _from_rows(sheet: Sheet, clock: Clock) -> pd.DataFrame:
+    log = _events(sheet, str(sheet.take("event")))
     frames = sheet.every("frame")
-    timed = sheet.every("time_s")
-    if frames and (not timed or frames[0] in sheet.named):
-        heading = str(sheet.take("frame"))
-        return values.counts(sheet, heading) / values.frame_rate(sheet, heading)
-    heading = str(sheet.take("time_s"))
-    cells = sheet.cells[heading]
-    sample = cells.head(1000)
-
-    def mostly(pattern: re.Pattern[str]) -> bool:
-        return sum(bool(pattern.match(text)) for text in sample) > len(sample) / 2
-
-    if mostly(_ISO):
-        stamps = values.each(cells, lambda text: text.replace(",", ".") if _ISO.match(text) else "")
-        found = pd.to_datetime(stamps, format="ISO8601", utc=True, errors="coerce")
-        found = found.where(found.dt.year.between(1899, 2100))
-        times, wanted = (
-            (found - found.min()).dt.total_seconds(),
-            "a date and time, such as 2024-05-17 15:55:07",
-        )
-    elif mostly(_CLOCK) and not any(_MINUTES.fullmatch(text) for text in cells[:1]):
-        times, wanted = _clock(sheet, heading), "a time of day, such as 15:55:07.1"
-    elif mostly(_MINUTES):
-        times, wanted = _stopwatch(sheet, heading, is_major), "minutes and seconds, such as 12:07.1"
-    else:
-        times, wanted = values.seconds(sheet, heading), "a number of seconds"
-    sheet.flag(heading, ~(times.abs() < 1e12), wanted)
-    return times
+    by_frame = frames and (not sheet.every("time_s") or frames[0] in sheet.named)
+    heading = str(sheet.take("frame" if by_frame else "time_s"))
+    if log.empty:
+        raise DataError("Every row of this log was left out. Say in events= which are major, arrive and depart.")
+    log.insert(0, "time_s", clock.seconds(heading, sheet.cells[heading][log.index], log["event"] == "major"))
+    return log
 
 
-def _clock(sheet: Sheet, heading: str) -> pd.Series:
-    """Seconds since the first event."""
-    matches = [_CLOCK.fullmatch(text) for text in sheet.cells[heading]]
-    read = [match for match in matches if match]
-    per_s = 1000.0
-    if max((len(match["part"] or "") for match in read), default=0) in (1, 2):
-        per_s = values.frame_rate(sheet, heading, "ends in frames (or in hundredths: then use fps=100)")
-    times = pd.Series([_clock_seconds(match, per_s) for match in matches], index=sheet.cells.index)
-    known = times.dropna()
-    if len(known) > 5 and (known % 60 == 0).all():
-        raise DataError(
-            f"Every time under {heading!r} is a whole minute. A spreadsheet takes 12:07 for hours and "
-            "minutes: type minutes and seconds as 0:12:07."
-        )
-    dates = pd.Series([match["date"] if match else None for match in matches], index=times.index, dtype=object)
-    if dates[known.index].notna().all():
-        # Days are counted as they appear, which needs no guess at the order of day and month.
-        times += _DAY_S * pd.factorize(dates)[0]
-    else:
-        twelve_hours = known.between(_HOUR_S, 13 * _HOUR_S).all() and (known.diff() < -11 * _HOUR_S).any()
-        times[known.index] = np.unwrap(known, period=_DAY_S / 2 if twelve_hours else _DAY_S)
-    return times - times.min()
+def _events(sheet: Sheet, heading: str) -> pd.DataFrame:
+    """Each row's event and detail, without the rows that are no event of ours."""
+    given = {words.plain(str(theirs)): ours for theirs, ours in (sheet.argument("events") or {}).items()}
+    names, status = sheet.cells[heading], _status(sheet)
+    lasting = set(names[status.str.lower().isin(_STOPS)]) if status is not None else set()
+    known: dict[str, tuple[str, str] | None] = {}
+
+    def look_up(name: str) -> tuple[str, str] | None:
+        if words.plain(name) not in given:
+            return event_of(name)
+        ours = given[words.plain(name)]
+        return None if ours is None else _given(ours)
+
+    if status is not None and lasting:
+        # 'Waiting START' and 'Waiting STOP' may be two events. The STOP of a major vehicle is none.
+        full = names.where(~names.isin(lasting), names + " " + status)
+        for name, said, both in set(zip(names, status, full, strict=True)):
+            if name in lasting and words.plain(both) not in given and look_up(name) != ("", ""):
+                known[both] = None if said.lower() in _STOPS else look_up(name)
+        names = full
+    known = {name: known[name] if name in known else look_up(name) for name in names.unique()}
+
+    unknown = [name for name in known if known[name] == ("", "")]
+    rare = [name for name in unknown if not name or len(unknown) > _MOST_NAMES or (names == name).sum() == 1]
+    sheet.flag(heading, names.isin(rare), "major, queue, arrive, depart or end")
+    for name in filter(None, unknown[:_MOST_NAMES]):
+        options = {event: {name: event} for event in words.EVENTS}
+        sheet.ask("events", f"Which event is {name[:40]!r}?", {**options, "leave it out": {name: None}})
+
+    if unwanted := [name for name in known if known[name] is None]:
+        rows = counted(names.isin(unwanted).sum(), "row")
+        sheet.note(f"Left out {rows} that mark no event of their own: {listing(unwanted)}.")
+    names = names[~names.isin(unwanted)]
+    meant = {name: pair for name, pair in known.items() if pair}
+    event = values.each(names, lambda name: meant[name][0])
+    return pd.DataFrame({"event": event, "detail": values.each(names, lambda name: meant[name][1])})
 
 
-def _clock_seconds(match: re.Match[str] | None, per_s: float) -> float:
-    if not match or int(match["h"]) > (12 if match["half"] else 47) or int(match["part"] or 0) >= per_s:
-        return math.nan
-    hours = int(match["h"]) % 12 + 12 * (match["half"] in "pP") if match["half"] else int(match["h"])
-    return _HOUR_S * hours + 60 * int(match["m"]) + values.number(match["s"]) + int(match["part"] or 0) / per_s
+def _status(sheet: Sheet) -> pd.Series | None:
+    """The column, if any, that gives an event two rows: START and STOP."""
+    for heading in sheet.spare():
+        said = {text.lower() for text in sheet.cells[heading].unique()}
+        if (
+            said & _STARTS
+            and said & _STOPS
+            and said <= _STARTS | _STOPS | {"point", ""}
+            and said - {""} != {"up", "down"}
+        ):
+            sheet.used.add(heading)
+            return sheet.cells[heading]
+    return None
 
 
-def _stopwatch(sheet: Sheet, heading: str, is_major: pd.Series) -> pd.Series:
-    def convert(text: str) -> float:
-        if match := _MINUTES.fullmatch(text):
-            return 60 * int(match[1]) + values.number(match[2])
-        match = _CLOCK.fullmatch(text)  # a player shows the hour only once it has passed
-        return _clock_seconds(match, 1) if match and not match["date"] else math.nan
-
-    times = values.each(sheet.cells[heading], convert)
-    sheet.notes.append(f"The times under {heading!r} were read as minutes:seconds.")
-    # 59:58 and then 00:03 is the next hour, unless the major vehicles were logged in a pass of their own.
-    running = times + _HOUR_S * (times.diff() < 600 - _HOUR_S).cumsum()
-    one_pass = (is_major != is_major.shift()).sum() > 2 or running.max() - running.min() < _HOUR_S
-    return running if times.max() < _HOUR_S and one_pass else times
-
-
-def _refuse_several_recordings(sheet: Sheet, times: pd.Series) -> None:
-    """Two recordings whose clocks overlap would be shuffled into one stream of traffic."""
+def _event_columns(sheet: Sheet) -> dict[str, tuple[str, str]]:
+    """The event and detail of each heading, in a file that has a column of times for each event."""
+    if sheet.every("event") and (sheet.every("time_s") or sheet.every("frame")):
+        return {}
+    found = {}
     for heading in sheet.cells:
-        if re.fullmatch("(site|location|date|day|session|video|recording|file)( id| name)?", words.plain(heading)):
-            names = sheet.cells[heading]
-            spans = times[names != ""].groupby(names[names != ""]).agg(["min", "max"]).sort_values("min")
-            if (spans["min"] < spans["max"].shift()).any():
-                raise DataError(
-                    f"Column {heading!r} names several recordings whose times overlap. Save each in its own "
-                    "file. If they are one stream of traffic, give the column another heading."
-                )
+        name = _TIME_OF.sub(" ", re.sub(r"[(\[].*|_", " ", heading.replace("Time", "time")))
+        found[heading] = _given(sheet.named[heading]) if heading in sheet.named else event_of(name)
+    found = {h: pair for h, pair in found.items() if pair[0] and values.share_of_numbers(sheet.cells[h]) > 0.5}
+    has_sizes = sheet.every("accepted") and not found.keys() & sheet.named.keys()
+    return found if {"major", "arrive", "depart"} <= {event for event, _ in found.values()} and not has_sizes else {}
+
+
+def _from_columns(sheet: Sheet, clock: Clock) -> pd.DataFrame:
+    columns = _event_columns(sheet)
+    for heading in sheet.spare():
+        if heading not in columns and values.could_be_clock(sheet.cells[heading]):
+            options = {event: {heading: event} for event in ("major", "queue", "arrive", "depart")}
+            text = f"Does column {heading!r} hold the times of an event?"
+            sheet.ask("columns", text, {**options, "no": ordinary(heading)})
+    sheet.used.update(columns)
+    parts = []
+    for heading, (event, detail) in columns.items():
+        cells = sheet.cells[heading][~values.is_blank(sheet.cells[heading])]
+        times = clock.seconds(heading, cells, pd.Series(event == "major", cells.index))
+        parts.append(pd.DataFrame({"time_s": times, "event": event, "detail": detail}))
+    log = pd.concat(parts).sort_index(kind="stable")
+
+    # First in is first out, unless the rows themselves pair arrivals and departures in another way.
+    arrive, depart = (log["time_s"][log["event"] == event] for event in ("arrive", "depart"))
+    if arrive.index.is_unique and depart.index.is_unique and depart.index.isin(arrive.index).all():
+        in_turn = depart.reindex(arrive.sort_values().index)
+        if not in_turn.is_monotonic_increasing:
+            numbers = pd.Series(range(1, len(in_turn) + 1), in_turn.index)
+            log["driver"] = numbers.reindex(log.index).where(log["event"] != "major")
+    return log
+
+
+def _with_streams(sheet: Sheet, log: pd.DataFrame) -> pd.DataFrame:
+    """Add `stream` and `movement`, where the events' names or a column under another heading give them."""
+    detail, is_major = log.pop("detail"), log["event"] == "major"
+    stream = detail.where(is_major, "")
+    if heading := _stream_column(sheet, log.index[is_major]):
+        cells = labels.one_spelling(sheet, heading).reindex(log.index)
+        stream = cells.where(is_major & (cells != ""), stream)
+        if labels.name_of(sheet, heading) == "stream" or (cells[~is_major] == "").all():
+            sheet.used.add(heading)
+    if has_streams := (stream != "").any():
+        log["stream"] = labels.as_text(_first_spelling(stream))
+
+    if any(labels.name_of(sheet, heading) == "movement" for heading in sheet.cells):
+        return log
+    turn = detail.where(~is_major, "")
+    for heading in sheet.spare() if has_streams else []:
+        cells = sheet.cells[heading].reindex(log.index).where(~is_major, "")
+        if _TURN_HEADING.fullmatch(words.plain(heading)) and _all_match(f"{words.TURN}|l|r", cells):
+            turn = cells
+    if (turn != "").any():
+        log["movement"] = labels.as_text(_first_spelling(turn))
+    return log
+
+
+def _stream_column(sheet: Sheet, major_lines: pd.Index) -> str | None:
+    """A column counts if its heading says stream or direction, or if the major vehicles' cells do, as 'EB' does."""
+    if named := [heading for heading in sheet.cells if labels.name_of(sheet, heading) == "stream"]:
+        return named[0]
+    said = {
+        heading: sheet.cells[heading][major_lines] for heading in sheet.spare() if heading not in labels.places(sheet)
+    }
+    by_heading = [h for h, cells in said.items() if _STREAM_HEADING.fullmatch(words.plain(h)) and (cells != "").any()]
+    # The logger's movement stays switched on while major vehicles pass, so left and right say nothing here.
+    compass = rf"(?!left|right){words.STREAM}"
+    by_cells = [h for h, cells in said.items() if cells.nunique() > 1 and all(cells) and _all_match(compass, cells)]
+    return next(iter(by_heading + by_cells), None)
+
+
+def _all_match(pattern: str, cells: pd.Series) -> bool:
+    filled = [text for text in cells.unique() if text]
+    return bool(filled) and all(re.fullmatch(pattern, words.plain(text)) for text in filled)
+
+
+def _first_spelling(cells: pd.Series) -> pd.Series:
+    first: dict[str, str] = {}
+    return values.each(cells, lambda text: first.setdefault(text.casefold(), text))

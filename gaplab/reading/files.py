@@ -1,241 +1,232 @@
-"""Open a user's own file, and say what was found in it."""
+"""Open a user's own files, and say what was found in them."""
 
-from collections.abc import Mapping
-from functools import partial
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from gaplab.errors import DataError, require_number
+from gaplab.errors import DataError, counted, require_number
+from gaplab.observations.audit import findings
 from gaplab.observations.events import from_events
-from gaplab.observations.table import LONGEST_PLAUSIBLE_S, refuse, validate
-from gaplab.reading import layouts, values, words
-from gaplab.reading.cells import Source, content, text_cells
-from gaplab.reading.event_rows import event_log
-from gaplab.reading.header import Sheet, find_table, has_headings, listing
-from gaplab.reading.tally import EDGES, tally
-from gaplab.reading.workbook import workbook_cells
+from gaplab.observations.identity import drivers_of
+from gaplab.observations.origin import is_simulated, origin_of
+from gaplab.observations.table import LONGEST_PLAUSIBLE_S, place, validate
+from gaplab.reading import units
+from gaplab.reading.cells import Source
+from gaplab.reading.event_rows import require_events
+from gaplab.reading.pooling import is_several, joined, read_each
+from gaplab.reading.sheet import Given, asking, question
+from gaplab.reading.single import LOG, Reading, grid_of, read_one
 
-_OURS = ("driver", "kind", "size_s", "accepted", "wait_s", "count", "bin_s", "open_ended", "longest_only")
-_LOWER_CASE = ("site", "movement", "vehicle", "origin")
+Sources = Source | pd.DataFrame | Sequence[Source | pd.DataFrame]
+_FIRST_ROWS = 8
+_MOST_NOTES_SHOWN = 15
 
 
 def read(
-    source: Source,
+    source: Sources,
     *,
     columns: Mapping[str, str] | None = None,
     accepted: object = None,
-    sheet: str | None = None,
-    fps: float | None = None,
     rejected: object = None,
     events: Mapping[str, str | None] | None = None,
     unit: float | str | None = None,
+    fps: float | None = None,
+    sheet: str | None = None,
     yields_to: Mapping[str, Any] | None = None,
     quiet: bool = False,
 ) -> pd.DataFrame:
-    """Read a CSV, TSV, text or .xlsx file (a path, bytes or an open file) as a decision table.
+    """Read your own data as a decision table.
 
-    The file may hold a row per decision, lists of accepted and rejected sizes, a row per driver,
-    longest-rejected pairs, a tally or an event log. Saturated counts give `size_s` and `entered`,
-    for `siegloch`. Where a file could mean two things, a DataError names the argument to add:
+    It may hold a row per decision, lists of accepted and rejected sizes, a row per driver,
+    longest-rejected pairs, a tally, a cumulative table or an event log. Start with the source alone:
+    where it could mean two things, a DataError shows the argument to add.
 
-    - `columns` maps the file's headings to ours, as in `{"Luecke": "size_s"}`.
-    - `accepted` is the value (or a list of values) that means accepted, as in `1` or `"x"`.
-    - `sheet` is the name of a workbook's sheet.
-    - `fps` is the frame rate, for times in video frames.
+    Args:
+        source: A CSV, text, .xlsx, .xls or .ods file (a path, bytes or an open file), or a DataFrame.
+            In a list of them or a folder, each is a `recording`, and each saved game a `participant`.
+        columns: Your headings and ours, as in `{"Luecke": "size_s"}`.
+        accepted: The value, or a list of values, that means accepted, as in `1` or `"x"`.
+        rejected: The same for rejected; `""` is a blank. If both are given, other rows are left out.
+        events: Your events' names and ours, as in `{"Car goes by": "major", "Cleared": None}`.
+        unit: The seconds in one unit of the file, as in `0.1`, or `"mm.ss"` or `"hhmmss"`.
+        fps: The frame rate, for times in video frames.
+        sheet: The name of a workbook's sheet.
+        yields_to: The streams that each movement meets, as in `from_events`.
+        quiet: Do not print what was recognized, what was assumed and what the audit finds.
 
-    Unless `quiet`, it prints what it recognized and assumed. The same sentences are in
-    `.attrs["recognized"]` and `.attrs["notes"]`. The limits are 50 MB and 1,000,000 rows.
+    Returns:
+        A row per interval offered to a driver; for saturated counts, `size_s` and `entered`. What was
+        recognized and assumed is in `.attrs["recognized"]` and `.attrs["notes"]`.
+
+    Example:
+        >>> gl.read(b"Luecke;Wahl\\n2,5;2\\n7,1;1", columns={"Luecke": "size_s", "Wahl": "accepted"},
+        ...         accepted=1, quiet=True)
+           size_s  accepted
+        0     2.5     False
+        1     7.1      True
     """
-    found, form = _open(source, columns, sheet, fps)
-    found.accepted = accepted
-    if _is_log(found):
-        layout, table = "an event log", _reduced(found)
-    else:
-        layout, table = _layout(found)
-        refuse(found.faults)
-        table = _with_others(found, _arranged(found, table))
-        if "accepted" in table:
-            table = validate(table)
-            _refuse_second_acceptance(found, table)
-        if set(table) <= set(found.cells):  # a table of ours keeps its order
-            table = table[[heading for heading in found.cells if heading in table]]
-    if found.accepted is not None:
-        found.notes.append(f"accepted={accepted!r} was not used: this layout has no column of decisions.")
-    return _finished(table, found, f"Read {layout} ({form}): {_summary(table)}.", quiet)
+    given = Given(columns, accepted, rejected, sheet, fps, events, unit, yields_to)
+    return _as_decisions(_readings(source, given), source, given, quiet)
 
 
 def read_events(
-    source: Source,
+    source: Sources,
     *,
     columns: Mapping[str, str] | None = None,
-    sheet: str | None = None,
-    fps: float | None = None,
     events: Mapping[str, str | None] | None = None,
     unit: float | str | None = None,
-    yields_to: Mapping[str, Any] | None = None,
+    fps: float | None = None,
+    sheet: str | None = None,
     quiet: bool = False,
 ) -> pd.DataFrame:
-    """Read an event-log file without reducing it: `time_s`, `event` and its other columns, in order of time.
+    """Read an event log without reducing it.
 
-    Times of day become seconds since the first event. The arguments are those of `read`.
+    Args:
+        source: A file, a DataFrame, a list of them or a folder, as in `read`.
+        columns: Your headings and ours, as in `{"When": "time_s", "What": "event"}`.
+        events: Your events' names and ours, as in `{"Car goes by": "major", "Cleared": None}`.
+        unit: The seconds in one unit of the file, as in `0.001`, or `"mm.ss"` or `"hhmmss"`.
+        fps: The frame rate, for times in video frames.
+        sheet: The name of a workbook's sheet.
+        quiet: Do not print what was recognized and assumed.
+
+    Returns:
+        `time_s`, `event` and the file's other columns, in order of time within each recording.
+        Times of day become seconds since the first event.
+
+    Example:
+        >>> gl.read_events(b"Time,Event\\n0:58.5,Arrival\\n1:02.0,Major EB", quiet=True)
+           time_s   event stream
+        0    58.5  arrive    NaN
+        1    62.0   major     EB
     """
-    found, form = _open(source, columns, sheet, fps)
-    if not _is_log(found):
-        raise DataError(
-            f"This is not an event log: it has {listing(found.cells)}, not a time and an event. Open other "
-            "layouts with gl.read, or name the two columns: columns={'When': 'time_s', 'What': 'event'}."
-        )
-    log = _with_others(found, event_log(found))
-    return _finished(log, found, f"Read an event log ({form}): {len(log):,} events.", quiet)
+    given = Given(columns=columns, sheet=sheet, fps=fps, events=events, unit=unit)
+    return _as_log(_readings(source, given, log_only=True), source, given, quiet).reset_index(drop=True)
 
 
-def read_either(source: Source, **options: Any) -> pd.DataFrame:
-    """The event log if the source is one, and otherwise the decision table. The options are those of `read`."""
-    data = content(source)
-    found, _ = _open(data, options.get("columns"), options.get("sheet"), options.get("fps"))
-    if _is_log(found):
-        return read_events(data, **{name: options[name] for name in options.keys() - {"accepted", "rejected"}})
-    return read(data, **options)
+def read_either(source: Sources, *, quiet: bool = False, **options: Any) -> pd.DataFrame:
+    """The event log if the source is one, and otherwise the decision table. The options are those of `read`.
+
+    A log keeps the file's lines as its index, so that whoever reduces it (with `yields_to`) can name them.
+    """
+    given = Given(**options)
+    readings = _readings(source, given)
+    if all(reading.layout == LOG for reading in readings):
+        return _as_log(readings, source, replace(given, yields_to=None), quiet)
+    return _as_decisions(readings, source, given, quiet)
 
 
 def first_rows(source: Source, sheet: str | None = None) -> pd.DataFrame:
     """The top of a file as it was typed: text cells, by line number, under 'column 1', 'column 2' and so on."""
-    data, recognizes = content(source), partial(has_headings, columns={})
-    is_workbook = data.startswith(b"PK\x03\x04")
-    cells = (workbook_cells(data, sheet, recognizes) if is_workbook else text_cells(data, recognizes))[0]
-    return cells.head(8).rename(columns=lambda number: f"column {number + 1}")
+    cells = grid_of(source, Given(sheet=sheet)).cells
+    return cells.head(_FIRST_ROWS).rename(columns=lambda number: f"column {number + 1}")
 
 
-def _open(source: Source, columns: Mapping[str, str] | None, sheet: str | None, fps: float | None) -> tuple[Sheet, str]:
-    columns = {} if columns is None else columns
+def _readings(source: Any, given: Given, *, log_only: bool = False) -> list[Reading]:
+    columns = {} if given.columns is None else given.columns
     if not isinstance(columns, Mapping) or not all(isinstance(x, str) for x in (*columns, *columns.values())):
         raise DataError("columns must map the file's headings to ours, as in columns={'Luecke': 'size_s'}.")
-    if fps is not None:
-        require_number("fps", fps)
-    data, recognizes = content(source), partial(has_headings, columns=dict(columns))
-    if data.startswith(b"PK\x03\x04"):
-        cells, form, notes = workbook_cells(data, sheet, recognizes)
-    else:
-        cells, form, notes = text_cells(data, recognizes)
-        if sheet is not None:
-            notes.append(f"sheet={sheet!r} was not used: this is a text file.")
-    found = find_table(cells, dict(columns), notes)
-    found.fps = fps
-    return found, form
+    if given.fps is not None:
+        require_number("fps", given.fps)
+    units.require_unit(given.unit)
+    require_events(given.events)
+    if is_several(source):
+        return read_each(source, given, log_only=log_only)
+    return [read_one(source, given, log_only=log_only)]
 
 
-def _is_log(sheet: Sheet) -> bool:
-    has_decisions = sheet.every("size_s") and sheet.every("accepted")
-    return bool(sheet.every("event") and (sheet.every("time_s") or sheet.every("frame")) and not has_decisions)
+def _as_log(readings: list[Reading], source: object, given: Given, quiet: bool) -> pd.DataFrame:
+    reading = joined(readings)
+    log = _annotated(reading, _form(readings, source), counted(len(reading.table), "event"), given)
+    if not quiet:
+        _tell(log)
+    return log
 
 
-def _layout(sheet: Sheet) -> tuple[str, pd.DataFrame]:
-    kind, has = layouts.kind_column(sheet), sheet.every
-    layouts.set_aside_numbers_rejected(sheet)
-    in_turn = len(has("offered")) > 1 and "size_s" not in sheet.cells
-    across = in_turn or len(has("rejected")) > 1 or has("longest_rejected")
-    if in_turn and [words.plain(heading).split()[0] for heading in has("size_s")] == ["lag"]:
-        sheet.roles[has("size_s")[0]] = ["offered"]  # Lag, Gap 1, Gap 2, ...
-    if has("accepted") and (has("rejected") or has("total")) and not across:
-        edges = [heading for role in EDGES for heading in has(role)]
-        if edges and (not has("size_s") or edges[0] in sheet.named):
-            return tally(sheet, None)
-        if len(has("size_s")) == 1:
-            classed = values.has_classes(sheet.cells[has("size_s")[0]])
-            if classed or (has("rejected") and not layouts.in_two_columns(sheet)):
-                return tally(sheet, sheet.take("size_s"))
-    if size := sheet.take("size_s"):
-        if has("rejected") and across:
-            raise DataError(
-                f"It is not clear what became of the sizes under {size!r}. If they were all rejected, head "
-                f"the column 'Rejected 0'. If it is no part of the layout, add columns={{{size!r}: 'other'}}."
-            )
-        if has("accepted") or has("rejected"):
-            return layouts.decision_rows(sheet, size, kind)
-        if has("entered"):
-            return layouts.saturated(sheet, size)
-    elif has("offered") or (has("accepted") and (has("rejected") or has("longest_rejected"))):
-        sheet.used.discard(str(kind))
-        return layouts.sizes_across(sheet)
-    raise _unrecognized(sheet, size)
+def _as_decisions(readings: list[Reading], source: object, given: Given, quiet: bool) -> pd.DataFrame:
+    # Logs with the same columns are reduced together, since `yields_to` may name streams that one of them lacks.
+    logs: dict[tuple[bool, bool], list[Reading]] = {}
+    for reading in readings:
+        if reading.layout == LOG:
+            logs.setdefault(("driver" in reading.table, "stream" in reading.table), []).append(reading)
+    tables = [_reduced(joined(alike), given) for alike in logs.values()]
+    reading = joined(tables + [reading for reading in readings if reading.layout != LOG])
+
+    reading.table = reading.table.reset_index(drop=True)
+    has_decisions = "accepted" in reading.table
+    if has_decisions and len(readings) > 1:
+        reading.table = validate(reading.table)
+    table = _annotated(reading, _form(readings, source), _summary(reading.table), given)
+    if not quiet:
+        _tell(table)
+        for finding in findings(table) if has_decisions else []:
+            print("Serious:" if finding.serious else "Caution:", finding.message)
+    return table
 
 
-def _unrecognized(sheet: Sheet, size: str | None) -> DataError:
-    missing = [] if size else ["size_s"]
-    missing += [] if sheet.every("accepted") or sheet.every("entered") else ["accepted"]
-    if not size and (sheet.every("event") or sheet.every("time_s")) and not sheet.every("accepted"):
-        missing = [role for role in ("time_s", "event") if not sheet.every(role)]
-    example = ", ".join(f"'your heading': {role!r}" for role in missing)
-    return DataError(
-        f"The file has the columns {listing(sheet.cells)}, and none is clearly {' or '.join(missing)}. "
-        f"Say which is which: columns={{{example}}}. Decisions need size_s and accepted, an event log "
-        "needs time_s and event, and saturated counts need size_s and entered."
-    )
-
-
-def _reduced(sheet: Sheet) -> pd.DataFrame:
-    log = _with_others(sheet, event_log(sheet))
-    gaps = from_events(log)
-    sheet.notes += gaps.attrs["notes"]
+def _reduced(reading: Reading, given: Given) -> Reading:
+    log = reading.table
+    gaps = from_events(log, yields_to=given.yields_to)
     if gaps.empty:
         raise DataError("This log ends before any driver has made a decision. Log for longer.")
     if (gaps["size_s"] > LONGEST_PLAUSIBLE_S).any():
-        silence = log["time_s"].diff()
-        raise DataError(
-            f"A driver is offered over an hour ({gaps['size_s'].max():g} s). The longest pause in the log "
-            f"ends on {sheet.where([silence.idxmax()])}: check the times around it and their unit, and save "
-            "separate recordings in separate files."
-        )
-    return validate(gaps)
+        raise _too_long(log, gaps)
+    notes = reading.notes + gaps.attrs["notes"]
+    found = reading.findings + list(gaps.attrs.get("findings", []))
+    # Whatever else the reduction has to tell the audit stays with the table.
+    return replace(reading, table=validate(gaps), notes=notes, findings=found, heeded=reading.heeded | {"yields_to"})
 
 
-def _arranged(sheet: Sheet, table: pd.DataFrame) -> pd.DataFrame:
-    """Our columns in their usual order, without the optional ones that say nothing."""
-    idle = {"bin_s": table["bin_s"].isna().all(), "open_ended": not table["open_ended"].any()}
-    unwanted = [name for name in idle if idle[name] and name not in sheet.used]
-    return table[[name for name in (*_OURS, "entered") if name in table and name not in unwanted]]
+def _too_long(log: pd.DataFrame, gaps: pd.DataFrame) -> DataError:
+    lead = f"A driver is offered over an hour ({gaps['size_s'].max():g} s)."
+    if len(gaps) > 5 and gaps["size_s"].median() > 60:
+        return asking(question("unit", f"{lead} What is the unit of the times?", units.OPTIONS))
+    pause = log["time_s"].diff()
+    if "recording" in log:
+        pause = pause.where(log["recording"] == log["recording"].shift())
+    return DataError(
+        f"{lead} The longest pause in the log ends on {place(log, pause.idxmax())}: check the times around it. "
+        "If another recording begins there, name each row's in a 'recording' column."
+    )
 
 
-def _with_others(sheet: Sheet, table: pd.DataFrame) -> pd.DataFrame:
-    others = {}
-    for heading in sheet.cells.columns.difference(list(sheet.used), sort=False):
-        name = sheet.named.get(heading, heading.lower() if heading.lower() in _LOWER_CASE else heading)
-        while name in _OURS or name in table or name in others:
-            name += "_logged"
-        others[name] = values.as_typed(sheet.cells[heading]).reindex(table.index)
-    return pd.concat([table, pd.DataFrame(others, index=table.index)], axis=1)
-
-
-def _refuse_second_acceptance(sheet: Sheet, table: pd.DataFrame) -> None:
-    if "driver" not in table:
-        return
-    takers = table["driver"][table["accepted"]]
-    if len(twice := takers[takers.duplicated()]):
-        heading = next((h for h in sheet.cells if h in sheet.used and "driver" in sheet.roles[h]), "driver")
-        raise DataError(
-            f"Driver {str(twice.iloc[0])[:40]} accepts more than once, on "
-            f"{sheet.where(takers.index[takers == twice.iloc[0]])} ({twice.nunique()} driver(s) do so). "
-            "If that is a slip, correct it. If the ids start again at each site, name both columns: "
-            f"columns={{'your site heading': 'driver', {heading!r}: 'driver'}}. If they are participants who "
-            f"drove several times, add columns={{{heading!r}: 'participant'}} and give each trial its own id."
-        )
+def _form(readings: list[Reading], source: object) -> str:
+    return counted(len(readings), "file") if is_several(source) else readings[0].form
 
 
 def _summary(table: pd.DataFrame) -> str:
     if "accepted" not in table:
         return f"{len(table):,} gaps, {table['entered'].sum():,} vehicles entering"
     count = table.get("count", pd.Series(1, index=table.index))
-    who = f"{table['driver'].nunique():,} drivers" if "driver" in table else "no driver column"
+    drivers = drivers_of(table)
+    who = "no driver column" if drivers is None else f"{drivers.nunique():,} drivers"
     return f"{count[table['accepted']].sum():,} accepted, {count[~table['accepted']].sum():,} rejected, {who}"
 
 
-def _finished(table: pd.DataFrame, sheet: Sheet, recognized: str, quiet: bool) -> pd.DataFrame:
-    table = table.reset_index(drop=True)
-    table.attrs = {"recognized": recognized, "notes": sheet.notes}
-    origins = {words.plain(text) for h in sheet.cells if h.lower() == "origin" for text in set(sheet.cells[h])}
-    if origins - {""} == {"simulated"}:
-        table.attrs |= {"origin": "simulated", "recognized": f"{recognized} The data is simulated."}
-    if not quiet:
-        print(table.attrs["recognized"], *(f"Note: {note}" for note in sheet.notes), sep="\n")
+def _annotated(reading: Reading, form: str, summary: str, given: Given) -> pd.DataFrame:
+    table = reading.table
+    idle = {name: value for name, value in vars(given).items() if value is not None}
+    idle = {name: value for name, value in idle.items() if name not in reading.heeded | {"columns"}}
+    notes = reading.notes + [f"{name}={value!r} was not used: nothing here needs it." for name, value in idle.items()]
+    recognized = f"Read {reading.layout} ({form}): {summary}."
+    table.attrs = {**table.attrs, "recognized": recognized, "notes": notes}
+    if reading.findings:
+        table.attrs["findings"] = reading.findings
+
+    # A blank in one file's origin column is only a label that was not repeated.
+    said = table[["origin"]].dropna() if "origin" in table and "recording" not in table else table
+    origin = origin_of(said) or reading.origin
+    if origin and origin != "partly simulated":
+        table.attrs["origin"] = origin
+    if is_simulated(origin):
+        table.attrs["recognized"] = f"{recognized} The data is {origin}."
     return table
+
+
+def _tell(table: pd.DataFrame) -> None:
+    notes = table.attrs["notes"]
+    print(table.attrs["recognized"], *(f"Note: {note}" for note in notes[:_MOST_NOTES_SHOWN]), sep="\n")
+    if more := notes[_MOST_NOTES_SHOWN:]:
+        print(f"{counted(len(more), 'more note')} can be found in .attrs['notes'].")

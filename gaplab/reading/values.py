@@ -1,20 +1,20 @@
-"""Step 3: the text in a column becomes numbers, sizes or decisions. Bad cells are flagged on the sheet."""
+"""Step 3: the text in a column becomes numbers or sizes. Bad cells are flagged on the sheet."""
 
 import math
 import re
-import unicodedata
 from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
-from gaplab.errors import DataError
 from gaplab.observations.table import LONGEST_PLAUSIBLE_S
-from gaplab.reading import words
-from gaplab.reading.header import Sheet, listing
+from gaplab.reading import units, words
+from gaplab.reading.sheet import Sheet
 
 _DECIMAL = r"(?:\d{1,20}(?:[.,]\d*)?|[.,]\d+)"
-_NUMBER = re.compile(rf"[-+]?{_DECIMAL}(?:e[-+]?\d{{1,2}})?", re.I)
+NUMBER = re.compile(rf"[-+]?{_DECIMAL}(?:e[-+]?\d{{1,2}})?", re.I)
+_BARE = re.compile(r"[0-9]{1,20}(?:\.[0-9]*)?")
+_STOPWATCH = re.compile(r"(?:0?0:(?=.*:)|(?=.*[.,])|(?=0))(\d\d?):([0-5]\d(?:[.,]\d+)?)")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _WITH_UNIT = re.compile(rf"(.{{0,40}}\d) ?({'|'.join(words.UNITS.values())})\.?")
 _CLASS = re.compile(rf"[\[(]?({_DECIMAL}) ?s? ?(?:[-–—−] ?<?|to|bis|;|, ) ?({_DECIMAL})[\])]?")
@@ -38,44 +38,62 @@ def number(text: str) -> float:
             text = text.replace(",", "")
         elif re.fullmatch(r"\d{1,3}(\.\d{3}){1,4},\d+", text):
             text = text.replace(".", "")
-    return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else math.nan
+    return float(text.replace(",", ".")) if NUMBER.fullmatch(text) else math.nan
 
 
 def is_blank(cells: pd.Series) -> pd.Series:
     return each(cells, lambda text: text.casefold() in words.NOTHING).astype(bool)
 
 
-def seconds(sheet: Sheet, heading: str) -> pd.Series:
-    """A column of plain numbers in seconds, with NaN for any other cell."""
-    text, per_s = _without_units(sheet, heading, sheet.cells[heading])
-    return each(text, number) / per_s
+def share_of_numbers(cells: pd.Series) -> float:
+    """The share of the filled cells that hold a number, a size or a time."""
+    filled = [text for text in cells.head(1000) if text.casefold() not in words.NOTHING]
+    return sum(bool(re.match(r"[-+<>≤≥\[(]? ?[.,]?\d", text)) for text in filled) / max(len(filled), 1)
+
+
+def could_be_clock(cells: pd.Series) -> bool:
+    """Whether the column holds times, or numbers that rise and do not just count the rows."""
+    steps = each(cells, number).dropna().diff().dropna()
+    rises = len(steps) > 2 and (steps >= 0).mean() > 0.9 and steps.max() > 1
+    return bool(rises or cells.str.contains(r"\d:\d\d").any())
+
+
+def whole_numbers(cells: pd.Series) -> pd.Series | None:
+    """The column as numbers, with 0 for a blank, if all are whole and none is negative."""
+    found = each(cells, number).mask(is_blank(cells), 0)
+    return found if ((found >= 0) & (found % 1 == 0)).all() else None
+
+
+def seconds(sheet: Sheet, heading: str, cells: pd.Series | None = None) -> pd.Series:
+    """A column of single numbers in seconds, with NaN for any other cell."""
+    cells = sheet.cells[heading] if cells is None else cells
+    low, high = _in_seconds(sheet, heading, cells)
+    return pd.Series(low, index=cells.index).where(low == high)
 
 
 def sizes(sheet: Sheet, heading: str, cells: pd.Series | None = None) -> pd.DataFrame:
     """size_s, bin_s and open_ended from cells such as '4.2', '4-5', '<1' and '>12'."""
     cells = sheet.cells[heading] if cells is None else cells
-    text, per_s = _without_units(sheet, heading, cells)
-    low, high = np.array(each(text, _edges).tolist()).reshape(-1, 2).T / per_s.to_numpy()
-    size = np.where(np.isinf(high), low, (low + high) / 2)
-    table = pd.DataFrame({"size_s": size, "bin_s": high - low, "open_ended": np.isinf(high)}, index=cells.index)
-    table["bin_s"] = table["bin_s"].where((high > low) & ~table["open_ended"]).round(6)
+    low, high = _in_seconds(sheet, heading, units.as_minutes_and_seconds(sheet, heading, cells))
+    is_open = np.isinf(high)
+    size = np.where(is_open, low, (low + high) / 2)
+    width = np.where((high > low) & ~is_open, high - low, np.nan).round(6)
+    table = pd.DataFrame({"size_s": size, "bin_s": width, "open_ended": is_open}, index=cells.index)
 
     unread = table["size_s"].isna() | (high < low)
-    dates = unread & each(cells.where(unread, ""), lambda text: bool(_DATE.fullmatch(text)))
+    dates = unread & cells.isin(list(filter(_DATE.fullmatch, cells[unread].unique())))
     sheet.flag(heading, dates, "sizes, not dates (a spreadsheet turns 1-2 into a date: type '1 to 2' instead)")
-    bound = is_open_ended(sheet).reindex(cells.index) & (size == 0)
-    plausible = ((size > 0) | bound) & (size <= LONGEST_PLAUSIBLE_S) & ~unread
-    sheet.flag(heading, ~plausible & ~dates, f"a number of seconds above zero, {LONGEST_PLAUSIBLE_S:g} at most")
+    too_long = size > LONGEST_PLAUSIBLE_S
+    if too_long.sum() > max(2, len(size) / 10) and sheet.given.unit is None:
+        units.ask_unit(sheet, f"Many sizes under {heading!r} would be over an hour, if they were seconds.")
+        too_long[:] = False
+    is_bound = _is_open_ended(sheet).reindex(cells.index) & (size == 0)
+    bad = unread | too_long | ((size <= 0) & ~is_bound)
+    sheet.flag(heading, bad & ~dates, f"a number of seconds above zero, {LONGEST_PLAUSIBLE_S:g} at most")
     if len(size) > 6 and abs(size[-1] - size[:-1].sum()) < 1e-6 and size[-1] > 60:
         last = pd.Series(True, index=cells.index[-1:])
         sheet.flag(heading, last, "sizes, not the sum of those above (delete it, or write 'Total' beside it)")
     return table
-
-
-def is_open_ended(sheet: Sheet) -> pd.Series:
-    """The rows that a column of their own marks as lower bounds."""
-    marks = [sheet.cells[name] for name in sheet.cells if "open_ended" in sheet.roles[name]]
-    return each(marks[0], words.plain).isin(words.YES) if marks else pd.Series(False, sheet.cells.index)
 
 
 def has_classes(cells: pd.Series) -> bool:
@@ -83,9 +101,9 @@ def has_classes(cells: pd.Series) -> bool:
     return any(_CLASS.match(text.casefold()) or _DATE.fullmatch(text) for text in cells.unique())
 
 
-def counts(sheet: Sheet, heading: str, *, blank: float = math.nan) -> pd.Series:
+def counts(sheet: Sheet, heading: str, cells: pd.Series | None = None, *, blank: float = math.nan) -> pd.Series:
     """Whole numbers, zero or more."""
-    cells = each(sheet.cells[heading], _tidy)
+    cells = each(sheet.cells[heading] if cells is None else cells, words.folded)
     found = each(cells, lambda text: math.nan if _THOUSANDS.fullmatch(text) else number(text))
     found = found.mask(is_blank(cells), blank)
     good = found.between(0, 1e12) & (found % 1 == 0)
@@ -100,95 +118,50 @@ def flags(sheet: Sheet, heading: str) -> pd.Series:
     return said.isin(words.YES)
 
 
-def decisions(sheet: Sheet, heading: str, *, inverted: bool = False) -> pd.Series:
-    """Whether each row was accepted. Under an `inverted` heading, such as 'Rejected', yes means no."""
-    said = each(sheet.cells[heading], words.plain)
-    found = list(said.value_counts().index)
-    yes, no = (words.NO, words.YES) if inverted else (words.YES, words.NO)
-    yes, no = yes | words.ACCEPTED, no | words.REJECTED
-    shown = ", ".join(listing([text]) if text else "blanks" for text in found[:8])
-
-    if sheet.accepted is not None:
-        given = sheet.accepted if isinstance(sheet.accepted, list | tuple | set) else [sheet.accepted]
-        yes = {words.plain(str(int(value) if isinstance(value, bool) else value)) for value in given}
-        yes |= words.YES if "1" in yes else set()
-        if not yes & set(found):
-            raise DataError(f"accepted={sheet.accepted!r} is not in column {heading!r}. Choose from: {shown}.")
-        rest = [text for text in found if text not in yes]
-        # Only one unfamiliar value can mean rejected: a third is more likely a slip.
-        no = (no & set(rest)) or set(rest[:1])
-        sheet.accepted = None
-    elif not (set(found) <= yes | no or (yes & set(found) and no & set(found))) or _has_own_key(heading):
-        marks = [text for text in found if text]
-        question = "Is a blank a rejection? If so, say" if len(marks) == 1 and "" in found else "Say"
-        example = min(marks, key=lambda text: (text not in yes, text), default="yes")[:40]
-        raise DataError(
-            f"Column {heading!r} has {shown}. {question} which value means accepted, for example "
-            f"accepted={example if example.isdigit() else repr(example)}."
-        )
-    elif "1" in found and not inverted and "acc" not in heading.casefold():
-        sheet.notes.append(f"In {heading!r}, 1 was read as accepted. If it means rejected, add accepted=0.")
-    sheet.flag(heading, ~said.isin(yes | no), "a value that means accepted or rejected")
-    return said.isin(yes)
+def _is_open_ended(sheet: Sheet) -> pd.Series:
+    """The rows that a column of their own marks as lower bounds."""
+    marks = [sheet.cells[name] for name in sheet.cells if "open_ended" in sheet.roles[name]]
+    return each(marks[0], words.plain).isin(words.YES) if marks else pd.Series(False, sheet.cells.index)
 
 
-def labels(cells: pd.Series) -> pd.Series:
-    """Ids and names: whole numbers if all of them are, and otherwise text. '007' stays text."""
-    if all(re.fullmatch(r"(0|-?[1-9]\d{0,14})([.,]0+)?|", text) for text in cells.unique()):
-        found = each(cells, number)
-        return found if found.isna().any() else found.astype("int64")
-    return each(cells, lambda text: unicodedata.normalize("NFC", text) or math.nan)
+def _in_seconds(sheet: Sheet, heading: str, cells: pd.Series) -> np.ndarray:
+    """The least and the most that each cell can mean."""
+    codes, distinct = pd.factorize(cells.to_numpy(object))
+    split = [_without_unit(cell) for cell in distinct]
+    texts = [text for text, _ in split]
+    own_unit = np.array([unit for _, unit in split], dtype=object)
+    edges = np.array([_edges(text) for text in texts]).reshape(-1, 2)
+
+    bare = edges[own_unit == ""]
+    usual = units.unit_for(sheet, heading, bare[np.isfinite(bare)])
+    for unit in set(own_unit):
+        chosen = own_unit == unit
+        edges[chosen] = units.to_seconds(sheet, heading, edges[chosen], unit or usual)
+        if (unit or usual) == "distance":
+            sheet.flag(heading, pd.Series(chosen[codes], cells.index), "times, not distances (divide by the speed)")
+    doubtful = pd.Series(_may_be_thousands(texts)[codes], cells.index)
+    sheet.flag(heading, doubtful, "written with one decimal mark and no thousands separator")
+    return edges[codes].T
 
 
-def as_typed(cells: pd.Series) -> pd.Series:
-    """A column that we only carry along, as numbers or True and False if that is all it holds."""
-    filled = set(cells.unique()) - words.NOTHING
-    if set(cells.unique()) <= {"True", "False", "TRUE", "FALSE"}:
-        return cells.isin(["True", "TRUE"])
-    if filled and all(_NUMBER.fullmatch(text) and not re.match(r"0\d|\d{16}", text) for text in filled):
-        found = each(cells, number)
-        return found.astype("int64") if all(text.lstrip("-").isdigit() for text in cells.unique()) else found
-    return labels(cells)
+def _without_unit(cell: str) -> tuple[str, str]:
+    """A cell's text, and the unit typed in it, if any."""
+    if _BARE.fullmatch(cell):
+        return cell, ""
+    cell = words.folded(cell)
+    if match := _WITH_UNIT.fullmatch(cell):
+        return match[1], words.meaning(match[2], words.UNITS)
+    return cell, "s" if ":" in cell else ""
 
 
-def frame_rate(sheet: Sheet, heading: str, what: str = "counts video frames") -> float:
-    if sheet.fps is None:
-        raise DataError(f"Column {heading!r} {what}. Give the video's frame rate, for example fps=30.")
-    return sheet.fps
-
-
-def _has_own_key(heading: str) -> bool:
-    """Whether a heading such as 'Decision (0 = accept)' gives codes other than the usual ones."""
-    return bool(re.search(r"0 ?[=:] ?(acc|yes)|1 ?[=:] ?(rej|no)|(acc\w*|yes) ?= ?0", heading, re.I))
-
-
-def _tidy(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).casefold()
-
-
-def _without_units(sheet: Sheet, heading: str, cells: pd.Series) -> tuple[pd.Series, pd.Series]:
-    """The cells without their units, and how many of each cell's unit make a second."""
-    usual = words.unit_of(heading) or "s"
-
-    def split(cell: str) -> tuple[str, str]:
-        match = _WITH_UNIT.fullmatch(cell := _tidy(cell))
-        return (match[1], words.meanings(match[2], words.UNITS)[0]) if match else (cell, usual)
-
-    pairs = each(cells, split)
-    text, unit = pairs.map(lambda pair: pair[0]), pairs.map(lambda pair: pair[1])
-    per_s = {"s": 1.0, "ms": 1000.0, "min": 1 / 60, "distance": 1.0}
-    if (unit == "frames").any():
-        per_s["frames"] = frame_rate(sheet, heading)
-    sheet.flag(heading, unit == "distance", "times, not distances (divide by the speed)")
-
-    # 1,234 is a decimal only beside other decimal commas, and 1.234 is not one beside them.
-    unsure = {cell for cell in text.unique() if _THOUSANDS.fullmatch(cell)}
-    others = [cell for cell in set(text.unique()) - unsure if _NUMBER.fullmatch(cell)]
-    foreign = "." if any("," in cell for cell in others) else ","
-    if others:
-        doubtful = text.isin([cell for cell in unsure if foreign in cell])
-        sheet.flag(heading, doubtful, "written with one decimal mark and no thousands separator")
-    return text, unit.map(per_s).astype(float)
+def _may_be_thousands(texts: list[str]) -> np.ndarray:
+    """1,234 is a decimal only beside other decimal commas, and 1.234 is not one beside them."""
+    if not any("," in text for text in texts):
+        return np.zeros(len(texts), dtype=bool)
+    unsure = set(filter(_THOUSANDS.fullmatch, texts))
+    others = [text for text in texts if text not in unsure and NUMBER.fullmatch(text)]
+    foreign = "." if any("," in text for text in others) else ","
+    return np.array([bool(others) and text in unsure and foreign in text for text in texts])
 
 
 def _edges(text: str) -> tuple[float, float]:
@@ -201,6 +174,6 @@ def _edges(text: str) -> tuple[float, float]:
         return number(match[1] or match[2]), math.inf
     if match := _UNDER.fullmatch(text):
         return 0.0, number(match[1])
-    if match := re.fullmatch(r"(?:0?0:)?(\d\d?):([0-5]\d[.,]\d+)", text):  # a stopwatch's 00:04.2
+    if match := _STOPWATCH.fullmatch(text):  # 00:04.2 or 0:00:04, but not 4:25, which may be a slip for 4.25
         return (round(60 * number(match[1]) + number(match[2]), 6),) * 2
     return math.nan, math.nan

@@ -126,9 +126,10 @@ def test_every_kind_of_source(files, clean, tmp_path, monkeypatch):
     (tmp_path / "mine.csv").write_bytes(data)
     for name in ("HOME", "USERPROFILE"):
         monkeypatch.setenv(name, str(tmp_path))
-    for source in ("~/mine.csv", data, memoryview(data), io.BytesIO(data), io.StringIO(data.decode())):
+    for source in ("~/mine.csv", data, memoryview(data), io.BytesIO(data), io.StringIO(data.decode()), clean):
         pd.testing.assert_frame_equal(read(source), clean)
-    for source, message in [("absent.csv", "no file"), (tmp_path, "cannot be opened"), (clean, "DataFrame")]:
+    (tmp_path / "empty").mkdir()
+    for source, message in [("absent.csv", "no file"), (tmp_path / "empty", "holds no file"), (7, "not int")]:
         with pytest.raises(gl.DataError, match=message):
             read(source)
 

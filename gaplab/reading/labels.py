@@ -1,0 +1,128 @@
+"""Step 3 for the columns that are only carried along: ids, names and covariates."""
+
+import math
+import re
+import unicodedata
+
+import numpy as np
+import pandas as pd
+
+from gaplab.reading import words
+from gaplab.reading.sheet import Sheet, listing
+from gaplab.reading.values import NUMBER, each, number
+
+OURS = ("driver", "kind", "size_s", "accepted", "wait_s", "count", "bin_s", "open_ended", "longest_only")
+PLACES = ("recording", "site", "location", "participant")
+_LOWER_CASE = ("site", "movement", "vehicle", "origin")
+_LABEL = re.compile(rf"{'|'.join(PLACES + _LOWER_CASE)}|(.* )?(id|code|name|section|class|type)")
+_PARTICIPANT = re.compile(r"(participant|subject|person)( (id|no|nr|number|code|name))?")
+_MOST_LABELS = 1000
+
+
+def name_of(sheet: Sheet, heading: str) -> str:
+    """What a carried column is called in the result."""
+    return sheet.named.get(heading, heading.lower() if heading.lower() in _LOWER_CASE else heading)
+
+
+def places(sheet: Sheet) -> list[str]:
+    """The headings under which driver ids may start again."""
+    return [h for h in sheet.cells if name_of(sheet, h).lower() in PLACES or _PARTICIPANT.fullmatch(words.plain(h))]
+
+
+def fill_places(sheet: Sheet) -> None:
+    """A site that is written once, at the top of its rows, holds until the next."""
+    for heading in places(sheet):
+        written = sheet.cells[heading][sheet.cells[heading] != ""]
+        if sheet.cells[heading].iloc[0] and written.is_unique and len(written) < len(sheet.cells) / 2:
+            sheet.cells[heading] = written.reindex(sheet.cells.index, method="ffill")
+            sheet.note(f"A blank under {heading!r} was read as the same as above.")
+
+
+def with_others(sheet: Sheet, table: pd.DataFrame) -> pd.DataFrame:
+    """The table, whose index is the line, with every column that the layout did not use."""
+    others = {}
+    for heading in sheet.cells.columns.difference(list(sheet.used), sort=False):
+        name = name_of(sheet, heading)
+        is_label = bool(_LABEL.fullmatch(words.plain(name)))
+        cells = one_spelling(sheet, heading).reindex(table.index)
+        if "accepted" in table and table.index.is_monotonic_increasing and (cells == "").any():
+            cells = _for_whole_wait(sheet, heading, cells, table, is_label)
+        while name in OURS or name in table or name in others:
+            name += "_logged"
+        others[name] = _as_typed(cells, is_label)
+
+    people = [name for name in others if _PARTICIPANT.fullmatch(words.plain(name)) and name not in sheet.named]
+    if "accepted" in table and "participant" not in others and len(people) == 1:
+        others["participant"] = others[people[0]]
+        sheet.note(f"{people[0]!r} was copied to 'participant': one person's decisions are not independent.")
+    return table.assign(**{name: column.array for name, column in others.items()})
+
+
+def ids(cells: pd.Series) -> pd.Series:
+    """Ids and names: whole numbers if all of them are, and otherwise text. '007' stays text."""
+    if all(re.fullmatch(r"(0|-?[1-9]\d{0,14})([.,]0+)?|", text) for text in cells.unique()):
+        found = each(cells, number)
+        return found if found.isna().any() else found.astype("int64")
+    return as_text(cells)
+
+
+def as_text(cells: pd.Series) -> pd.Series:
+    return each(cells, lambda text: unescaped(unicodedata.normalize("NFC", text)) or math.nan)
+
+
+def unescaped(text: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from running a label as a formula."""
+    return text[1:] if re.match(r"'(\s*[-=+@]|[\t\r])", text) else text
+
+
+def one_spelling(sheet: Sheet, heading: str) -> pd.Series:
+    """A column in which 'Car', 'car' and 'car.' are one label."""
+    cells = sheet.cells[heading]
+    by_use = cells.value_counts(sort=False).sort_values(ascending=False, kind="stable").index
+    if len(by_use) > _MOST_LABELS:
+        return cells
+    spellings: dict[str, list[str]] = {}
+    for text in by_use:
+        if any(map(str.isalpha, text)):
+            spellings.setdefault(" ".join(words.folded(text).rstrip(".").split()), []).append(text)
+    changes = {}
+    for lower, forms in spellings.items():
+        usual = lower if lower in forms and not forms[0].isupper() else forms[0]
+        changes |= {form: usual for form in forms if form != usual}
+    if not changes:
+        return cells
+    sheet.note(f"Under {heading!r}, {listing(changes)} became {listing(changes.values())}, as on other rows.")
+    return each(cells, lambda text: changes.get(text, text))
+
+
+def _for_whole_wait(sheet: Sheet, heading: str, cells: pd.Series, table: pd.DataFrame, is_label: bool) -> pd.Series:
+    """A value that is written once for a driver holds for all of that driver's rows."""
+    starts = table["accepted"].shift(fill_value=True).to_numpy()
+    if "driver" in table:
+        starts = starts | (table["driver"] != table["driver"].shift()).to_numpy()
+    written = cells.where(cells != "").groupby(starts.cumsum())
+    on_first_rows = np.array_equal(cells != "", starts)
+    if not on_first_rows and not (is_label and "driver" in table and written.nunique().max() == 1):
+        return cells
+    filled = written.transform("first").where(written.transform("count") > 0, "")
+    if (filled != cells).any():
+        sheet.note(f"A value under {heading!r} that is written once for a driver was given to all that driver's rows.")
+    return filled
+
+
+def _as_typed(cells: pd.Series, is_label: bool) -> pd.Series:
+    """Numbers, or True and False, if that is all that a column holds and nothing is lost by it."""
+    distinct = set(cells.unique())
+    if distinct <= {"True", "False", "TRUE", "FALSE"}:
+        return cells.isin(["True", "TRUE"])
+    filled = distinct - words.NOTHING
+    if not filled or not all(NUMBER.fullmatch(text) and not re.match(r"0\d|\d{16}", text) for text in filled):
+        return ids(cells)
+    if is_label or len(filled) <= 10:
+        # Sites 1.1 and 1.10 are two sites.
+        codes = [text for text in filled if number(text) % 1]
+        alike = len(set(map(number, codes))) < len(codes)
+        if alike or (is_label and any(text.endswith("0") for text in codes)):
+            return as_text(cells)
+    found = each(cells, number)
+    return found.astype("int64") if all(text.lstrip("-").isdigit() for text in distinct) else found
