@@ -9,7 +9,7 @@ import pandas as pd
 from gaplab.errors import DataError
 from gaplab.observations.identity import drivers_of
 from gaplab.reading import labels, rows, values, words
-from gaplab.reading.sheet import Sheet, listing, ordinary
+from gaplab.reading.draft import Sheet, listing, ordinary
 
 
 def rejected_columns(sheet: Sheet) -> list[str]:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gaplab.reading import units, values, words
-from gaplab.reading.sheet import Sheet
+from gaplab.reading.draft import Sheet
 
 _HOUR_S, _DAY_S = 3600, 86_400
 _SHORTEST_PASS_S = 300

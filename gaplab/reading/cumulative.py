@@ -5,7 +5,7 @@ import pandas as pd
 
 from gaplab.observations.table import LONGEST_PLAUSIBLE_S
 from gaplab.reading import values, words
-from gaplab.reading.sheet import Sheet
+from gaplab.reading.draft import Sheet
 
 
 def is_summed(sheet: Sheet, heading: str) -> bool:

@@ -7,7 +7,7 @@ import pandas as pd
 from gaplab.errors import DataError, counted
 from gaplab.reading import labels, restarts, units, values, words
 from gaplab.reading.clocks import Clock
-from gaplab.reading.sheet import Sheet, listing, ordinary
+from gaplab.reading.draft import Sheet, listing, ordinary
 
 _STARTS, _STOPS = {"start", "begin", "on", "down", "press"}, {"stop", "end", "off", "up", "release"}
 _STREAM_HEADING = re.compile(r"((major|main)( road)? )?(stream|direction|dir|bound)( of travel)?")

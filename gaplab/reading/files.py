@@ -14,9 +14,9 @@ from gaplab.observations.origin import is_simulated, origin_of
 from gaplab.observations.table import LONGEST_PLAUSIBLE_S, place, validate
 from gaplab.reading import units
 from gaplab.reading.cells import Source
+from gaplab.reading.draft import Given, asking, question
 from gaplab.reading.event_rows import require_events
 from gaplab.reading.pooling import is_several, joined, read_each
-from gaplab.reading.sheet import Given, asking, question
 from gaplab.reading.single import LOG, Reading, grid_of, read_one
 
 Sources = Source | pd.DataFrame | Sequence[Source | pd.DataFrame]

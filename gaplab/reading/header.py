@@ -11,8 +11,8 @@ from gaplab.errors import DataError, require_choice
 from gaplab.observations.table import place
 from gaplab.reading import words
 from gaplab.reading.cells import MOST_ROWS, TOP_ROWS, Grid, Row, require_within
+from gaplab.reading.draft import Given, Sheet, listing, ordinary
 from gaplab.reading.labels import unescaped
-from gaplab.reading.sheet import Given, Sheet, listing, ordinary
 
 RESTARTS = "clock restarts"  # not a heading: `columns` uses it for the stretches of a log whose clock starts again
 _NUMERIC = re.compile(r"[-+<>]?[.,]?\d(?!st|nd|rd|th)")

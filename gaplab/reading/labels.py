@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gaplab.reading import words
-from gaplab.reading.sheet import Sheet, listing
+from gaplab.reading.draft import Sheet, listing
 from gaplab.reading.values import NUMBER, each, number
 
 OURS = ("driver", "kind", "size_s", "accepted", "wait_s", "count", "bin_s", "open_ended", "longest_only")

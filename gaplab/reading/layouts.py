@@ -7,7 +7,7 @@ import pandas as pd
 from gaplab.observations.identity import drivers_of
 from gaplab.observations.table import validate
 from gaplab.reading import across, labels, rows, tally, unknown, values, words
-from gaplab.reading.sheet import Sheet, asking, ordinary, question
+from gaplab.reading.draft import Sheet, asking, ordinary, question
 
 
 def decision_table(sheet: Sheet) -> tuple[str, pd.DataFrame]:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from gaplab.errors import counted
 from gaplab.reading import values, words
-from gaplab.reading.sheet import Sheet, listing
+from gaplab.reading.draft import Sheet, listing
 
 _YES, _NO = words.YES | words.ACCEPTED, words.NO | words.REJECTED
 _MOST_CODES = 8

@@ -12,7 +12,7 @@ from gaplab.errors import DataError, Question, counted, questions_of
 from gaplab.observations.identity import drivers_of
 from gaplab.observations.origin import is_simulated, origin_of
 from gaplab.reading.cells import MOST_ROWS, require_within
-from gaplab.reading.sheet import Given, listing
+from gaplab.reading.draft import Given, listing
 from gaplab.reading.single import GAME, Reading, read_one
 
 MOST_FILES = 1000

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from gaplab.reading import labels, words
+from gaplab.reading.draft import Sheet, ordinary
 from gaplab.reading.header import RESTARTS
-from gaplab.reading.sheet import Sheet, ordinary
 
 _HEADING = re.compile(
     r"(site|location|date|day|session|video|clip|(media )?file|observation|survey|period|participant)( id| name| path)?"

@@ -5,7 +5,7 @@ import re
 import pandas as pd
 
 from gaplab.reading import labels, outcomes, values, words
-from gaplab.reading.sheet import Sheet, ordinary
+from gaplab.reading.draft import Sheet, ordinary
 
 _KINDS = {"lag": "lag", "l": "lag", "gap": "gap", "g": "gap"}
 _DOUBTED = re.compile(r"(in)?valid|(in|ex)clude[ds]?|ignore[ds]?|discard(ed)?|usable")

@@ -10,10 +10,10 @@ import pandas as pd
 from gaplab.observations.origin import labeled
 from gaplab.reading import labels
 from gaplab.reading.cells import Grid, Source, content, frame_cells, text_cells
+from gaplab.reading.draft import Given, Sheet
 from gaplab.reading.event_rows import event_log, is_log
 from gaplab.reading.header import find_table, has_headings
 from gaplab.reading.layouts import decision_table
-from gaplab.reading.sheet import Given, Sheet
 from gaplab.reading.unknown import not_a_log
 from gaplab.reading.workbook import is_workbook, workbook_cells
 

@@ -8,7 +8,7 @@ import pandas as pd
 from gaplab.errors import DataError
 from gaplab.observations.table import LONGEST_PLAUSIBLE_S
 from gaplab.reading import cumulative, rows, values, words
-from gaplab.reading.sheet import Sheet
+from gaplab.reading.draft import Sheet
 
 _PLACE_IN_CLASS = {"from_s": 0, "to_s": 1, "midpoint_s": 0.5}
 _K_OF_N = re.compile(r"(\d+) ?(?:/|(?:out )?of) ?(\d+)")

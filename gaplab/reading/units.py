@@ -7,7 +7,7 @@ import pandas as pd
 
 from gaplab.errors import DataError, require_choice, require_number
 from gaplab.reading import words
-from gaplab.reading.sheet import Sheet
+from gaplab.reading.draft import Sheet
 
 Unit = str | float
 OPTIONS: dict[str, Unit] = {

@@ -4,8 +4,8 @@ import pandas as pd
 
 from gaplab.errors import DataError
 from gaplab.reading import outcomes, values, words
+from gaplab.reading.draft import Sheet, asking, listing, ordinary, question
 from gaplab.reading.event_rows import event_of
-from gaplab.reading.sheet import Sheet, asking, listing, ordinary, question
 
 _MOST_CODES = 12
 _NUMBERS_MAY_BE = {

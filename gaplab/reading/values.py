@@ -9,7 +9,7 @@ import pandas as pd
 
 from gaplab.observations.table import LONGEST_PLAUSIBLE_S
 from gaplab.reading import units, words
-from gaplab.reading.sheet import Sheet
+from gaplab.reading.draft import Sheet
 
 _DECIMAL = r"(?:\d{1,20}(?:[.,]\d*)?|[.,]\d+)"
 NUMBER = re.compile(rf"[-+]?{_DECIMAL}(?:e[-+]?\d{{1,2}})?", re.I)

@@ -14,7 +14,7 @@ from typing import Any
 
 from gaplab.errors import DataError, counted, require_choice
 from gaplab.reading.cells import MOST_CELLS, MOST_ROWS, TOP_ROWS, Grid, Row, grid, require_within, text_of
-from gaplab.reading.sheet import asking, listing, question
+from gaplab.reading.draft import asking, listing, question
 
 MOST_UNPACKED_BYTES = 200_000_000
 _LAST_EXCEL_ROW = 1_048_576
