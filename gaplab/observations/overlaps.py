@@ -88,7 +88,8 @@ def _overlap(recording: Recording, drivers: pd.DataFrame, ample_s: float) -> lis
 
 
 def _never_left(recording: Recording, drivers: pd.DataFrame, shortest_accepted_s: float, ample_s: float) -> list[Doubt]:
-    waiting = drivers[drivers["depart"].isna() & (drivers["longest_s"] > shortest_accepted_s)]
+    usable = drivers["longest_s"] > 0.7 * shortest_accepted_s  # this driver may have been the boldest
+    waiting = drivers[drivers["depart"].isna() & usable]
     if waiting.empty:
         return []
     driver, longest_s = waiting.index[0], waiting["longest_s"].iloc[0]

@@ -128,5 +128,5 @@ def _table(tallies, columns):
 
 
 if __name__ == "__main__":
-    sound, slips = rates(int(sys.argv[1]) if len(sys.argv) > 1 else 100, first_seed=1000)
+    sound, slips = rates(int(sys.argv[1]) if len(sys.argv) > 1 else 200, first_seed=2000)
     print("Sound studies", sound.to_string(), "Studies with one slip", slips.to_string(), sep="\n\n")
