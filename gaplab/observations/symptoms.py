@@ -149,6 +149,8 @@ def outliers(lengths: Lengths) -> list[Finding]:
 
 def merged(lengths: Lengths) -> list[Finding]:
     """Look for many acceptances that seem too short to use: the vehicle that ended them was in nobody's way."""
+    if "bin_s" in lengths.table:  # a tally may leave out its long acceptances, which inflates the share
+        return []
     groups = {"": np.ones(len(lengths.size), dtype=bool)}
     if "movement" in lengths.table:
         numbers, movements = pd.factorize(lengths.table["movement"])

@@ -101,6 +101,11 @@ def test_merged_streams(cases):
     )
 
 
+def test_a_tally_without_its_long_gaps_is_not_taken_for_merged_streams():
+    short_only = tally(simulated(vehicles=400, mean_s=3.5)).query("size_s < 5")
+    assert found(short_only) == {}
+
+
 @pytest.fixture(params=[[], ["movement"]], ids=["bare", "labeled"])
 def missed_departure(request):
     events = gl.load("stop_sign_events").query("not (driver == 100 and event == 'depart') or event == 'major'")
