@@ -52,21 +52,39 @@ def roads(ax: Axes, half_length: float, depth: float, *, far_leg: bool, side: in
     _show(ax, half_length, -depth, top)
 
 
-def roundabout(ax: Axes, half_length: float, depth: float) -> None:
-    """A single-lane roundabout with four legs, where traffic keeps right."""
+def turn_lane(ax: Axes) -> np.ndarray:
+    """Widen a T from `roads`, so that WBT can pass a WBL queue. Returns the points of WBT's new path."""
+    west, east = ax.get_xlim()
+    bend = np.linspace(-5, -1.5, 9)
+    shift = (1 - np.cos(np.linspace(0, np.pi, 9))) / 2
+    middle = np.array([(west, 0.5), *zip(bend, 0.5 + shift, strict=True), (east, 1.5)])
+    shapes = [(_box(west, east, 1.5, 3), _GRASS)]
+    for color, margin in [(_CURB, _CURB_WIDTH), (_ASPHALT, 0)]:
+        edge = middle + (0, 0.5 + margin)
+        base = 0.5 + margin  # so that the asphalt hides the curb's lower edge
+        shapes.append((Path(np.array([(west, base), *edge, (east, base)])), color))
+    _fill(ax, shapes, zorder=0)
+    _mark(ax, [[(STOP_LINE, 1), (east, 1)]], "white")
+    ax.set_ylim(top=3)
+    return middle[::-1]
+
+
+def roundabout(ax: Axes, half_length: float, depth: float, *, far_leg: bool = True) -> None:
+    """A single-lane roundabout with four legs, or three without `far_leg`, where traffic keeps right."""
+    approaches = [approach for approach in _HEADINGS if far_leg or approach != "SB"]
     shapes = [(_box(-half_length, half_length, -depth, depth), _GRASS)]
     for color, margin in [(_CURB, _CURB_WIDTH), (_ASPHALT, 0)]:
         half = 1 + margin
         shapes.append((_box(-half_length, half_length, -half, half), color))
-        shapes.append((_box(-half, half, -depth, depth), color))
+        shapes.append((_box(-half, half, -depth, depth if far_leg else 0), color))
         shapes.append((Path.circle((0, 0), _RING + margin), color))
     shapes += [(Path.circle((0, 0), _ISLAND), _CURB), (Path.circle((0, 0), _ISLAND - 0.25), _GRASS)]
     shapes += [(Path.circle((0, 0), 0.6), "#5C9C58"), (Path.circle((-0.15, 0.15), 0.36), "#76B268")]
     _fill(ax, shapes, zorder=0)
     center_line = [(0, -_RING - 0.1), (0, -max(half_length, depth))]
-    _mark(ax, [_facing(approach, center_line) for approach in _HEADINGS], _CENTER_LINE)
+    _mark(ax, [_facing(approach, center_line) for approach in approaches], _CENTER_LINE)
     yield_line = _arc(_RING, -88, -70, points=4)
-    _mark(ax, [_facing(approach, yield_line) for approach in _HEADINGS], "white", linestyle=(0, (2, 1)))
+    _mark(ax, [_facing(approach, yield_line) for approach in approaches], "white", linestyle=(0, (2, 1)))
     _show(ax, half_length, -depth, depth)
 
 
