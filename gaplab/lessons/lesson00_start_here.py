@@ -14,7 +14,12 @@ _LANES_PER_S = 1.6
 
 
 def self_test() -> View:
-    """One slider and one picture, to see that the widgets work."""
+    """One slider and one picture, to see that the widgets work.
+
+    Example:
+        >>> list(gl.explore.self_test().controls)
+        ['gap_s']
+    """
 
     def view(ax: Axes, gap_s: int) -> str:
         intersection.roads(ax, 17, 2.8, far_leg=False)
@@ -22,9 +27,9 @@ def self_test() -> View:
         behind = ahead - gap_s * _LANES_PER_S
         intersection.cars(ax, np.array([behind, ahead]))
         intersection.minor_car(ax, -1.25)
-        intersection.arrow(ax, [(behind, 0.5), (ahead, 0.5)], COLORS["muted"], 1.5)
-        ax.text((behind + ahead) / 2, 1.2, f"{gap_s} s", ha="center")
-        return f"The two dark cars are {gap_s} s apart. If one moves when you move the slider, everything works."
+        intersection.arrow(ax, [(behind, 0.5), (ahead, 0.5)], COLORS["estimate"], 1.5)
+        intersection.label(ax, (behind + ahead) / 2, 1.4, f"{gap_s} s")
+        return f"The two blue cars are {gap_s} s apart. If one moves when you move the slider, everything works."
 
     controls = {"gap_s": slider("Gap (s)", 2, 10, 1, 4)}
     return View(view, controls, alt="Two cars on a main road, and one waiting.", origin="a sketch", height_in=1.6)

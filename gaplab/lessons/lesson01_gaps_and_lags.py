@@ -10,7 +10,7 @@ from gaplab.errors import NotEstimable
 from gaplab.estimators.machinery.sample import Rows
 from gaplab.lessons.inputs import table_or
 from gaplab.observations.bundled import load
-from gaplab.observations.events import from_events
+from gaplab.observations.events import normalized, reduce_log
 from gaplab.plots import intersection, style, timeline
 from gaplab.plots.style import ACCEPTED, COLORS, REJECTED
 from gaplab.widgets.controls import choice, slider, tick
@@ -22,69 +22,93 @@ _LANES_PER_S = 1.6
 
 
 def conflicts() -> View:
-    """Which major-road streams a driver on the minor road must yield to."""
+    """Which major-road streams a driver on the minor road must yield to.
+
+    Example:
+        >>> list(gl.explore.conflicts().controls)
+        ['movement', 'keeps_left']
+    """
 
     def view(ax: Axes, movement: str, keeps_left: bool) -> str:
+        # Where traffic keeps left, the picture is a mirror image.
         side = -1 if keeps_left else 1
-        near_turn = movement == ("left" if keeps_left else "right")
-        intersection.roads(ax, 7, 3, far_leg=True, side=side)
-        if movement == "through":
-            path = [(0.5, -2.7), (0.5, 2.7)]
-        elif near_turn:
-            path = [(0.5, -2.7), (0.1, -0.3), (3, -0.5)]
-        else:
-            path = [(0.5, -2.7), (0.6, 0.7), (-3.5, 0.5)]
-        intersection.arrow(ax, [(side * x, y) for x, y in path], intersection.WAITING, 3)
-        for lane, conflicting in [(-1, True), (1, not near_turn)]:
-            color = COLORS["estimate" if conflicting else "muted"]
-            start = lane * side
-            intersection.arrow(ax, [(6.7 * start, lane / 2), (1.3 * start, lane / 2)], color, 3 if conflicting else 1)
-            words = f"{'Far' if lane == 1 else 'Near'} lane: {'yield' if conflicting else 'no conflict'}"
-            ax.text(4.2 * start, 1.4 * lane, words, ha="center", va="center", color=COLORS["estimate"])
-        ax.text(side * 1.2, -2.4, "You", ha="left" if side == 1 else "right")
+        easy_turn = "left" if keeps_left else "right"
         near, far = ("right", "left") if keeps_left else ("left", "right")
-        if near_turn:
-            return f"Turning {movement}, you join the traffic from your {near}. Only that stream counts."
-        second = "cross" if movement == "through" else "join"
-        doing = "Going straight" if movement == "through" else f"Turning {movement}"
-        return f"{doing}, you cross the traffic from your {near} and {second} that from your {far}. Both streams count."
+        if movement == easy_turn:
+            path = "NBR"
+            sentence = f"Turning {movement}, you join the traffic from your {near}. Only that stream counts."
+        elif movement == "through":
+            path = "NBT"
+            sentence = f"Going straight, you cross the traffic from your {near} and from your {far}."
+        else:
+            path = "NBL"
+            sentence = f"Turning {movement}, you cross the traffic from your {near} and join that from your {far}."
+
+        intersection.roads(ax, 8, 3.2, far_leg=True, side=side)
+        intersection.arrow(ax, intersection.turn(path, 3) * (side, 1), intersection.WAITING, 3)
+        intersection.vehicles(ax, (side * 0.5, -intersection.STOP_LINE), 90, intersection.WAITING)
+        intersection.label(ax, side * 1.7, -2.7, "You", backing=intersection.WAITING)
+        _stream(ax, "Near lane", y=-0.5, east=side, conflicting=True)
+        _stream(ax, "Far lane", y=0.5, east=-side, conflicting=movement != easy_turn)
+        return sentence if movement == easy_turn else f"{sentence} Both streams count."
 
     movements = [("Right turn", "right"), ("Through", "through"), ("Left turn", "left")]
     controls = {"movement": choice("Movement", movements), "keeps_left": tick("Traffic keeps left")}
     return View(view, controls, alt="An intersection from above, with arrows.", origin="a sketch", height_in=3.1)
 
 
+def _stream(ax: Axes, name: str, y: float, east: int, conflicting: bool) -> None:
+    """A car that nears the intersection: eastward if `east` is 1, westward if it is -1."""
+    heading = 0 if east == 1 else 180
+    paint = intersection.PASSING if conflicting else "#B8BEC6"
+    intersection.vehicles(ax, (-5.5 * east, y), heading, paint)
+    intersection.arrow(ax, [(-5.3 * east, y), (-1.8 * east, y)], paint, 3 if conflicting else 1)
+    intersection.label(ax, -5 * east, 3.4 * y, f"{name}: {'yield' if conflicting else 'no conflict'}")
+
+
 def replay() -> View:
-    """The first three of the twelve simulated drivers, from above and on a timeline."""
+    """The first three of the twelve simulated drivers, from above and on a timeline.
+
+    Example:
+        >>> list(gl.explore.replay().controls)
+        ['time_s']
+    """
     events = load("twelve_drivers_events")
-    gaps = from_events(events)
-    majors, arrive, depart = (
-        events["time_s"][events["event"] == name].to_numpy() for name in ("major", "arrive", "depart")
-    )
-    begin = arrive[gaps["driver"] - 1] + gaps["wait_s"].to_numpy()
+    log, gaps = normalized(events), reduce_log(events)
+    ends_s = (gaps["start_s"] + gaps["size_s"]).round(3)
+    times = {event: rows.to_numpy() for event, rows in log.groupby("event")["time_s"]}
 
     def view(road: Axes, line: Axes, time_s: float) -> str:
-        intersection.roads(road, 17, 2.8, far_leg=False)
-        intersection.cars(road, 0.5 + (time_s - majors[np.abs(majors - time_s) < 12]) * _LANES_PER_S)
-        for reaches, leaves in zip(arrive, depart, strict=True):
-            if reaches - 2 < time_s < leaves + 2.5:
-                intersection.minor_car(road, -1.25 + 1.5 * (min(time_s - reaches, 0) + max(time_s - leaves, 0)))
-        timeline.draw(line, events, gaps, 25, 135)
+        _traffic(road, times, time_s)
+        timeline.draw(line, log, gaps, 25, 135)
         line.axvline(time_s, color=intersection.WAITING, linewidth=2)
         style.legend(line, 5)
-        now = gaps[(begin <= time_s) & (time_s < (begin + gaps["size_s"]).round(3))]
+        now = gaps[(gaps["start_s"] <= time_s) & (time_s < ends_s)]
         if now.empty:
-            return f"At {time_s:g} s nobody is at the stop line, so the passing traffic offers nothing to decide on."
+            return f"At {time_s:g} s no driver has a lag or a gap under way."
         row = now.iloc[0]
-        start_s = begin[now.index[0]]
+        decides = "accepts" if row["accepted"] else "rejects"
         return (
-            f"At {time_s:g} s, driver {row['driver']} {'accepts' if row['accepted'] else 'rejects'} a {row['kind']} "
-            f"of {row['size_s']:g} s, which runs from {start_s:.1f} to {start_s + row['size_s']:.1f} s."
+            f"At {time_s:g} s, driver {row['driver']} {decides} a {row['kind']} of {row['size_s']:g} s, "
+            f"which runs from {row['start_s']:.1f} to {ends_s[row.name]:.1f} s."
         )
 
-    controls = {"time_s": slider("Time (s)", 25, 135, 0.5, 30, wide=True)}
+    controls = {"time_s": slider("Time (s)", 25, 135, 0.5, 25, wide=True)}
     alt = "A road from above, over a timeline of events and intervals."
     return View(view, controls, alt=alt, origin="simulated", panels=(1, 1.6), stacked=True, height_in=3.9)
+
+
+def _traffic(ax: Axes, times: dict, time_s: float) -> None:
+    """The road at one moment. `times` holds the times of each kind of event."""
+    intersection.roads(ax, 17, 2.8, far_leg=False)
+    since_passing_s = time_s - times["major"]
+    in_sight_s = since_passing_s[np.abs(since_passing_s) < 12]
+    intersection.cars(ax, 0.5 + in_sight_s * _LANES_PER_S)
+    for arrives_s, departs_s in zip(times["arrive"], times["depart"], strict=True):
+        if arrives_s - 2 < time_s < departs_s + 2.5:
+            approaching_s = max(arrives_s - time_s, 0)
+            gone_s = max(time_s - departs_s, 0)
+            intersection.minor_car(ax, 1.5 * (gone_s - approaching_s) - intersection.STOP_LINE)
 
 
 def brackets(gaps: pd.DataFrame | None = None) -> View:
@@ -92,6 +116,10 @@ def brackets(gaps: pd.DataFrame | None = None) -> View:
 
     Args:
         gaps: A decision table, as from `gl.read`. If left out, the simulated `twelve_drivers`.
+
+    Example:
+        >>> list(gl.explore.brackets(gl.load("stop_sign")).controls)
+        ['critical_s']
     """
     table, origin = table_or(gaps, "twelve_drivers")
     reduced = cache(lambda: Rows(table).brackets)
@@ -120,25 +148,30 @@ def brackets(gaps: pd.DataFrame | None = None) -> View:
 
 
 def usable_gaps() -> View:
-    """How many gaps of a given length random traffic offers, beside an observed detector."""
+    """How many gaps of a given length random traffic offers, beside an observed detector.
+
+    Example:
+        >>> list(gl.explore.usable_gaps().controls)
+        ['major_vph', 'needed_s', 'detector']
+    """
     observed = load("detector_headways")["headway_s"].to_numpy()
     observed_vph = 3600 / observed.mean()
-    length = np.linspace(0, 20, 201)
-    observed_share = (observed >= length[:, None] - 1e-9).mean(axis=1)
+    lengths = np.arange(201) / 10
+    observed_per_hour = [observed_vph * (observed >= length).mean() for length in lengths]
 
     def view(ax: Axes, major_vph: int, needed_s: float, detector: bool) -> str:
-        def per_hour(seconds: np.ndarray | float) -> np.ndarray:
-            return major_vph * np.exp(-major_vph / 3600 * seconds)
-
-        ax.plot(length, per_hour(length), color=COLORS["estimate"], label="Random traffic (formula)")
-        ax.plot(needed_s, per_hour(needed_s), "o", color=COLORS["estimate"])
+        usable = _per_hour(major_vph, needed_s)
+        ax.plot(lengths, _per_hour(major_vph, lengths), color=COLORS["estimate"], label="Random traffic")
+        ax.plot(needed_s, usable, "o", color=COLORS["estimate"])
         ax.axvline(needed_s, color=COLORS["muted"], linestyle=":")
-        offered = f"{per_hour(needed_s):.0f} gaps an hour of {needed_s:g} s or more"
-        sentence = f"Random traffic of {major_vph:,} veh/h offers {offered}."
+        sentence = f"Random traffic of {major_vph:,} veh/h offers {usable:.0f} gaps an hour of {needed_s:g} s or more."
         if detector:
-            ax.plot(length, observed_vph * observed_share, color=style.SERIES[1], label="Detector (observed)")
+            color = style.SERIES[1]
+            ax.plot(lengths, observed_per_hour, color=color, label="Detector (observed)")
+            ax.plot(lengths, _per_hour(observed_vph, lengths), "--", color=color, label="Random, at its flow")
             sentence += (
-                f" The detector, at {observed_vph:.0f} veh/h, saw {observed_vph * (observed >= needed_s).mean():.0f}."
+                f" The detector, at {observed_vph:.0f} veh/h, saw {observed_vph * (observed >= needed_s).mean():.0f};"
+                f" random traffic would offer {_per_hour(observed_vph, needed_s):.0f}."
             )
         ax.set_xticks(range(0, 21, 2))
         style.frame(ax, "Length t (s)", "Gaps per hour of at least t", x=(0, 20), y=(0, 700))
@@ -146,10 +179,14 @@ def usable_gaps() -> View:
         return sentence
 
     controls = {
-        "major_vph": slider("Major flow (veh/h)", 100, 1800, 10, 470),
+        "major_vph": slider("Major flow (veh/h)", 100, 1800, 100, 300),
         "needed_s": slider("Length needed (s)", 2, 15, 0.5, 6),
         "detector": tick("Show the observed detector"),
     }
-    return View(
-        view, controls, alt="Falling curves of gaps per hour against length.", origin="formula and observed data"
-    )
+    alt = "Falling curves of gaps per hour against length."
+    return View(view, controls, alt=alt, origin="formula and observed data")
+
+
+def _per_hour(major_vph: float, length_s: np.ndarray | float) -> np.ndarray:
+    """How many headways of at least this length random traffic offers in an hour."""
+    return major_vph * np.exp(-major_vph / 3600 * length_s)

@@ -1,5 +1,6 @@
 """Lesson 02: Greenshields and Raff."""
 
+from collections.abc import Sequence
 from functools import cache, partial
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from gaplab.estimators import crossings
-from gaplab.estimators.compare import compare
+from gaplab.estimators.machinery.registry import METHODS
 from gaplab.estimators.machinery.sample import Sample
 from gaplab.lessons.inputs import sample_size, studies, table_or, with_cautions
 from gaplab.plots import classic, style
@@ -18,7 +19,7 @@ from gaplab.widgets.view import View
 
 __all__ = ["greenshields", "raff", "repeat_study", "three_raffs"]
 
-_DRIVERS = Drivers(mean_s=6, sd_s=2)
+DRIVERS = Drivers(mean_s=6, sd_s=2)
 _SIZES = (10, 15, 20, 30, 50, 75, 100, 150, 200, 300, 500, 1000)
 _THREE_RAFFS = {"raff": "By counts", "raff_shares": "By shares", "binned_crossing": "Binned crossing"}
 
@@ -28,6 +29,10 @@ def greenshields(gaps: pd.DataFrame | None = None) -> View:
 
     Args:
         gaps: A decision table, as from `gl.read`. If left out, the simulated `stop_sign`.
+
+    Example:
+        >>> list(gl.explore.greenshields(gl.load("stop_sign")).controls)
+        ['bin_s', 'drivers', 'strict']
     """
     table, origin = table_or(gaps)
     first = cache(partial(_first, table))
@@ -54,6 +59,10 @@ def raff(gaps: pd.DataFrame | None = None) -> View:
 
     Args:
         gaps: A decision table, as from `gl.read`. If left out, the simulated `stop_sign`.
+
+    Example:
+        >>> list(gl.explore.raff(gl.load("stop_sign")).controls)
+        ['bin_s', 'drivers', 'use', 'by', 'exact']
     """
     table, origin = table_or(gaps)
     first = cache(partial(_first, table))
@@ -87,21 +96,26 @@ def raff(gaps: pd.DataFrame | None = None) -> View:
 
 
 def repeat_study() -> View:
-    """Forty simulated studies of the same population, each analyzed by Greenshields and by Raff."""
+    """Forty simulated studies of the same population, each analyzed by Greenshields and by Raff.
+
+    Example:
+        >>> list(gl.explore.repeat_study().controls)
+        ['drivers']
+    """
 
     def view(ax: Axes, drivers: int) -> str:
         results = repeated(drivers)
         jitter = np.random.default_rng(0).uniform(-0.22, 0.22, len(results))
         for row, name in enumerate(results):
             ax.plot(results[name], row + jitter, "o", color=style.SERIES[row], markersize=4, alpha=0.7)
-        style.truth(ax, _DRIVERS.mean_s)
+        style.truth(ax, DRIVERS.mean_s)
         ax.set_yticks([0, 1], ["Greenshields", "Raff"])
         style.frame(ax, "Estimate (s), one dot per study", x=(2, 10), y=(1.6, -0.6))
         style.legend(ax)
-        first, second = (
-            f"{column.mean():.1f} s, from {column.min():.1f} to {column.max():.1f}" for _, column in results.items()
+        return (
+            f"Over 40 simulated studies of {drivers} drivers, Greenshields averages "
+            f"{_mean_and_range(results['greenshields'])}; Raff averages {_mean_and_range(results['raff'])}."
         )
-        return f"Over 40 simulated studies of {drivers} drivers, Greenshields averages {first}; Raff averages {second}."
 
     controls = {"drivers": steps("Drivers per study", [15, 30, 60, 120, 250, 500], 15)}
     alt = "Two rows of dots around the true mean."
@@ -109,13 +123,18 @@ def repeat_study() -> View:
 
 
 def three_raffs() -> View:
-    """The three rules that go by Raff's name, on the same simulated drivers at different flows."""
+    """The three rules that go by Raff's name, on the same simulated drivers at different flows.
+
+    Example:
+        >>> list(gl.explore.three_raffs().controls)
+        ['major_vph']
+    """
 
     def view(ax: Axes, major_vph: int) -> str:
         results = raffs_by_flow()
         for (name, label), color, marker in zip(_THREE_RAFFS.items(), style.SERIES, "os^", strict=False):
             ax.plot(results.loc[:major_vph, name], color=color, marker=marker, label=label)
-        ax.axhline(_DRIVERS.mean_s, color=style.COLORS["truth"], linewidth=2, label="True mean", zorder=1)
+        ax.axhline(DRIVERS.mean_s, color=style.COLORS["truth"], linewidth=2, label="True mean", zorder=1)
         style.frame(ax, "Major flow (veh/h)", "Estimate (s)", x=(150, 1250), y=(4.5, 8.5))
         style.legend(ax)
         counts, shares, binned = results.loc[major_vph]
@@ -131,14 +150,22 @@ def three_raffs() -> View:
 @cache
 def repeated(drivers: int, seed: int = 1) -> pd.DataFrame:
     """A row per study, a column per method."""
-    return studies(["greenshields", "raff"], count=40, size=drivers, drivers=_DRIVERS, major_vph=600, seed=seed)
+    return studies(["greenshields", "raff"], count=40, size=drivers, drivers=DRIVERS, major_vph=600, seed=seed)
 
 
 @cache
-def raffs_by_flow() -> pd.DataFrame:
+def raffs_by_flow(flows: Sequence[int] = range(200, 1201, 100), seed: int = 1) -> pd.DataFrame:
     """A row per flow, a column per rule, for the same 5,000 drivers."""
-    runs = {flow: simulate(major_vph=flow, drivers=_DRIVERS, vehicles=5000, seed=1) for flow in range(200, 1201, 100)}
-    return pd.DataFrame({flow: compare(run.gaps, methods=_THREE_RAFFS)["seconds"] for flow, run in runs.items()}).T
+    rows = {}
+    for flow in flows:
+        gaps = simulate(major_vph=flow, drivers=DRIVERS, vehicles=5000, seed=seed).gaps
+        sample = Sample.of(gaps)
+        rows[flow] = {name: METHODS[name].seconds(sample, flow) for name in _THREE_RAFFS}
+    return pd.DataFrame(rows).T
+
+
+def _mean_and_range(seconds: pd.Series) -> str:
+    return f"{seconds.mean():.1f} s, from {seconds.min():.1f} to {seconds.max():.1f}"
 
 
 def _bin_width(value: float) -> Control:
