@@ -3,29 +3,81 @@
 import base64
 import io
 import re
+from collections.abc import Mapping
 from importlib.resources import files
 from typing import Any
 
 import anywidget
 import pandas as pd
+from IPython import get_ipython
 from matplotlib.figure import Figure
 
+from gaplab.observations.eventlog import is_blank, labels_in, plain
 from gaplab.observations.events import from_events
+
+Conflicts = Mapping[str, list[str]]
+_UNNAMED = "unnamed"
+_IMPORT = re.compile(r'^import .* from "\./(\w+\.js)";$', flags=re.MULTILINE)
 
 
 def source(*names: str) -> str:
-    """These files as one text. A widget is sent as a single module, so their imports of each other go."""
-    text = "\n".join((files(__package__) / name).read_text(encoding="utf-8") for name in names)
-    return re.sub(r'^import .* from "\./\w+\.js";$', "", text, flags=re.MULTILINE)
+    """These files and those that they import, as one text, since a widget is sent as a single module."""
+    texts: dict[str, str] = {}
+
+    def include(name: str) -> None:
+        text = (files(__package__) / name).read_text(encoding="utf-8")
+        for imported in _IMPORT.findall(text):
+            include(imported)
+        texts.setdefault(name, _IMPORT.sub("", text))
+
+    for name in names:
+        include(name)
+    return "\n".join(texts.values())
 
 
-def decisions(events: pd.DataFrame) -> pd.DataFrame:
+def cell_request() -> dict[str, Any]:
+    """The message that asked for the running cell, or {} if no person is at a notebook, as in a script."""
+    kernel = getattr(get_ipython(), "kernel", None)
+    request = kernel.get_parent() if hasattr(kernel, "get_parent") else {}  # type: ignore[union-attr]
+    # Programs that run a notebook with no browser say that nobody could answer input().
+    return request if request.get("content", {}).get("allow_stdin") else {}
+
+
+def decisions(events: pd.DataFrame, yields_to: Conflicts | None = None) -> pd.DataFrame:
     """The decision table of a log, which is empty until a driver has reached the line."""
     if (events["event"] == "arrive").any():
+        if yields_to and labels_in(events, "stream") and (events["event"] == "depart").any():
+            return _by_streams(events, yields_to)
         return from_events(events)
     types = {"driver": int, "kind": str, "size_s": float, "accepted": bool, "wait_s": float}
     gaps = pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in types.items()})
     gaps.attrs = dict(events.attrs)
+    return gaps
+
+
+def _by_streams(events: pd.DataFrame, yields_to: Conflicts) -> pd.DataFrame:
+    """Reduce a growing log. A stream may have had no vehicle yet, and the log may be older than its streams."""
+    events = events.reindex(columns=events.columns.union(["movement"], sort=False))
+    events = events.astype({"movement": object, "stream": object})
+    first_named_s = events["time_s"][~is_blank(events["stream"])].min()
+    older = events["time_s"] < first_named_s
+    unnamed = older & (events["event"] == "major")
+    if unnamed.any():
+        departed = older & (events["event"] == "depart")
+        events.loc[unnamed, "stream"] = _UNNAMED
+        events.loc[departed & is_blank(events["movement"]), "movement"] = _UNNAMED
+        every_stream = labels_in(events, "stream")
+        earlier = {plain(movement): every_stream for movement in labels_in(events[departed], "movement")}
+        yields_to = earlier | {plain(movement): [*names, _UNNAMED] for movement, names in yields_to.items()}
+
+    seen = [plain(stream) for stream in labels_in(events, "stream")]
+    rules = {movement: [name for name in names if plain(name) in seen] for movement, names in yields_to.items()}
+    gaps = from_events(events, yields_to=rules)
+    if unnamed.any():
+        gaps.attrs["notes"].append(
+            f"Before {first_named_s:g} s the log names no streams, so there every driver yields to every major "
+            "vehicle. If that is untrue, those drivers' gaps are too short: fill in the streams."
+        )
     return gaps
 
 

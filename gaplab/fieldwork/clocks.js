@@ -3,6 +3,7 @@ import { SceneClock, make } from "./panel.js";
 
 // Nobody can vouch for a longer break than this.
 const LONGEST_BREAK_S = 120;
+const NO_PICTURE = `This browser cannot show that file's picture. Phones often record in HEVC (H.265): convert the file to MP4 (H.264), as HandBrake or VLC can, or try another browser. On an iPhone, choose "Most Compatible" before you film.`;
 
 /** A stopwatch. It stands still during a break, so the log holds only time that was watched. */
 export class Stopwatch {
@@ -52,11 +53,13 @@ export class Stopwatch {
 
 /** A local video. It is played from an object URL, so it never leaves the browser. */
 export class Film {
-  constructor(file, start, complain) {
+  constructor(file, start) {
     this.name = `the video "${file.name}"`;
     this.video = make("video", { muted: true, playsInline: true, preload: "auto", src: URL.createObjectURL(file) });
-    this.video.onerror = () => complain("This browser cannot play that file. Convert it to MP4 (H.264) or WebM.");
+    this.video.onerror = () => (this.trouble = NO_PICTURE);
     this.video.onloadedmetadata = () => {
+      // A browser that lacks the codec plays the sound alone, and reports no error.
+      if (!this.video.videoWidth) return (this.trouble = NO_PICTURE);
       // Some recorders write no duration. Seeking past the end makes the browser find it.
       this.video.addEventListener("seeked", () => this.#open(start), { once: true });
       this.video.currentTime = Number.isFinite(this.video.duration) ? 0 : 1e9;
@@ -70,6 +73,11 @@ export class Film {
 
   get running() {
     return !this.video.paused;
+  }
+
+  /** Told to play at its end, a video would start again. */
+  get over() {
+    return Boolean(this.ready) && this.at() >= this.end;
   }
 
   get end() {
@@ -93,7 +101,7 @@ export class Film {
   }
 
   play() {
-    // A quick pause rejects the promise. A file that cannot be played is reported by `onerror`.
+    // A quick pause rejects the promise. A file that cannot be played is reported as `trouble`.
     if (this.ready) this.video.play().catch(() => {});
   }
 
@@ -117,9 +125,13 @@ export class Rehearsal extends SceneClock {
     Object.assign(this, { end, time: start });
   }
 
+  get over() {
+    return this.time >= this.end;
+  }
+
   tick() {
     this.seek(super.tick());
-    if (this.time === this.end) this.running = false;
+    if (this.over) this.running = false;
   }
 
   at(stamp) {
@@ -132,7 +144,7 @@ export class Rehearsal extends SceneClock {
 
   play() {
     this.tick();
-    this.running = this.time < this.end;
+    this.running = !this.over;
   }
 
   pause() {

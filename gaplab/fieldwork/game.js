@@ -1,6 +1,8 @@
 // Be the driver. Python supplies the traffic and gets back when each car arrived and departed.
+import { bracketChart, bracketsOf } from "./brackets.js";
 import { MOVE_UP_S, YOUR_PAINT, drawJunction } from "./junction.js";
-import { SceneClock, animate, box, button, labeled, make, panel, plural, trigger, write } from "./panel.js";
+import { SceneClock, animate, beep, box, button, downloadLog, labeled, make, panel, plural, reveal, trigger, write } from "./panel.js";
+import { inOrder, toMillisecond } from "./rules.js";
 
 // People press just before the car they mean to follow has passed. That is not taking the gap ahead of it.
 const ANTICIPATION_S = 0.8;
@@ -18,7 +20,7 @@ class Drive {
   constructor(model) {
     this.model = model;
     this.majors = model.get("_majors");
-    // After a page reload, the kernel still has the turns played so far.
+    // After a page reload or another run of the cell, the kernel still has the turns played so far.
     this.cars = model.get("_played").map(([arrive, depart]) => ({ queue: arrive, arrive, depart }));
     this.goal = this.cars.length || model.get("_turns");
     if (this.cars.length) {
@@ -50,6 +52,14 @@ class Drive {
 
   get trafficLeft() {
     return this.clock.time < this.majors.at(-1) - 15;
+  }
+
+  /** The event log of the finished turns, as `game.events` has it. */
+  get rows() {
+    const turns = this.done.flatMap((car) => [[toMillisecond(car.arrive), "arrive"], [toMillisecond(car.depart), "depart"]]);
+    const [first, last] = [turns[0][0], this.nextMajor(turns.at(-1)[0])];
+    const majors = this.majors.filter((time) => time > first && time <= last);
+    return inOrder([...turns, ...majors.map((time) => [time, "major"])]);
   }
 
   nextMajor(time) {
@@ -87,7 +97,8 @@ class Drive {
     const next = this.nextMajor(time);
     const horn = next - time < HORN_S;
     const praise = PRAISE[this.done.length % PRAISE.length];
-    const text = next - time < NEAR_MISS_S ? "Near miss!" : horn ? "They had to brake!" : praise;
+    const blame = next - time < NEAR_MISS_S ? "Near miss!" : "They had to brake!";
+    const text = horn ? blame : praise;
     this.news = { text, until: time + 3, honk: horn ? next : undefined };
     // After a horn, the traffic needs a moment to get back on its timetable.
     const moveUp = MOVE_UP_S + (horn ? 1.5 : 0);
@@ -111,19 +122,8 @@ class Drive {
   }
 
   report() {
-    this.model.set("_played", this.done.map((car) => [car.arrive, car.depart]));
+    this.model.set("_played", this.done.map((car) => [car.arrive, car.depart].map(toMillisecond)));
     this.model.save_changes();
-  }
-}
-
-function soundHorn(audio) {
-  const volume = new GainNode(audio, { gain: 0.05 });
-  volume.connect(audio.destination);
-  for (const frequency of [400, 500]) {
-    const tone = new OscillatorNode(audio, { type: "sawtooth", frequency });
-    tone.connect(volume);
-    tone.start();
-    tone.stop(audio.currentTime + 0.45);
   }
 }
 
@@ -134,34 +134,47 @@ function notice(drive) {
   }
   if (drive.phase === "paused") return ["Paused", "The traffic will wait for you."];
   const [cars, horns] = [drive.done.length, drive.horns];
-  const title = horns === 0 ? "Not a single horn" : horns > cars / 3 ? "The main road will remember you" : "You made it";
-  return [title, `${plural(cars, "car")} out, ${Math.round(drive.waited)} s of waiting, ${plural(horns, "horn")}. Every choice to go or to stay is now a row of data.`];
+  let title = "You made it";
+  if (horns === 0) title = "Not a single horn";
+  if (horns > cars / 3) title = "The main road will remember you";
+  return [title, `${plural(cars, "car")} out, ${Math.round(drive.waited)} s of waiting, ${plural(horns, "horn")}. How many seconds do you think you needed?`];
 }
 
 function render({ model, el }) {
   const drive = new Drive(model);
   let audio = null;
+  let wasPlaying = false;
 
   const pause = () => drive.phase === "playing" && drive.enter("paused");
   const togglePause = () => (drive.phase === "paused" ? drive.enter("playing") : pause());
   function act(event) {
     if (drive.phase === "ready") drive.start(true);
     else if (drive.phase === "paused") drive.enter("playing");
-    else if (drive.pullOut(event.timeStamp) && audio) soundHorn(audio);
+    else if (drive.pullOut(event.timeStamp) && audio) beep(audio);
   }
   function toggleSound() {
     audio?.close();
     audio = audio ? null : new AudioContext();
   }
+  function toggleBrackets() {
+    results.hidden = !results.hidden;
+    results.replaceChildren(...bracketChart(bracketsOf(drive.rows)));
+    draw();
+    reveal(root);
+  }
 
-  const root = panel("gl-game", "Be the driver. Space pulls out, P pauses.", { " ": act, enter: act, p: togglePause, escape: pause });
+  const keys = { " ": act, enter: act, p: togglePause, escape: pause };
+  const root = panel("gl-game", "Be the driver. Space pulls out, P pauses.", keys, () => drive.phase === "playing");
   const canvas = labeled(make("canvas"), "img", "Simulated traffic passes a side road, where your yellow car waits to turn right.");
   const [heading, text, news] = [box("gl-heading"), box("gl-text"), labeled(box("gl-news"), "status")];
   const card = labeled(box("gl-card", heading, text), "status");
   const scores = ["Car", "Time waited", "Horns"].map((name) => [name, make("b")]);
   const stage = box("gl-stage", canvas, box("gl-scores", ...scores.map((score) => box("", ...score))), news, card);
   const go = trigger(act, "gl-go");
-  const more = button(`Drive ${model.get("_turns")} more`, () => drive.start(false), "gl-go");
+  const results = Object.assign(box("gl-results"), { hidden: true });
+  const show = button("", toggleBrackets, "gl-go");
+  const download = button("Download my log", () => downloadLog("my_game_log.csv", drive.rows, model.get("_origin")));
+  const more = button(`Drive ${model.get("_turns")} more`, () => drive.start(false));
   const rest = button("Pause (P)", togglePause);
   const again = button("Erase and start over", () => drive.start(true));
   const sound = button("", toggleSound);
@@ -169,7 +182,7 @@ function render({ model, el }) {
   large.hidden = !document.fullscreenEnabled;
   stage.onpointerdown = (event) => event.button === 0 && act(event);
   root.addEventListener("focusout", (event) => root.contains(event.relatedTarget) || pause());
-  root.append(stage, box("gl-row", go, more, rest, again, sound, large));
+  root.append(stage, results, box("gl-row", go, show, more, download, rest, again, sound, large));
   el.append(root);
 
   function draw() {
@@ -185,8 +198,11 @@ function render({ model, el }) {
     root.dataset.phase = drive.atLine ? "at-line" : phase;
     card.hidden = phase === "playing";
     if (!card.hidden) notice(drive).forEach((part, index) => write([heading, text][index], part));
-    const playing = drive.atLine ? "Pull out (Space)" : drive.mine ? "Driving up to the line…" : "Last car away";
-    const how = root.matches(":focus-within") ? "(Space)" : "(click here)";
+    const byTouch = matchMedia("(hover: none)").matches;
+    const byKey = root.matches(":focus-within") ? "(Space)" : "(click here)";
+    const how = byTouch ? "(tap)" : byKey;
+    const waiting = drive.mine ? "Driving up to the line…" : "Last car away";
+    const playing = drive.atLine ? `Pull out ${how}` : waiting;
     write(go, { ready: `Start ${how}`, paused: `Resume ${how}` }[phase] ?? playing);
     write(sound, audio ? "Sound: on" : "Sound: off");
     write(rest, phase === "paused" ? "Resume (P)" : "Pause (P)");
@@ -194,14 +210,26 @@ function render({ model, el }) {
     rest.disabled = phase === "ready";
     more.hidden = phase !== "over" || !drive.trafficLeft;
     again.hidden = phase === "ready" || phase === "playing";
+    show.hidden = download.hidden = phase !== "over" || !drive.done.length;
+    if (show.hidden) results.hidden = true;
+    stage.hidden = !results.hidden;
+    write(show, results.hidden ? "Show my critical gap" : "Back to the road");
+    // The clock must never run while the road is out of sight.
+    if (clock.running && !wasPlaying) reveal(root);
+    wasPlaying = clock.running;
     return clock.running;
   }
 
-  const stop = animate(root, draw, pause);
+  const roadWatcher = new IntersectionObserver((entries) => entries.at(-1).intersectionRatio < 0.8 && pause(), { threshold: 0.8 });
+  roadWatcher.observe(canvas);
+  const stop = animate(root, draw, (visible) => visible || pause());
   return () => {
+    roadWatcher.disconnect();
     stop();
     audio?.close();
   };
 }
 
-export default { render };
+export default function widget() {
+  return { render };
+}

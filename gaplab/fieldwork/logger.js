@@ -1,134 +1,118 @@
-// The field logger and its practice drill.
-import { Film, Rehearsal, Stopwatch } from "./clocks.js";
+// The field logger and its practice drill: what is on the screen.
+import { corrections } from "./corrections.js";
+import { guard } from "./guard.js";
 import { drawJunction } from "./junction.js";
-import { Outbox, Shelf, sameRow } from "./outbox.js";
-import { animate, box, button, labeled, make, panel, plural, trigger, write } from "./panel.js";
-import { clockFace, drawTimeline, summarize } from "./strip.js";
+import { Outbox } from "./outbox.js";
+import { animate, banner, box, button, downloadLog, labeled, make, panel, plural, reveal, trigger, write } from "./panel.js";
+import { Recorder } from "./recorder.js";
+import { verdictOn } from "./score.js";
+import { clockFace, drawTimeline, rowAt } from "./strip.js";
 
-const MEANINGS = { major: "a conflicting vehicle passes", queue: "joins the queue (optional)", arrive: "reaches the line", depart: "pulls out" };
+const MINOR_PADS = [
+  { event: "queue", key: "Q", title: "Queue", meaning: "joins the queue (optional)" },
+  { event: "arrive", key: "A", title: "Arrive", meaning: "reaches the line" },
+  { event: "depart", key: "D", title: "Depart", meaning: "pulls out" },
+];
 const STEPS = [["arrowleft", -2, "Back 2 s (←)"], [",", -0.1, "Back 0.1 s (,)"], [".", 0.1, "Ahead 0.1 s (.)"], ["arrowright", 2, "Ahead 2 s (→)"]];
-const titled = (word) => word[0].toUpperCase() + word.slice(1);
 
-/** What the buttons do. `message` says what came of the last one. */
-class Recorder {
-  labels = ["", ""];
-  message = "";
-
-  constructor(model) {
-    this.setup = model.get("_setup");
-    this.shelf = new Shelf(this.setup.key);
-    this.outbox = new Outbox(model, this.shelf, (rows) => (this.log = summarize(rows)));
-    const { scene } = this.setup;
-    this.use(scene ? new Rehearsal(scene.end, this.log.last ?? 0) : new Stopwatch(this.shelf, () => this.log.last));
-  }
-
-  get live() {
-    return this.clock instanceof Stopwatch;
-  }
-
-  /** Resuming now would stretch an open interval over time that nobody logged. */
-  get interrupted() {
-    return this.live && !this.clock.running && this.log.unfinished.length > 0;
-  }
-
-  /** What the log was begun against, if that is not what is in use now. */
-  get otherClock() {
-    return this.log.last !== null && this.against !== this.clock.name ? this.against : null;
-  }
-
-  use(clock) {
-    this.clock?.close?.();
-    this.clock = clock;
-    this.against = this.shelf.get("against");
-    this.message = "";
-  }
-
-  toggle() {
-    if (this.clock.running) this.clock.pause();
-    else if (!this.interrupted && !(this.live && this.otherClock)) this.clock.play();
-  }
-
-  dropAndResume() {
-    const { unfinished } = this.log;
-    this.outbox.change(false, unfinished.flatMap((driver) => driver.rows));
-    this.clock.play();
-    this.message = `Deleted ${plural(unfinished.length, "unfinished driver")}. Start with the next vehicle to arrive.`;
-  }
-
-  /** Returns whether the event was logged. */
-  record(event, stamp) {
-    const time = Math.round(this.clock.at(stamp) * 1000) / 1000;
-    const row = [time, event, ...(event === "depart" ? this.labels : ["", ""])];
-    const soFar = (name) => this.log.drivers.filter((driver) => driver[name] <= time).length;
-    const waiting = soFar("arrive") - soFar("depart");
-    const refusal = [
-      [!(this.live ? this.clock.running : this.clock.ready), this.live ? "the clock is not running" : "the video is not ready"],
-      [event === "depart" && waiting < 1, "no vehicle is at the line. Press Arrive first"],
-      [this.outbox.rows.some((other) => sameRow(row, other)), "that event is already logged at this instant"],
-    ].find(([applies]) => applies);
-    if (refusal) {
-      this.message = `Not logged: ${refusal[1]}.`;
-      return false;
-    }
-    if (this.log.last === null) this.shelf.set("against", (this.against = this.clock.name));
-    this.outbox.change(true, [row]);
-    this.clock.remember?.();
-    const doubt = event === "arrive" && waiting > 0 ? " The vehicle ahead has not departed. If that is a slip, undo." : "";
-    this.message = `Logged ${event} at ${clockFace(time)}.${doubt}`;
-    return true;
-  }
-
-  undo() {
-    const row = this.outbox.rows.at(-1);
-    if (!row) this.message = "Nothing to undo.";
-    else if (this.live && this.clock.running && row[0] < this.clock.resumedAt) {
-      // It could reopen an interval from before the break.
-      this.message = "Pause first to undo an event from before the break.";
-    } else {
-      this.outbox.change(false, [row]);
-      this.message = `Undid ${row[1]} at ${clockFace(row[0])}.`;
-    }
-  }
-
-  /** The state of the saved copy, and whether it calls for attention. */
-  saving() {
-    const { pending, problem, rows } = this.outbox;
-    const name = this.setup.name;
-    if (!pending.length) {
-      if (!name) return ["Practice: no file is written.", false];
-      return [rows.length ? `${plural(rows.length, "event")} saved in ${name}` : `Will save to ${name}`, false];
-    }
-    if (!problem && Date.now() - pending[0].made < 2000) return ["Saving…", false];
-    const kept = this.shelf.works ? "kept in this browser" : "so keep this page open";
-    const cause = problem || "The kernel is busy or down. If it was restarted, run this cell again.";
-    return [`${plural(pending.length, "change")} not saved yet, ${kept}. ${cause}`, true];
-  }
-}
-
-/** A row of labels, of which one or none is chosen. The first nine of all labels get number keys. */
-function labelChooser(recorder, keys) {
-  let number = 0;
-  const groups = ["movements", "vehicles"].map((name, slot) => {
-    const labels = recorder.setup[name];
-    const buttons = labels.map((label) => {
-      const choose = () => {
-        recorder.labels[slot] = recorder.labels[slot] === label ? "" : label;
-        buttons.forEach((each, index) => (each.ariaPressed = labels[index] === recorder.labels[slot]));
-      };
-      if (++number < 10) keys[number] = choose;
-      return Object.assign(button(number < 10 ? `${label} (${number})` : label, choose), { ariaPressed: false });
-    });
-    return Object.assign(labeled(box("gl-row", ...buttons), "group", name), { hidden: !labels.length });
+/** A large button for each event, and for each major stream. */
+function eventPads(recorder, keys) {
+  const { streams, stream_keys: letters } = recorder.setup;
+  const majors = streams.map((stream, index) => ({ event: "major", stream, key: letters[index], title: stream, meaning: "a major vehicle passes" }));
+  if (!majors.length) majors.push({ event: "major", key: "M", title: "Major", meaning: "a conflicting vehicle passes" });
+  const pads = [...majors, ...MINOR_PADS].map(({ event, stream = "", key, title, meaning }) => {
+    const log = ({ timeStamp }) => recorder.record(event, stream, timeStamp) && pad.animate({ background: ["#ffcf24", "#1e2a38"] }, 350);
+    const pad = trigger(log, "", make("b", {}, `${title} (${key})`), meaning);
+    keys[key.toLowerCase()] = log;
+    return pad;
   });
-  return Object.assign(box("gl-row gl-labels", "Label departures:", ...groups), { hidden: !number });
+  return box("gl-pads", ...pads);
 }
 
-function render({ model, el }) {
-  const recorder = new Recorder(model);
-  const { scene } = recorder.setup;
+/** Rows of labels, each of which stays on until another is chosen. The first nine get number keys. */
+function labelChooser(recorder, keys) {
+  const choices = [];
+  function choose(labels) {
+    recorder.label(labels);
+    for (const { element, slot, label } of choices) element.ariaPressed = labels[slot] === label;
+  }
+  const groups = ["movements", "vehicles"].map((name, slot) => {
+    const buttons = recorder.setup[name].map((label) => {
+      const number = choices.length + 1;
+      const action = () => choose(recorder.labels.with(slot, label));
+      if (number < 10) keys[number] = action;
+      const element = button(number < 10 ? `${label} (${number})` : label, action);
+      choices.push({ element, slot, label });
+      return element;
+    });
+    return Object.assign(labeled(box("gl-row", ...buttons), "group", name), { hidden: !buttons.length });
+  });
+  keys[0] = () => choose(["", ""]);
+  choose(recorder.labels);
+  return Object.assign(box("gl-row gl-labels", "Label departures:", ...groups, button("none (0)", keys[0])), { hidden: !choices.length });
+}
+
+/** What most needs the user's attention, and the names of the buttons that answer it. */
+function concern(recorder) {
+  const { clock, log, otherClock, slip, setup } = recorder;
+  if (clock.trouble) return [clock.trouble];
+  if (otherClock) return [`This log was made against ${otherClock}. Open the same to go on, or log to a new file.`];
+  if (recorder.interrupted) {
+    const drivers = plural(log.unfinished.length, "unfinished driver");
+    const text = `Logging stopped with ${drivers}: still waiting, or in a gap that no major vehicle has closed. If you are done, end the log. To go on, choose here, since an interval that spans a break would be false.`;
+    return clock.canCarryOn ? [text, "drop", "carryOn"] : [text, "drop"];
+  }
+  if (slip?.missed === "depart") {
+    const text = `Missed a departure? The vehicle that arrived at ${clockFace(slip.row[0])} had not left when the next arrived at ${clockFace(slip.time)}. Correct it, or later drivers are paired wrongly.`;
+    return [text, "show", "excuse"];
+  }
+  if (slip) return [`Missed an arrival? No vehicle was at the line for the departure at ${clockFace(slip.time)}.`, "show"];
+  const unlabeled = setup.yields_to && log.rows.findLast((row) => row[1] === "depart" && !row[2] && row[0] > log.lastUnnamed);
+  if (unlabeled) return [`The departure at ${clockFace(unlabeled[0])} has no movement, so its streams are unknown. Press a number before D, and correct this one.`];
+  if (setup.streams.length && log.lastUnnamed === log.majors.at(-1)?.time) {
+    return ["This log's major vehicles have no stream so far. You can go on, and they will count against every driver, but a new file is cleaner."];
+  }
+  return [""];
+}
+
+/** The yellow box for `concern`. Returns it and a function that brings it up to date. */
+function alarmBox(recorder) {
+  const warning = labeled(box(""), "alert");
+  const answers = {
+    drop: button("", () => recorder.dropAndResume()),
+    carryOn: button("I missed nothing: carry on", () => recorder.clock.carryOn()),
+    show: button("Show me", () => recorder.pick(recorder.slip.row)),
+    excuse: button("They were side by side", () => recorder.excuse()),
+  };
+  const element = box("gl-row gl-alarm gl-small", warning, ...Object.values(answers));
+  function update() {
+    const [text, ...offered] = concern(recorder);
+    const isNew = text !== warning.textContent;
+    element.hidden = !text;
+    write(warning, text);
+    write(answers.drop, `Delete ${plural(recorder.log.unfinished.length, "unfinished driver")} and resume`);
+    for (const [name, answer] of Object.entries(answers)) answer.hidden = !offered.includes(name);
+    if (text && isNew && element.closest(".gl-panel:focus-within")) reveal(element);
+  }
+  return { element, update };
+}
+
+function playLabel({ clock, live }) {
+  if (clock.running) return "Pause";
+  if (!live) return "Play";
+  return clock.at() ? "Resume" : "Start the clock";
+}
+
+function render(setup, outbox, el) {
+  const recorder = new Recorder(setup, outbox);
+  const { scene, streams } = setup;
   const keys = { " ": () => recorder.toggle(), u: () => recorder.undo(), backspace: () => recorder.undo(), s: slowDown };
-  const root = panel("gl-logger", "Event logger. M, Q, A and D log events, U undoes, Space pauses.", keys);
+  const letters = setup.stream_keys.slice(0, streams.length || 1).split("").join(", ");
+  const root = panel("gl-logger", `Event logger. ${letters}, Q, A and D log events, U undoes, Space pauses.`, keys, () => recorder.clock.running);
   const refocus = () => root.focus({ preventScroll: true });
+  let onScreen = false;
+  let wasRunning = false;
+  let scored = null;
 
   function slowDown() {
     if (!recorder.live) recorder.clock.rate = recorder.clock.rate > 0.25 ? recorder.clock.rate / 2 : 1;
@@ -136,22 +120,15 @@ function render({ model, el }) {
   function openVideo() {
     const [file] = picker.files;
     if (!file) return;
-    recorder.use(new Film(file, recorder.log.last ?? 0, (text) => (recorder.message = text)));
+    recorder.openVideo(file);
     stage.replaceChildren(recorder.clock.video);
     picker.value = "";
     refocus();
+    draw();
+    reveal(root);
   }
-  function startOver() {
-    recorder.outbox.change(false, recorder.outbox.rows);
-    recorder.use(new Rehearsal(scene.end, 0));
-  }
+  const stripTime = () => (recorder.live && !recorder.clock.running && recorder.picked ? recorder.picked[0] : recorder.clock.at());
 
-  const pads = Object.entries(MEANINGS).map(([name, meaning]) => {
-    const log = (event) => recorder.record(name, event.timeStamp) && pad.animate({ background: ["#ffcf24", "#1e2a38"] }, 350);
-    const pad = trigger(log, "", make("b", {}, `${titled(name)} (${name[0].toUpperCase()})`), meaning);
-    keys[name[0]] = log;
-    return pad;
-  });
   const steps = STEPS.map(([key, seconds, label]) => {
     keys[key] = () => recorder.clock.seek?.(recorder.clock.at() + seconds);
     return button(label, keys[key]);
@@ -161,72 +138,117 @@ function render({ model, el }) {
   const stage = box("gl-stage", ...(scene ? [road, verdict] : []));
   const picker = make("input", { type: "file", accept: "video/*", hidden: true, onchange: openVideo });
   const open = button("Open a video…", () => picker.click());
-  const again = button("Try again", startOver);
+  const again = button("Try again", () => recorder.startOver());
+  const download = button("Download my log", () => downloadLog("my_practice_log.csv", recorder.log.rows, setup.origin));
+  const end = button("End the log here", () => recorder.end());
   const play = button("", keys[" "], "gl-go");
   const speed = button("", slowDown);
   const slider = make("input", { type: "range", step: 0.1, ariaLabel: "Position in seconds", onpointerup: refocus });
   slider.oninput = () => recorder.clock.seek(slider.valueAsNumber);
-  const transport = box("gl-row gl-transport", ...steps, speed, slider);
+  const screen = box("gl-screen", stage, box("gl-row gl-small gl-transport", ...steps, speed, slider));
   const [face, count, saved] = [box("gl-face"), box("gl-count"), box("gl-saved")];
-  const [message, warning] = [labeled(box("gl-message"), "status"), labeled(box(""), "alert")];
-  const drop = button("", () => recorder.dropAndResume());
-  const carryOn = button("I missed nothing: carry on", () => recorder.clock.carryOn());
-  const alarm = box("gl-row gl-alarm", warning, drop, carryOn);
+  const message = labeled(box("gl-message"), "status");
   const strip = labeled(make("canvas", { className: "gl-strip" }), "img", "A timeline of the latest events and decisions.");
+  strip.onclick = (click) => recorder.pick(rowAt(strip, click, recorder.log.rows, streams, stripTime()) ?? null);
+  const alarm = alarmBox(recorder);
+  const mending = corrections(recorder);
   root.append(
-    box("gl-row", play, open, again, button("Undo (U)", keys.u), picker, count, face),
-    stage, transport, box("gl-pads", ...pads), labelChooser(recorder, keys), strip, box("gl-row", message, saved), alarm,
+    box("gl-row", play, open, again, download, end, button("Undo (U)", keys.u), picker, count, face),
+    box("gl-desk", screen, box("gl-keys", eventPads(recorder, keys), labelChooser(recorder, keys))),
+    box("gl-row", message, saved),
+    alarm.element,
+    strip,
+    mending.row,
   );
+  // The file may have been edited while the user was elsewhere.
+  root.addEventListener("focusin", (event) => root.contains(event.relatedTarget) || outbox.send());
   el.append(root);
+  const watch = guard(root, recorder, keys, () => onScreen);
 
-  function draw() {
-    const { clock, log, live, otherClock } = recorder;
-    clock.tick?.();
-    const time = clock.at();
-    const wrongClock = live && otherClock !== null;
-    const asking = recorder.interrupted && !wrongClock;
-    if (scene) {
-      drawJunction(road, { ...scene, time, marker: true });
-      verdict.hidden = time < scene.end;
-      write(verdict, recorder.outbox.pending.length ? "Scoring…" : model.get("_verdict") || "Nothing was logged. Try again.");
-    }
-    drawTimeline(strip, log, time);
+  function drawScene(time) {
+    drawJunction(road, { ...scene, time, marker: true });
+    verdict.hidden = time < scene.end;
+    if (verdict.hidden || scored === recorder.log) return;
+    scored = recorder.log;
+    write(verdict, verdictOn(scored.rows, setup));
+  }
+
+  function drawControls(time) {
+    const { clock, log, live } = recorder;
     write(face, clockFace(time));
     write(count, `${plural(log.departed, "driver")} done, ${log.arrived - log.departed} at the line`);
-    write(play, `${clock.running ? "Pause" : !live ? "Play" : time ? "Resume" : "Start the clock"} (Space)`);
-    play.disabled = live ? asking || wrongClock : !clock.ready || (scene && time >= scene.end);
+    write(play, `${playLabel(recorder)} (Space)`);
+    write(speed, `Speed ${clock.rate ?? 1}× (S)`);
+    play.disabled = live ? recorder.interrupted || Boolean(recorder.otherClock) : !clock.ready || clock.over;
     open.hidden = Boolean(scene) || (live && clock.running);
     again.hidden = !scene || clock.running || time === 0;
-    stage.hidden = transport.hidden = live;
+    download.hidden = !scene || clock.running || log.last === null;
+    end.hidden = Boolean(scene) || clock.running || log.last === null || Boolean(recorder.otherClock);
+    screen.hidden = live;
+    root.classList.toggle("gl-watching", !live);
     if (!live) Object.assign(slider, { max: clock.end, value: time });
-    write(speed, `Speed ${clock.rate ?? 1}× (S)`);
+  }
 
+  function drawStatus() {
+    const { clock } = recorder;
     const [state, unsaved] = recorder.saving();
-    const deaf = !(root.matches(":focus-within") && document.hasFocus());
-    root.classList.toggle("gl-deaf", deaf && clock.running);
-    write(message, deaf ? "The keys are off. Click in this panel to turn them on." : recorder.message || `Logging against ${clock.name}.`);
+    const listening = clock.running || (root.matches(":focus-within") && document.hasFocus());
+    const resting = clock.running ? "Recording: every key goes to the logger until you pause." : `Logging against ${clock.name}.`;
+    root.classList.toggle("gl-recording", clock.running);
+    write(message, listening ? recorder.message || resting : "The keys are off. Click in this panel to turn them on.");
     write(saved, state);
     saved.classList.toggle("gl-unsaved", unsaved);
-    const drivers = plural(log.unfinished.length, "unfinished driver");
-    alarm.hidden = !asking && !otherClock;
-    drop.hidden = !asking;
-    carryOn.hidden = !asking || !clock.canCarryOn;
-    write(drop, `Delete ${drivers} and resume`);
-    write(warning, alarm.hidden ? "" : asking
-      ? `Logging stopped with ${drivers}: still waiting, or in a gap that no major vehicle has closed. If you are done, leave it so. To go on, choose below, since an interval that spans a break would be false.`
-      : `This log was made against ${otherClock}. Open the same to go on, or log to a new file.`);
+  }
+
+  function isCovered() {
+    const { left, top, width, height } = stage.getBoundingClientRect();
+    return Boolean(document.elementFromPoint(left + width / 2, top + height / 2)?.closest("dialog, [role=dialog], .jp-Dialog"));
+  }
+
+  function draw() {
+    const { clock, live } = recorder;
+    clock.tick?.();
+    if (clock.running && !live && isCovered()) recorder.halt("a dialog covered the video");
+    const time = clock.at();
+    if (scene) drawScene(time);
+    drawControls(time);
+    drawStatus();
+    drawTimeline(strip, recorder.log, streams, stripTime(), clock.running ? null : recorder.picked);
+    alarm.update();
+    mending.update();
+    watch.update();
+    if (clock.running && !wasRunning) reveal(root);
+    wasRunning = clock.running;
     // A stopwatch can run for hours on a battery, and ten frames a second are enough for it.
     return clock.running && !live;
   }
 
-  // A hidden page gets no keys, so it must not count as watched.
-  const stop = animate(root, draw, () => (scene || document.hidden) && recorder.clock.pause());
+  // Out of sight, the logger must neither take the keys nor count the time as watched.
+  function sight(visible) {
+    onScreen = visible;
+    if (!visible) recorder.halt("the logger went off the screen");
+    watch.update();
+  }
+  const stop = animate(root, draw, sight);
   return () => {
     stop();
+    watch.close();
     recorder.clock.pause();
     recorder.clock.close?.();
-    recorder.outbox.close();
   };
 }
 
-export default { render };
+/** The outbox opens with the model, so that kept events are saved even if the panel is never scrolled to. */
+export default function widget() {
+  let outbox;
+  return {
+    initialize({ model }) {
+      const { name } = model.get("_setup");
+      outbox = new Outbox(model, (count) =>
+        banner(`Only now saved in ${name}: ${plural(count, "change")} that this browser had kept. If you ran cells that use the log, run them again.`, "OK"),
+      );
+      return () => outbox.close();
+    },
+    render: ({ model, el }) => render(model.get("_setup"), outbox, el),
+  };
+}

@@ -38,55 +38,84 @@ export class Shelf {
   }
 }
 
-export const sameRow = (one, other) => one.every((value, index) => value === other[index]);
+/** A row is [time_s, event, movement, vehicle, stream]. Older ones in storage have no stream. */
+export const sameRow = (one, other) => [0, 1, 2, 3, 4].every((index) => (one[index] ?? "") === (other[index] ?? ""));
+
+/** The rows after these changes, as storage.py will make them. `row` is added (in place of `was`) or deleted. */
+export function changed(rows, changes) {
+  let result = rows;
+  for (const { add, row, was } of changes) {
+    result = result.filter((other) => !sameRow(other, row) && !(was && sameRow(other, was)));
+    if (add) result.push(row);
+  }
+  return result;
+}
 
 export class Outbox {
   #serial = 0;
-  #view = Math.random().toString(36).slice(2);
+  #author = Math.random().toString(36).slice(2);
+  /** What this tab did, latest last, for Undo. It is forgotten when another tab changes the log. */
+  history = [];
 
-  /** `rows` are [time_s, event, movement, vehicle], as the log will be once everything is saved. */
-  constructor(model, shelf, onchange) {
-    Object.assign(this, { model, shelf, onchange, pending: shelf.all("change:") });
-    model.on("change:_saved", this.settle);
-    this.timer = setInterval(() => this.send(), RETRY_MS);
-    this.settle();
+  /** `rows` is the log as it will be once everything is saved. */
+  constructor(model, onRecovered) {
+    Object.assign(this, { model, onRecovered });
+    this.shelf = new Shelf(model.get("_setup").key);
+    this.pending = this.shelf.all("change:");
+    this.leftOver = this.pending.map(({ id }) => id);
+    model.on("change:_saved", this.#hear);
+    addEventListener("storage", this.#overhear);
+    this.timer = setInterval(() => this.pending.length && this.send(), RETRY_MS);
+    this.#hear();
     this.send();
   }
 
-  change(add, rows) {
-    for (const row of rows) {
-      const id = `change:${Date.now()}:${String(this.#serial++).padStart(6, "0")}:${this.#view}`;
-      this.pending.push({ id, add, row, made: Date.now() });
-      this.shelf.set(id, this.pending.at(-1));
+  change(changes) {
+    for (const change of changes) {
+      const id = `change:${Date.now()}:${String(this.#serial++).padStart(6, "0")}:${this.#author}`;
+      const entry = { ...change, id, made: Date.now() };
+      this.pending.push(entry);
+      this.shelf.set(id, entry);
     }
-    this.settle();
+    this.#settle();
     this.send();
   }
 
-  send() {
+  /** Even with nothing to save, this tells the kernel so, and brings the file's latest rows. */
+  send = () => {
+    // A later run of the cell may have saved these. Sent again, they could bring back a deleted event.
+    if (this.shelf.works) this.pending = this.pending.filter(({ id }) => this.shelf.get(id));
     try {
-      if (this.pending.length) this.model.send({ changes: this.pending });
+      this.model.send({ changes: this.pending });
     } catch {
       // The kernel is gone. The changes wait for the next try, or for the next kernel.
     }
-  }
+  };
 
-  settle = () => {
-    const { rows, done, problem } = this.model.get("_saved");
+  #hear = () => {
+    const { done, problem } = this.model.get("_saved");
+    if (done.some((id) => !id.endsWith(this.#author) && !this.pending.some((change) => change.id === id))) this.history = [];
     for (const id of done) this.shelf.remove(id);
     this.pending = this.pending.filter(({ id }) => !done.includes(id));
     this.problem = problem;
-    this.rows = [...rows];
-    for (const { add, row } of this.pending) {
-      const place = this.rows.findLastIndex((other) => sameRow(row, other));
-      if (add && place < 0) this.rows.push(row);
-      if (!add && place >= 0) this.rows.splice(place, 1);
-    }
-    this.onchange(this.rows);
+    if (this.leftOver.some((id) => done.includes(id))) this.onRecovered(this.leftOver.splice(0).length);
+    this.#settle();
   };
+
+  /** Another tab has changed this log, or has had its change saved. */
+  #overhear = ({ key, newValue }) => {
+    if (!key?.startsWith(`${this.shelf.prefix}change:`)) return;
+    if (newValue) this.history = [];
+    else this.send();
+  };
+
+  #settle() {
+    this.rows = changed(this.model.get("_saved").rows, this.pending);
+  }
 
   close() {
     clearInterval(this.timer);
-    this.model.off("change:_saved", this.settle);
+    removeEventListener("storage", this.#overhear);
+    this.model.off("change:_saved", this.#hear);
   }
 }

@@ -34,30 +34,65 @@ export function labeled(element, role, label) {
 
 export const plural = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
-/** A focusable panel that runs `keys[key]` and keeps every key but Tab from the notebook. */
-export function panel(className, label, keys) {
+/** The key's name in lower case. On a keyboard with no Latin letters, it is that of the US key in its place. */
+export function keyOf({ key = "", code = "" }) {
+  if (/^[a-z0-9,. ]$/i.test(key)) return key.toLowerCase();
+  const place = /^(?:Key|Digit)(.)$/.exec(code)?.[1] ?? { Comma: ",", Period: "." }[code];
+  return (place ?? key).toLowerCase();
+}
+
+export function runKey(keys, event) {
+  const key = keyOf(event);
+  if (!event.repeat || key.startsWith("arrow")) keys[key]?.(event);
+}
+
+/** Whether a control inside a panel needs this key for itself. */
+function usesKey(control, key) {
+  if (control.matches("button")) return key === " " || key === "enter";
+  if (control.matches("input[type=number]")) return !/^[a-z ]$/.test(key);
+  if (control.matches("select")) return key.length > 1;
+  return control.matches("input") && /^(arrow|page|home|end)/.test(key);
+}
+
+/** Scroll no further than it takes to show the element, or at least its top. */
+export function reveal(element) {
+  element.scrollIntoView({ block: "nearest" });
+  if (element.offsetHeight > 0.8 * innerHeight) element.scrollIntoView({ block: "start" });
+}
+
+/** Go on to the next cell, as Shift+Enter does, but without running this one again. */
+function leave(root) {
+  const cell = root.closest(".jp-Cell");
+  root.blur();
+  cell?.focus({ preventScroll: true });
+  cell?.dispatchEvent(new KeyboardEvent("keydown", { key: "ArrowDown", keyCode: 40, bubbles: true, cancelable: true }));
+}
+
+/** A focusable panel that runs `keys[key]` and keeps every key but Tab from the notebook. Unless it `isBusy`, Shift+Enter leaves it. */
+export function panel(className, label, keys, isBusy) {
   const root = labeled(make("div", { className: `gl-panel ${className}`, tabIndex: 0 }), "application", label);
   root.dataset.lmSuppressShortcuts = "true";
   root.onkeydown = (event) => {
-    if (event.key === "Tab") return;
+    const key = keyOf(event);
+    if (key === "tab") return;
     event.stopPropagation();
-    if (event.ctrlKey || event.metaKey || event.altKey) return;
-    const key = event.key.toLowerCase();
-    const control = event.target.matches("button") ? [" ", "enter"].includes(key) : event.target !== root && key.startsWith("arrow");
-    if (control || /^f\d+$/.test(key)) return;
+    if (event.ctrlKey || event.metaKey || event.altKey || /^f\d+$/.test(key)) return;
+    const movingOn = key === "enter" && event.shiftKey;
+    if (!movingOn && usesKey(event.target, key)) return;
     event.preventDefault();
-    if (!event.repeat || key.startsWith("arrow")) keys[key]?.(event);
+    if (!movingOn) runKey(keys, event);
+    else if (!isBusy()) leave(root);
   };
   // Chromium drops the focus the moment a button is hidden, which must not count as leaving the panel.
   root.addEventListener("focusout", (event) => {
-    if (!event.target.hidden) return;
+    if (!event.target.closest("[hidden]") && !event.target.disabled) return;
     event.stopImmediatePropagation();
     root.focus({ preventScroll: true });
   });
   // After a click the keys belong to the panel. Otherwise Space would press the same button again.
   root.onmousedown = (event) => {
     event.stopPropagation();
-    if (event.target.matches("input")) return;
+    if (event.target.matches("input, select, option")) return;
     event.preventDefault();
     root.focus({ preventScroll: true });
   };
@@ -66,23 +101,25 @@ export function panel(className, label, keys) {
 
 /**
  * Call `draw` while `root` is on screen: every frame if it returns true, and otherwise only now and then.
- * Call `hide` when it goes off screen. Returns the cleanup.
+ * Tell `sight` whether it is on screen, whenever that changes. Returns the cleanup.
  */
-export function animate(root, draw, hide) {
+export function animate(root, draw, sight) {
   let request, timer;
   const cancel = () => (cancelAnimationFrame(request), clearTimeout(timer));
   const frame = () => {
     if (draw()) request = requestAnimationFrame(frame);
     else timer = setTimeout(frame, 100);
     // A button that goes away must not take the keys with it.
-    if (root.querySelector(":focus:is([hidden], :disabled)")) root.focus({ preventScroll: true });
+    if (root.querySelector(":focus:is([hidden], [hidden] *, :disabled)")) root.focus({ preventScroll: true });
   };
+  let intersecting = false;
+  const onTabChange = () => sight(intersecting && !document.hidden);
   const watcher = new IntersectionObserver((entries) => {
     cancel();
-    if (entries.at(-1).isIntersecting) frame();
-    else hide();
+    intersecting = entries.at(-1).isIntersecting;
+    onTabChange();
+    if (intersecting) frame();
   });
-  const onTabChange = () => document.hidden && hide();
   watcher.observe(root);
   document.addEventListener("visibilitychange", onTabChange);
   draw();
@@ -121,4 +158,37 @@ export function surface(canvas, width, height) {
   const pen = canvas.getContext("2d");
   pen.setTransform(pixels / width, 0, 0, pixels / width, 0, 0);
   return pen;
+}
+
+/** A warning on the page itself, so that it shows above dialogs and wherever the notebook has scrolled to. */
+export function banner(text, label, onclose) {
+  function close() {
+    element.remove();
+    onclose?.();
+  }
+  const element = labeled(box("gl-banner", box("", text), button(label, close)), "alert");
+  document.body.append(element);
+  return element;
+}
+
+export function beep(audio) {
+  const volume = new GainNode(audio, { gain: 0.05 });
+  volume.connect(audio.destination);
+  for (const frequency of [400, 500]) {
+    const tone = new OscillatorNode(audio, { type: "sawtooth", frequency });
+    tone.connect(volume);
+    tone.start();
+    tone.stop(audio.currentTime + 0.45);
+  }
+}
+
+/** Save a game's or a drill's rows as an event log. Their labels are our own words, which need no quoting. */
+export function downloadLog(name, rows, origin) {
+  const headings = ["time_s", "event", "movement", "vehicle", "stream"];
+  const used = [...headings.keys()].filter((slot) => slot < 2 || rows.some((row) => row[slot]));
+  const line = (cells, last) => [...used.map((slot) => cells[slot]), last].join(",") + "\r\n";
+  const lines = [line(headings, "origin"), ...rows.map((row) => line(row, origin))];
+  const href = URL.createObjectURL(new Blob(lines, { type: "text/csv" }));
+  make("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

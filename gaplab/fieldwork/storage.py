@@ -7,77 +7,210 @@ import os
 import re
 import shutil
 import tempfile
+from collections.abc import Iterable
+from itertools import zip_longest
 from pathlib import Path
+from typing import NamedTuple
 
 from gaplab.errors import DataError
 from gaplab.observations.events import EVENTS
+from gaplab.observations.writing import remedy
+from gaplab.reading.cells import content, text_cells
 
-COLUMNS = ["time_s", "event", "movement", "vehicle"]
-Row = tuple[float, str, str, str]
 _MOST_BYTES = 5_000_000
 # A spreadsheet runs a cell that starts like this, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*[=+\-@]")
 
 
+class Row(NamedTuple):
+    """One event. A label that does not apply is ""."""
+
+    time_s: float
+    event: str
+    movement: str = ""
+    vehicle: str = ""
+    stream: str = ""
+
+
+class Change(NamedTuple):
+    """`old` becomes `new`. With no `old` an event is added, and with no `new` one is deleted."""
+
+    old: Row | None
+    new: Row | None
+
+
+_REQUIRED = Row._fields[:4]
+
+
+def changed(rows: Iterable[Row], changes: Iterable[Change]) -> list[Row | None]:
+    """The rows in their places, None where one was deleted, and then the added ones.
+
+    Changes that are sent a second time leave the log as it is.
+    """
+    result: list[Row | None] = list(rows)
+    for old, new in changes:
+        if new is not None and new in result:
+            new = None
+        if old is not None and old in result:
+            result[result.index(old)] = new
+        elif new is not None:
+            result.append(new)
+    return result
+
+
+class Scratch:
+    """A log that is kept in memory only."""
+
+    def __init__(self) -> None:
+        self._rows: list[Row] = []
+
+    def rows(self) -> list[Row]:
+        return list(self._rows)
+
+    def apply(self, changes: list[Change]) -> None:
+        self._rows = [row for row in changed(self._rows, changes) if row]
+
+
 class LogFile:
-    """An event log on disk that acts like a list of rows. The file is made by the first `append`."""
+    """An event log on disk. The file is made by the first event."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
 
-    def copy(self) -> list[Row]:
+    def rows(self) -> list[Row]:
         """The rows, in the order in which they were logged."""
-        return [row for _, row in self._lines() if row]
+        headings, lines = self._table(self._bytes())
+        return [self._row(headings, cells, number) for number, cells in lines.items()]
 
-    def append(self, row: Row) -> None:
-        lines = self._lines()
+    def apply(self, changes: list[Change]) -> None:
+        """Make all of these changes or none. Columns that the user added stay with their events."""
+        stored = self._bytes()
+        headings, lines = self._table(stored)
+        before = [self._row(headings, cells, number) for number, cells in lines.items()]
+        after = changed(before, changes)
+        if after == before:
+            return
+        if any(row and row.stream for row in after) and "stream" not in _names(headings):
+            headings.append("stream")
+
         text = io.StringIO()
-        labels = ["'" + label if _FORMULA.match(label) else label for label in row[2:]]
-        csv.writer(text, lineterminator="\n").writerow([f"{row[0]:.3f}", row[1], *labels])
-        start = ",".join(COLUMNS) + "\n" if not lines else "" if lines[-1][0].endswith(b"\n") else "\n"
-        with self.path.open("ab" if lines else "xb") as file:
-            file.write((start + text.getvalue()).encode())
-            file.flush()
-            os.fsync(file.fileno())
-
-    def remove(self, row: Row) -> None:
-        """Take one row out. The new file replaces the old in one step, so a crash leaves a whole log."""
-        lines = self._lines()
-        del lines[[found for _, found in lines].index(row)]
-        with tempfile.TemporaryDirectory(dir=self.path.parent, prefix=".gaplab") as folder:
-            draft = Path(folder) / "log"
-            with draft.open("wb") as file:
-                file.writelines(line for line, _ in lines)
-                file.flush()
-                os.fsync(file.fileno())
-            shutil.copymode(self.path, draft)
-            draft.replace(self.path)
-
-    def _lines(self) -> list[tuple[bytes, Row | None]]:
-        """Each line, with its row unless it is the header or blank."""
-        if not self.path.exists():
-            return []
-        if not self.path.is_file() or self.path.stat().st_size > _MOST_BYTES:
-            raise self._refusal("it is not a file of 5 MB or less")
-        header, *lines = self.path.read_bytes().splitlines(keepends=True) or [b""]
-        if header.decode("utf-8-sig", errors="replace").strip() != ",".join(COLUMNS):
-            raise self._refusal(f"its first line is not {','.join(COLUMNS)}")
-        return [(header, None), *((line, self._row(line, number)) for number, line in enumerate(lines, 2))]
-
-    def _row(self, line: bytes, number: int) -> Row | None:
-        if not line.strip():
-            return None
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(headings)
+        for row, old, cells in zip_longest(after, before, lines.values()):
+            if row:
+                writer.writerow(_cells(headings, row, old, cells or []))
         try:
-            time_s, event, *labels = next(csv.reader([line.decode()], strict=True))
-            movement, vehicle = (text.removeprefix("'") if _FORMULA.match(text) else text for text in labels)
-            if event in EVENTS and math.isfinite(float(time_s)):
-                return round(float(time_s), 3), event, movement, vehicle
-        except (ValueError, csv.Error):
-            pass
-        raise self._refusal(f"line {number} is not a time, an event and two labels in UTF-8")
+            self._write(stored, text.getvalue().encode())
+        except OSError as error:
+            raise DataError(f"Cannot write {self.path}: {error.strerror or error}. {_advice(error)}") from None
+
+    def _write(self, stored: bytes, wanted: bytes) -> None:
+        if stored and wanted.startswith(stored):
+            _append(self.path, wanted.removeprefix(stored))
+        else:
+            _replace(self.path, wanted)
+
+    def _bytes(self) -> bytes:
+        if not self.path.exists():
+            return b""
+        if not self.path.is_file() or not 0 < self.path.stat().st_size <= _MOST_BYTES:
+            raise self._refusal("it is empty, or is not a file of 5 MB or less")
+        return content(self.path)
+
+    def _table(self, stored: bytes) -> tuple[list[str], dict[int, list[str]]]:
+        """The headings, and the cells of each line that holds something."""
+        if not stored:
+            return list(_REQUIRED), {}
+        try:
+            cells, *_ = text_cells(stored, lambda top: any(_are_headings(line) for _, line in top))
+        except DataError as error:
+            raise self._refusal(str(error).rstrip(".")) from None
+        lines = dict(zip(cells.index, cells.to_numpy().tolist(), strict=True))
+        headings = lines.pop(min(lines)) if lines else []
+        if not _are_headings(headings):
+            raise self._refusal(f"its first line does not have the headings {', '.join(_REQUIRED)}, once each")
+        for name in ("driver", "recording"):
+            if name in _names(headings):
+                raise self._refusal(f"it has a {name!r} column, which the logger cannot fill in (gl.read opens it)")
+        return headings, lines
+
+    def _row(self, headings: list[str], cells: list[str], number: int) -> Row:
+        named = dict(zip(_names(headings), cells, strict=True))
+        time_s = _seconds(named["time_s"])
+        if not math.isfinite(time_s):
+            raise self._refusal(f"on line {number}, {named['time_s'][:40]!r} is not a number of seconds")
+        event = named["event"].lower()
+        if event not in EVENTS:
+            raise self._refusal(f"on line {number}, {named['event'][:40]!r} is not major, queue, arrive, depart or end")
+        if "\ufffd" in "".join(cells):
+            raise self._refusal(f"line {number} has letters that cannot be read. Save it as CSV UTF-8")
+        labels = [named.get(name, "") for name in Row._fields[2:]]
+        return Row(round(time_s, 3), event, *map(_unguarded, labels))
 
     def _refusal(self, reason: str) -> DataError:
         return DataError(
             f"{self.path} is not a log that the logger can continue: {reason}. "
             "It has not been changed. Correct it, or choose another file name."
         )
+
+
+def _names(headings: list[str]) -> list[str]:
+    return [heading.lower() for heading in headings]
+
+
+def _are_headings(cells: list[str]) -> bool:
+    return all(_names(cells).count(name) == 1 for name in _REQUIRED)
+
+
+def _seconds(text: str) -> float:
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return math.nan
+
+
+def _cells(headings: list[str], row: Row, old: Row | None, typed: list[str]) -> list[str]:
+    """A line of the file: the row, among whatever else was `typed` on the line that held `old`."""
+    ours = {name: _guarded(getattr(row, name)) for name in Row._fields[1:]}
+    ours["time_s"] = f"{row.time_s:.3f}"
+    if row == old:
+        ours["time_s"] = typed[_names(headings).index("time_s")].replace(",", ".")
+    return [ours.get(name, cell) for name, cell in zip_longest(_names(headings), typed, fillvalue="")]
+
+
+def _guarded(label: str) -> str:
+    return "'" + label if _FORMULA.match(label) else label
+
+
+def _unguarded(cell: str) -> str:
+    return cell.removeprefix("'") if _FORMULA.match(cell) else cell
+
+
+def _append(path: Path, data: bytes) -> None:
+    """Add to the file. If the disk fills up halfway, take the half line back."""
+    with path.open("ab", buffering=0) as file:
+        size = file.tell()
+        try:
+            while data:
+                data = data[file.write(data) :]
+            os.fsync(file.fileno())
+        except OSError:
+            file.truncate(size)
+            raise
+
+
+def _replace(path: Path, data: bytes) -> None:
+    """The new file takes the place of the old in one step, so a crash leaves a whole log."""
+    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".gaplab") as folder:
+        draft = Path(folder) / "log"
+        _append(draft, data)
+        if path.exists():
+            path.open("ab").close()  # A file that is read-only must not be replaced either.
+            shutil.copymode(path, draft)
+        draft.replace(path)
+
+
+def _advice(error: OSError) -> str:
+    if isinstance(error, PermissionError):
+        return "Close it in any spreadsheet, and check that you may write to it and to its folder."
+    return remedy(error)

@@ -5,7 +5,7 @@ from importlib.util import find_spec
 
 import pytest
 
-from tests.browser import harness
+from tests.browser import harness, logging_steps
 
 
 @pytest.fixture(scope="session")
@@ -23,6 +23,15 @@ def chromium():
 def jupyter_server(chromium, tmp_path_factory):
     with harness.lab_server(tmp_path_factory.mktemp("lab")) as server:
         yield server
+
+
+@pytest.fixture(scope="session")
+def video(chromium, tmp_path_factory):
+    """A few seconds of moving picture."""
+    path, page = tmp_path_factory.mktemp("video") / "junction.webm", harness.new_tab(chromium)
+    path.write_bytes(bytes(page.evaluate(logging_steps.RECORD)))
+    page.context.close()
+    return path
 
 
 @pytest.fixture

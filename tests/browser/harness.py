@@ -29,6 +29,7 @@ SETTINGS = {
     # Otherwise cells that are scrolled out of sight are missing from the page.
     "notebook-extension/tracker": {"windowingMode": "none"},
 }
+PHONE = {"viewport": {"width": 390, "height": 700}, "has_touch": True, "is_mobile": True, "device_scale_factor": 2}
 NOTEBOOK = "window.jupyterapp?.shell.currentWidget"
 LAB_OPTIONS = [
     "--LabApp.expose_app_in_browser=True",
@@ -56,9 +57,9 @@ def chromium():
         browser.close()
 
 
-def new_tab(browser):
-    """A blank Page of laptop size."""
-    context = browser.new_context(viewport={"width": 1366, "height": 900})
+def new_tab(browser, **device):
+    """A blank Page of laptop size, or on another device, such as `**PHONE`."""
+    context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | device)
     context.set_default_timeout(PATIENCE_S * 1000)
     return context.new_page()
 

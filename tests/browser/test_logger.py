@@ -1,55 +1,21 @@
+import pandas as pd
 import pytest
 
-IMPORTS = "import gaplab as gl\nfrom gaplab.fieldwork import logger, practice\n"
-ODD_LABEL = "=<b>left</b>"
-LOGGER = f"{IMPORTS}log = logger('site.csv', movements=[{ODD_LABEL!r}])\nlog"
-# Like many recorders, this writes no duration into the file.
-RECORD = """async () => {
-    const canvas = Object.assign(document.createElement("canvas"), {width: 160, height: 90});
-    const [pen, chunks] = [canvas.getContext("2d"), []];
-    const recorder = new MediaRecorder(canvas.captureStream(), {mimeType: "video/webm;codecs=vp8"});
-    recorder.ondataavailable = (event) => chunks.push(event.data);
-    recorder.start(500);
-    for (let frame = 0; frame < 60 || chunks.length < 12; frame++) {
-        pen.fillStyle = "gray";
-        pen.fillRect(0, 0, 160, 90);
-        pen.clearRect(2 * frame % 160, 40, 20, 10);
-        await new Promise((resolve) => setTimeout(resolve, 100));
-    }
-    await new Promise((resolve) => { recorder.onstop = resolve; recorder.stop(); });
-    return [...new Uint8Array(await new Blob(chunks).arrayBuffer())];
-}"""
+from tests.browser.logging_steps import (
+    IMPORTS,
+    LOGGER,
+    ODD_LABEL,
+    click,
+    logged,
+    open_video,
+    press,
+    see,
+    start,
+)
 
 
-def press(lab, *keys):
-    for key in keys:
-        lab.page.keyboard.press(key)
-
-
-def see(lab, text):
-    lab.page.locator(".gl-logger").get_by_text(text).wait_for()
-
-
-def click(lab, name):
-    lab.page.locator(".gl-logger").get_by_role("button", name=name).click()
-
-
-def open_video(lab, video):
-    with lab.page.expect_file_chooser() as chooser:
-        click(lab, "Open a video")
-    chooser.value.set_files(video)
-    lab.page.locator(".gl-logger button:enabled", has_text="Play (Space)").wait_for()
-
-
-def logged(lab):
-    return [line.split(",")[1] for line in (lab.folder / "site.csv").read_text().splitlines()[1:]]
-
-
-def test_a_video_is_logged_by_keys_and_survives_a_reload(lab):
-    video = lab.folder / "junction.webm"
-    video.write_bytes(bytes(lab.page.evaluate(RECORD)))
-    lab.open(lab.write(LOGGER, "after = 1"))
-    lab.run_all()
+def test_a_video_is_logged_by_keys_and_survives_a_reload(lab, video):
+    start(lab, LOGGER, "after = 1")
     cells = lab.cells()
     open_video(lab, video)
     see(lab, ODD_LABEL)
@@ -91,9 +57,9 @@ def test_a_video_is_logged_by_keys_and_survives_a_reload(lab):
     assert ODD_LABEL in text and "1.25" in text  # Raff's value: midway between the two intervals.
 
 
+@pytest.mark.slow
 def test_events_pressed_during_a_restart_are_kept_and_no_gap_spans_the_break(lab):
-    lab.open(lab.write(LOGGER))
-    lab.run_all()
+    start(lab, LOGGER)
     click(lab, "Start the clock")
     for name in ("Arrive", "Depart", "Major"):
         click(lab, name)
@@ -123,9 +89,9 @@ def test_events_pressed_during_a_restart_are_kept_and_no_gap_spans_the_break(lab
     assert lab.value("len(log.gaps)") == 1
 
 
+@pytest.mark.slow
 def test_carrying_on_after_a_pause_counts_the_pause(lab):
-    lab.open(lab.write(LOGGER, "after = 1"))
-    lab.run_all()
+    start(lab, LOGGER, "after = 1")
     click(lab, "Start the clock")
     press(lab, "a", "Space")
     lab.page.wait_for_timeout(1500)
@@ -133,13 +99,21 @@ def test_carrying_on_after_a_pause_counts_the_pause(lab):
     press(lab, "m")
     see(lab, "2 events saved")
     assert lab.value("log.gaps.size_s[0]") > 1.4
+    press(lab, "Space")
+    click(lab, "End the log")
+    see(lab, "3 events saved")
+    assert logged(lab) == ["arrive", "major", "end"]
+    click(lab, "I missed nothing")
+    press(lab, "d")
+    lab.wait_until("log.events.event.tolist() == ['arrive', 'major', 'depart']")
+    press(lab, "Space")
     lab.page.get_by_text("after = 1").click()
     see(lab, "The keys are off")
 
 
+@pytest.mark.slow
 def test_the_drill_is_scored_and_writes_no_file(lab):
-    lab.open(lab.write(f"{IMPORTS}drill = practice(duration_s=1)\ndrill"))
-    lab.run_all()
+    start(lab, f"{IMPORTS}drill = practice(duration_s=1)\ndrill")
     click(lab, "Ahead 2 s")
     press(lab, "ArrowRight", ".", ".", "a")  # The first car always arrives at 4 s.
     lab.page.get_by_label("Position in seconds").focus()
@@ -152,3 +126,67 @@ def test_the_drill_is_scored_and_writes_no_file(lab):
     assert not list(lab.folder.glob("*.csv"))
     click(lab, "Try again")
     lab.wait_until("drill.events.empty")
+
+
+@pytest.mark.slow
+def test_an_old_event_is_picked_and_moved_relabeled_or_deleted(lab, video):
+    rows = ["0.5,arrive", "1,major", "1.5,major", "3,arrive", "4,depart,left", "5,major"]
+    (lab.folder / "site.csv").write_text("\n".join(["time_s,event,movement,vehicle", *rows]))
+    start(lab, f"{IMPORTS}log = logger('site.csv')\nlog")
+    page = lab.page
+    open_video(lab, video)
+    see(lab, "The vehicle that arrived at 0:00.5 had not left when the next arrived at 0:03.0")
+    click(lab, "Show me")
+    page.wait_for_function("document.querySelector('video').currentTime === 0.5")
+    press(lab, "ArrowRight", "d")
+    page.get_by_text("Missed a departure").wait_for(state="hidden")
+
+    page.get_by_label("Event to correct").select_option(label="major at 0:01.5")
+    page.wait_for_function("document.querySelector('video').currentTime === 1.5")
+    press(lab, ".", ".")
+    click(lab, "Move here")
+    see(lab, "to major at 0:01.7")
+    # The present moment is 70 px from the strip's right edge, and a second takes 18 px.
+    strip = page.locator(".gl-strip")
+    strip.click(position={"x": strip.bounding_box()["width"] - 70 - 0.7 * 18, "y": 22})
+    page.wait_for_function("document.querySelector('video').currentTime === 1")
+    click(lab, "Delete")
+    page.get_by_label("Event to correct").select_option(label="depart (left) at 0:04.0")
+    page.get_by_label("Its movement").select_option("right")
+    page.get_by_label("Its time").fill("4.25")
+    page.get_by_label("Its time").press("Enter")
+    see(lab, "to depart (right) at 0:04.2")
+    table = "log.events[['time_s', 'event', 'movement']].fillna('').to_numpy().tolist()"
+    expected = [[0.5, "arrive", ""], [1.7, "major", ""], [2.5, "depart", ""], [3, "arrive", ""]]
+    assert lab.value(table) == [*expected, [4.25, "depart", "right"], [5, "major", ""]]
+    press(lab, "u", "u")
+    assert lab.value(table) == [*expected, [4, "depart", "left"], [5, "major", ""]]
+
+    press(lab, "ArrowRight", "a", ".", "a")
+    see(lab, "Missed a departure?")
+
+
+@pytest.mark.slow
+def test_a_two_way_log_made_by_keys_reaches_a_report(lab):
+    """Right turners need 3 s of the near stream, and left turners 5 s of both."""
+    conflicts = {"right": ["near"], "left": ["near", "far"]}
+    start(lab, f"{IMPORTS}log = logger('site.csv', streams=['near', 'far'], yields_to={conflicts})\nlog")
+    # The page's clock stands still and is set by hand, so the times are exact on any machine.
+    lab.page.evaluate("() => { window.now = Date.now(); Date.now = () => now }")
+    click(lab, "Start the clock")
+    script = []
+    for number in range(24):
+        # A tenth of each kind waver, or no method could place the value.
+        short, long = [(-0.6, 0.6), (-1, 1.5), (0.3, 1), (-1.5, -0.3)][number % 4]
+        script += [(1, "a"), (0.5, "m"), (1, "n"), (2 + short, "m"), (0.3, "2"), (0, "d"), (0.7, "n"), (2 + long, "m")]
+        script += [(1, "a"), (0.5, "m"), (5 + short, "n"), (0.3, "1"), (0, "d"), (4.7 + long, "m")]
+    for seconds, key in script:
+        lab.page.evaluate("seconds => { now += 1000 * seconds }", seconds)
+        press(lab, key)
+    press(lab, "Space")
+    click(lab, "End the log")
+    see(lab, f"{24 * 12 + 1} events saved")
+
+    lab.value(f"str(gl.report(log.events, 'report.html', yields_to={conflicts}, by='movement'))")
+    results = pd.read_csv(lab.folder / "report.csv")
+    print(results.to_string())

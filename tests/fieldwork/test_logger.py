@@ -1,14 +1,18 @@
 import base64
 import itertools
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
 
 import gaplab as gl
 from gaplab.fieldwork import logger, practice
+from gaplab.fieldwork.storage import Row
 
 HEADER = "time_s,event,movement,vehicle\n"
 ROWS = [[1, "arrive", "", ""], [2.5, "major", "", ""], [3, "depart", "left", ""], [9, "major", "", ""]]
+TWO_WAY = {"streams": ["near", "far"], "yields_to": {"right": ["near"], "left": ["near", "far"]}}
 serial = itertools.count()
 
 
@@ -67,8 +71,9 @@ def test_undo_keeps_lines_added_by_hand(path):
     [b"", b"size_s,accepted\n3,0\n", b"PK\x03\x04\xff"]
     + [
         HEADER.encode() + line
-        for line in (b"1,lunch,,", b"nan,major,,", b"1,major", b"1,depart,\xfc,", b'1,depart,,"a')
-    ],
+        for line in (b"1,lunch,,", b"nan,major,,", b"1,5,major", b"1,depart,\x81,", b'1,depart,,"a')
+    ]
+    + [b"time_s,event,movement,vehicle,driver\n1,arrive,,,7\n"],
 )
 def test_another_file_is_refused_untouched(path, content):
     path.write_bytes(content)
@@ -77,12 +82,115 @@ def test_another_file_is_refused_untouched(path, content):
     assert path.read_bytes() == content
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"time_s,event,movement,vehicle\n1,arrive\n\n2.5,Major\n,,,\n3,depart,M\xc3\xbcller",
+        b"Time_s;Event;Movement;Vehicle\r\n1;arrive;;\r\n2,5;MAJOR ;;\r\n;;;\r\n3;depart;M\xfcller;\r\n",
+        "event\ttime_s\tvehicle\tmovement\narrive\t1\nmajor\t2.5\ndepart\t3\t\tMüller\n".encode("utf-16"),
+    ],
+)
+def test_a_log_goes_on_after_a_spreadsheet_or_an_editor_saved_it(path, content):
+    path.write_bytes(content)
+    log = logger(path)
+    send(log, [])
+    assert path.read_bytes() == content
+    send(log, changes(ROWS[3:]))
+    for gaps in (log.gaps, gl.read(path, quiet=True)):
+        assert gaps[["size_s", "movement"]].to_numpy().tolist() == [[1.5, "Müller"], [6.5, "Müller"]]
+
+
+def test_a_correction_keeps_its_place_and_the_users_own_columns(path):
+    path.write_text("time_s,event,movement,vehicle,note\n1,arrive,,,bus\n2.5,major,,,\n")
+    batch = [{"id": "move", "add": True, "row": [1.2, "arrive", "", ""], "was": ROWS[0]}]
+    for log in (logger(path), logger(path)):
+        send(log, batch)
+        assert path.read_text() == "time_s,event,movement,vehicle,note\n1.200,arrive,,,bus\n2.5,major,,,\n"
+
+
+def test_an_older_log_goes_on_with_streams_and_keeps_its_decisions(path):
+    send(logger(path, movements=["through"]), changes([*ROWS[:2], [3, "depart", "through", ""], ROWS[3]]))
+    log = logger(path, **TWO_WAY)
+    before = log.gaps
+    later = [[10, "arrive", "", ""], [11, "major", "", "", "far"], [12, "depart", "right", ""]]
+    send(log, changes([*later, [17, "major", "", "", "near"]]))
+    assert path.read_text().startswith("time_s,event,movement,vehicle,stream\n1.000,arrive,,,\n")
+    pd.testing.assert_frame_equal(log.gaps.head(2), before, check_dtype=False)
+    assert log.gaps["size_s"].tolist() == [1.5, 6.5, 7]
+    assert "Before 11 s the log names no streams" in log.gaps.attrs["notes"][-1]
+    with pytest.raises(gl.DataError, match=r"streams=\['far', 'near'\]"):
+        logger(path)
+
+
+def test_a_young_two_way_log_has_its_decisions_and_its_end(path):
+    log = logger(path, **TWO_WAY)
+    send(log, changes([ROWS[0], [2.5, "major", "", "", "near"]]))
+    assert log.gaps["size_s"].tolist() == [1.5]
+    send(log, changes([ROWS[2], [8, "end", "", ""]]))
+    assert log.gaps[["size_s", "open_ended"]].to_numpy().tolist() == [[1.5, False], [5.5, True]]
+
+
+@pytest.mark.parametrize(
+    ("bad", "named"),
+    [
+        ({"streams": "near"}, "streams must be a list"),
+        ({"streams": list("abcde")}, "4 streams"),
+        ({"yields_to": {"left": ["near"]}}, "needs both"),
+        ({"streams": ["near"], "yields_to": {"left": ["naer"]}}, "Did you mean 'near'"),
+        ({"streams": ["near"], "yields_to": {"lft": ["near"]}}, "Did you mean 'left'"),
+        ({"streams": ["near"], "yields_to": {"left": []}}, "no stream"),
+    ],
+)
+def test_bad_streams_are_refused(path, bad, named):
+    with pytest.raises(gl.DataError, match=named):
+        logger(path, **bad)
+
+
+FILL_THE_DISK = """
+import resource, signal, sys
+from pathlib import Path
+from gaplab.errors import DataError
+from gaplab.fieldwork.storage import Change, LogFile, Row
+
+file = LogFile(Path(sys.argv[1]))
+signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+resource.setrlimit(resource.RLIMIT_FSIZE, (file.path.stat().st_size + 3,) * 2)
+for old in (None, Row(1, "arrive")):
+    try:
+        file.apply([Change(old, Row(123456, "arrive"))])
+    except DataError as error:
+        print(error)
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on file size")
+def test_a_full_disk_leaves_the_log_whole(path):
+    send(logger(path), changes(ROWS))
+    before = path.read_bytes()
+    ran = subprocess.run([sys.executable, "-c", FILL_THE_DISK, path], capture_output=True, text=True, check=True)
+    assert ran.stdout.count("File too large. Free some space") == 2
+    assert path.read_bytes() == before and list(path.parent.iterdir()) == [path]
+
+
+def test_results_say_so_while_the_browser_has_not_answered(path, monkeypatch):
+    path.write_text(HEADER + "1,arrive\n2,major")
+    monkeypatch.setattr(sys.modules[logger.__module__], "cell_request", lambda: {"content": {}})
+    log = logger(path)
+    with pytest.warns(UserWarning, match="not confirmed"):
+        assert "not confirmed" in log.gaps.attrs["notes"][0]
+    send(log, [])
+    assert "not confirmed" not in str(logger(path).gaps.attrs["notes"])
+
+
 def test_a_failed_save_is_reported_and_can_be_repeated(path):
     log, batch = logger(path), changes(ROWS)
     path.write_text("my essay")
     send(log, batch)
     assert log._saved["done"] == [] and "not a log" in log._saved["problem"]
     assert path.read_text() == "my essay"
+    with pytest.raises(gl.DataError, match="not saved yet"):
+        len(log.gaps)
     path.unlink()
     send(log, batch)
     assert len(log.events) == 4 and not log._saved["problem"]
@@ -108,12 +216,14 @@ def test_bad_paths_are_refused(tmp_path):
 
 
 def true_rows(drill, late_s=0.0):
-    return [[time_s + late_s, event, "", ""] for time_s, event in drill._truth().to_numpy()]
+    truth = drill._truth().reindex(columns=Row._fields, fill_value="")
+    return truth.assign(time_s=truth["time_s"] + late_s).to_numpy().tolist()
 
 
+@pytest.mark.parametrize("two_way", [False, True])
 @pytest.mark.parametrize("seed", range(5))
-def test_a_faithful_but_late_log_scores_in_full(seed):
-    drill = practice(seed=seed)
+def test_a_faithful_but_late_log_scores_in_full(seed, two_way):
+    drill = practice(seed=seed, two_way=two_way)
     assert repr(drill.score()).startswith("Not attempted yet")
     rows = true_rows(drill, late_s=0.25)
     send(drill, changes(rows))
@@ -122,7 +232,15 @@ def test_a_faithful_but_late_log_scores_in_full(seed):
     assert score.timing_error_s == pytest.approx(0.25)
     assert score.decisions_right == score.decisions == len(drill.gaps) > 0
     assert "simulated" in drill.gaps.attrs["origin"]
-    assert drill._verdict == repr(score)
+
+
+def test_the_two_way_drill_has_both_turns_and_minds_the_streams():
+    drill = practice(two_way=True)
+    rows = true_rows(drill)
+    assert {row[2] for row in rows} == {"", "left", "right"}
+    far = sum(row[4] == "far" for row in rows)
+    send(drill, changes([[*row[:4], row[4].replace("far", "near")] for row in rows]))
+    assert drill.score().missed == drill.score().extra == far > 3
 
 
 def test_the_score_counts_slips():

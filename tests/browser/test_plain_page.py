@@ -1,0 +1,108 @@
+"""The game and the drill from a file, with no kernel, on a phone. And the rules that both languages know."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import gaplab as gl
+from gaplab.fieldwork import be_the_driver, practice
+from gaplab.fieldwork.browser import source
+from gaplab.fieldwork.standalone import fragment
+from gaplab.fieldwork.storage import Change, Row
+from gaplab.observations.origin import origin_of
+from tests.browser import harness
+
+HEAD = '<!doctype html><meta charset="utf-8"><meta name="viewport" content="width=device-width">'
+SMALLEST_TEXT = """() => Math.min(...[...document.querySelectorAll(".gl-panel *")]
+    .filter((element) => element.offsetParent && element.textContent)
+    .map((element) => parseFloat(getComputedStyle(element).fontSize)))"""
+
+
+@pytest.fixture
+def phone(chromium, tmp_path):
+    page, errors = harness.new_tab(chromium, offline=True, **harness.PHONE), []
+    page.on("pageerror", lambda error: errors.append(error))
+
+    def show(*widgets):
+        (tmp_path / "page.html").write_text(HEAD + "".join(map(fragment, widgets)), encoding="utf-8")
+        page.goto((tmp_path / "page.html").as_uri())
+        return page
+
+    yield show
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    page.context.close()
+    assert errors == []
+
+
+def tap(page, name):
+    page.get_by_role("button", name=name).tap()
+
+
+def downloaded(page):
+    with page.expect_download() as download:
+        tap(page, "Download my log")
+    return gl.read(download.value.path().read_bytes(), quiet=True)
+
+
+def test_the_game_plays_by_touch_beside_a_drill(phone):
+    page = phone(be_the_driver(turns=1), practice())
+    assert page.evaluate(SMALLEST_TEXT) >= 13
+    tap(page, "Start (tap)")
+    page.locator(".gl-game[data-phase=at-line] canvas").tap()
+    tap(page, "Show my critical gap")
+    gaps = downloaded(page)
+    assert "simulated" in origin_of(gaps) and gaps["accepted"].sum() == 1
+    taken_s = float(page.locator("td").nth(2).inner_text().removesuffix(" s"))
+    assert taken_s == pytest.approx(gaps["size_s"].iloc[-1], abs=0.051)
+    assert page.evaluate(SMALLEST_TEXT) >= 13
+
+
+@pytest.mark.parametrize(
+    ("played", "heading"),
+    [
+        ([[3, 6.5], [14, 14.5]], "You needed about 4.0 s"),
+        ([[3, 13.5], [18, 18.5]], "No one value fits"),
+        ([[7, 7.5]], "You needed 6.0 s or less"),
+    ],
+)
+def test_the_players_brackets_are_those_of_the_decision_table(phone, played, heading):
+    game = be_the_driver()
+    game._majors, game._played = [1.0, 4.0, 6.0, 13.0, 20.0, 22.0], played
+    page = phone(game)
+    tap(page, "Show my critical gap")
+    page.get_by_text(heading).wait_for()
+    longest = game.gaps.pivot_table("size_s", "driver", "accepted", "max").reindex(columns=[False, True])
+    expected = longest.map("{:.1f} s".format).replace("nan s", "none")
+    assert page.locator("td:nth-child(2), td:nth-child(3)").all_inner_texts() == expected.to_numpy().ravel().tolist()
+    pd.testing.assert_frame_equal(downloaded(page)[list(game.gaps)], game.gaps, check_dtype=False)
+
+
+def test_the_drill_is_logged_by_touch_and_scored(phone):
+    page = phone(practice(duration_s=1, two_way=True))
+    for name in ("Ahead 2 s", "Ahead 2 s", "Arrive", "Ahead 2 s", "left (1)", "Depart", "Ahead 2 s", "near (M)"):
+        tap(page, name)
+    page.get_by_label("Position in seconds").press("End")
+    tap(page, "Ahead 2 s")
+    page.get_by_text("You found").wait_for()
+    gaps = downloaded(page)
+    assert gaps[["size_s", "movement"]].to_numpy().tolist() == [[4, "left"]]
+    assert "simulated" in origin_of(gaps)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("two_way", [False, True])
+def test_the_browser_scores_a_sloppy_log_as_python_does(phone, two_way):
+    page = phone()
+    page.add_script_tag(content=source("score.js").replace("\nexport ", "\n"))
+    scores = []
+    for seed in range(20):
+        drill, rng = practice(seed=seed, two_way=two_way), np.random.default_rng(seed)
+        log = drill._truth().reindex(columns=Row._fields, fill_value="")
+        log["time_s"] = (log["time_s"] + rng.normal(0.2, 0.4, len(log))).round(3)
+        rows = log[rng.random(len(log)) > 0.05].to_numpy().tolist()
+        drill._store.apply([Change(None, Row(*row)) for row in rows])
+        verdict = page.evaluate("([rows, setup]) => verdictOn(rows, setup)", [rows, drill._setup])
+        score = drill.score()
+        assert verdict.startswith(repr(score).removesuffix(score.note).strip()), seed
+        scores.append(score)
+    assert sum(0 < score.decisions_right < score.decisions for score in scores) > 5
