@@ -17,10 +17,14 @@ export function corrections(recorder) {
     if (slot === 1) row.splice(2, 3, "", "", value === "major" ? (streams[0] ?? "") : "");
     recorder.correct(row);
     shown = {};
+    update();
   }
 
   const list = make("select", { ariaLabel: "Event to correct" });
-  list.onchange = () => recorder.pick(shown.log.rows[list.value] ?? null);
+  list.onchange = () => {
+    recorder.pick(shown.log.rows[list.value] ?? null);
+    update();
+  };
   const time = make("input", { type: "number", step: 0.1, min: 0, ariaLabel: "Its time in seconds" });
   time.onchange = () => set(0, toMillisecond(time.valueAsNumber));
   const here = button("Move here", () => set(0, toMillisecond(recorder.clock.at())));

@@ -1,4 +1,5 @@
 // Changes to the log stay here, and in the browser's storage, until the kernel says they are saved.
+import { inOrder } from "./rules.js";
 
 const RETRY_MS = 4000;
 
@@ -110,7 +111,10 @@ export class Outbox {
   };
 
   #settle() {
-    this.rows = changed(this.model.get("_saved").rows, this.pending);
+    const rows = inOrder(changed(this.model.get("_saved").rows, this.pending));
+    // A reply that brings nothing new must not reset a list or a box that the user is in.
+    const same = this.rows?.length === rows.length && rows.every((row, place) => sameRow(row, this.rows[place]));
+    if (!same) this.rows = rows;
   }
 
   close() {

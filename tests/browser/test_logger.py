@@ -13,6 +13,13 @@ from tests.browser.logging_steps import (
     start,
 )
 
+# The page's clock stands still and is set by hand, so that times are exact on any machine.
+CLOCK_BY_HAND = """() => {
+    window.now = Date.now();
+    Date.now = () => now;
+    Object.defineProperty(Event.prototype, "timeStamp", {get: () => performance.now()});
+}"""
+
 
 def test_a_video_is_logged_by_keys_and_survives_a_reload(lab, video):
     start(lab, LOGGER, "after = 1")
@@ -171,22 +178,20 @@ def test_a_two_way_log_made_by_keys_reaches_a_report(lab):
     """Right turners need 3 s of the near stream, and left turners 5 s of both."""
     conflicts = {"right": ["near"], "left": ["near", "far"]}
     start(lab, f"{IMPORTS}log = logger('site.csv', streams=['near', 'far'], yields_to={conflicts})\nlog")
-    # The page's clock stands still and is set by hand, so the times are exact on any machine.
-    lab.page.evaluate("() => { window.now = Date.now(); Date.now = () => now }")
+    lab.page.evaluate(CLOCK_BY_HAND)
     click(lab, "Start the clock")
     script = []
-    for number in range(24):
-        # A tenth of each kind waver, or no method could place the value.
-        short, long = [(-0.6, 0.6), (-1, 1.5), (0.3, 1), (-1.5, -0.3)][number % 4]
-        script += [(1, "a"), (0.5, "m"), (1, "n"), (2 + short, "m"), (0.3, "2"), (0, "d"), (0.7, "n"), (2 + long, "m")]
-        script += [(1, "a"), (0.5, "m"), (5 + short, "n"), (0.3, "1"), (0, "d"), (4.7 + long, "m")]
-    for seconds, key in script:
+    # Drivers differ, to either side of those values alike.
+    for short, long in [(-0.6, 0.6), (-1, 1), (0.3, 1), (-1, -0.3)] * 5:
+        script += [(1, "a"), (0.5, "m"), (1, "n"), (2 + short, "m"), (0.3, "2d"), (0.7, "n"), (2 + long, "m")]
+        script += [(1, "a"), (0.5, "m"), (5 + short, "n"), (0.3, "1d"), (4.7 + long, "m")]
+    for seconds, keys in script:
         lab.page.evaluate("seconds => { now += 1000 * seconds }", seconds)
-        press(lab, key)
+        press(lab, *keys)
     press(lab, "Space")
     click(lab, "End the log")
-    see(lab, f"{24 * 12 + 1} events saved")
+    see(lab, f"{len(script) + 1} events saved")
 
-    lab.value(f"str(gl.report(log.events, 'report.html', yields_to={conflicts}, by='movement'))")
-    results = pd.read_csv(lab.folder / "report.csv")
-    print(results.to_string())
+    lab.value(f"str(gl.report(log.events, 'report.html', yields_to={conflicts}, by='movement', resamples=10))")
+    results = pd.read_csv(lab.folder / "report.csv").query("row == 'recommended'")
+    assert results.set_index("group")["seconds"].to_dict() == pytest.approx({"right": 3, "left": 5}, abs=0.1)
