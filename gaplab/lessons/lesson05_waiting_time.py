@@ -11,19 +11,51 @@ from matplotlib.text import Text
 
 from gaplab.models.logit import LogitModel
 from gaplab.models.sources import fit_logit, published
-from gaplab.plots import style
+from gaplab.plots import intersection, style
 from gaplab.traffic.capacity import capacity
+from gaplab.traffic.facilities import roundabout
 from gaplab.traffic.simulator import simulate
 from gaplab.widgets.controls import choice, slider, steps
 from gaplab.widgets.view import View
 
-__all__ = ["elasticity", "sampling_rules", "shrinking_gap", "waiting_time"]
+__all__ = ["elasticity", "roundabout_entry", "sampling_rules", "shrinking_gap", "waiting_time"]
 
 _ORIGIN = "Published model of Polus and colleagues (2005)"
 _WAIT, _CHANCE = "Waiting time (s)", "Probability of accepting (%)"
 _BLACK, _GRAY = style.COLORS["estimate"], style.COLORS["muted"]
 _WAITS, _SIZES = np.linspace(0, 90, 46), np.linspace(0.5, 8, 76)
 _FOLLOW_UP_S = 2.6
+
+
+def roundabout_entry() -> View:
+    """Which cars on a roundabout pass the northbound entry, and which exit just before it."""
+    # All the movements that come by the place where the blue car is drawn.
+    movements = {
+        "EBT": "eastbound, through",
+        "EBR": "eastbound, right",
+        "EBL": "eastbound, left",
+        "SBT": "southbound, through",
+        "SBL": "southbound, left",
+        "WBL": "westbound, left",
+    }
+
+    def view(ax: Axes, movement: str) -> str:
+        intersection.roundabout(ax, 11, 6.2)
+        intersection.arrow(ax, intersection.circuit(movement, reach=5.8), intersection.PASSING, 2.5)
+        intersection.vehicles(ax, [(-1.45, -1.85)], -55)
+        intersection.queue(ax, "NB", 1, line=intersection.YIELD_LINE)
+        intersection.label(ax, 1.5, -3.7, "You, at the yield line", ha="left", backing=intersection.WAITING)
+        intersection.label(ax, -3, -2.4, "Pass or exit?", ha="right")
+        intersection.label(ax, 9.6, 5.3, "North ↑")
+        if roundabout({movement: 1}).loc["NB", "conflicting_vph"] > 0:
+            return f"The blue car ({movement}) passes in front of your entry, so you must yield to it."
+        return f"The blue car ({movement}) exits before it reaches your entry, so you could have gone."
+
+    options = [(f"{name}: {words}", name) for name, words in movements.items()]
+    alt = (
+        "A one-lane roundabout from above. A yellow car waits at the south entry, and an arrow shows a blue car's path."
+    )
+    return View(view, {"movement": choice("The blue car", options)}, alt=alt, origin="a sketch")
 
 
 def waiting_time() -> View:
@@ -52,7 +84,7 @@ def waiting_time() -> View:
             f"and of {now:.1f} % after a wait of {wait_s} s."
         )
 
-    controls = {"wait_s": slider(_WAIT, 0, 90, 1, 25), "size_s": slider("Gap (s)", 1.0, 6, 0.5, 3)}
+    controls = {"wait_s": slider(_WAIT, 0, 90, 5, 25), "size_s": slider("Gap (s)", 1.0, 6, 0.5, 3.5)}
     alt = "Left, an S-curve that moves toward shorter gaps. Right, curves that rise with the wait, one per gap."
     return View(view, controls, alt=alt, origin=_ORIGIN, panels=(1, 1))
 
@@ -78,7 +110,7 @@ def elasticity() -> View:
             + ("Its curve is still rising at 90 s." if peak == waits[-1] else f"Its curve peaks at {peak} s.")
         )
 
-    controls = {"wait_s": slider(_WAIT, 0, 90, 1, 25), "size_s": slider("Gap (s)", 1.0, 6, 0.5, 3)}
+    controls = {"wait_s": slider(_WAIT, 0, 90, 5, 25), "size_s": slider("Gap (s)", 1.0, 6, 0.5, 3)}
     alt = "Curves of elasticity against the wait: steep for short gaps, humped for middling ones, flat for long ones."
     return View(view, controls, alt=alt, origin=_ORIGIN)
 
@@ -92,13 +124,12 @@ def shrinking_gap() -> View:
 
     def view(ax: Axes, wait_s: int, major_vph: int) -> str:
         # The line is drawn from its slope, because the model itself refuses to give a negative gap.
-        waits = np.array([0, studied_s, 300, wait_s])
-        line = start_s - slope * waits
+        studied, beyond = np.array([0, studied_s]), np.array([studied_s, 300])
+        critical_s = start_s - slope * wait_s
         ax.axvspan(studied_s, 300, color=_GRAY, alpha=0.12, linewidth=0, label="Beyond the study")
         ax.axhline(0, color=_GRAY, linewidth=1)
-        ax.plot(waits[:2], line[:2], color=_BLACK, label="Critical gap")
-        ax.plot(waits[1:3], line[1:3], color=_BLACK, linestyle=":", label="The same line, continued")
-        critical_s = line[3]
+        ax.plot(studied, start_s - slope * studied, color=_BLACK, label="Critical gap")
+        ax.plot(beyond, start_s - slope * beyond, color=_BLACK, linestyle=":", label="The same line, continued")
         ax.plot(wait_s, critical_s, "o", color=_BLACK, clip_on=False)
         style.frame(ax, _WAIT, "Critical gap (s)", x=(0, 300), y=(-0.5, 4.5))
         style.legend(ax)
@@ -117,7 +148,7 @@ def shrinking_gap() -> View:
         )
 
     controls = {
-        "wait_s": slider(_WAIT, 0, 300, 5, 10),
+        "wait_s": slider(_WAIT, 0, 300, 10, 10),
         "major_vph": slider("Circulating (veh/h)", 100, 1500, 100, 1000),
     }
     alt = "A falling straight line that leaves the studied range at 90 s and later drops below zero."
@@ -131,13 +162,13 @@ def sampling_rules() -> View:
 
     def view(left: Axes, right: Axes, up_to_s: float, one_each: bool) -> str:
         rows, model = sampled(up_to_s, one_each)
-        for name, sign, accepted in (("accepted", 1, True), ("rejected", -1, False)):
-            everything, kept = (
-                sign * np.histogram(table.loc[table["accepted"] == accepted, "size_s"], edges)[0]
-                for table in (_roundabout(), rows)
-            )
-            style.bars(left, edges[:-1], edges[1:], everything, color="#DDDDDD", label="Left out" if accepted else "")
-            style.bars(left, edges[:-1], edges[1:], kept, color=style.COLORS[name], label=name.capitalize())
+        low, high = edges[:-1], edges[1:]
+        all_accepted, all_rejected = _counts(_roundabout(), edges)
+        accepted, rejected = _counts(rows, edges)
+        style.bars(left, low, high, all_accepted, color="#DDDDDD", label="Left out")
+        style.bars(left, low, high, -all_rejected, color="#DDDDDD")
+        style.bars(left, low, high, accepted, color=style.COLORS["accepted"], label="Accepted")
+        style.bars(left, low, high, -rejected, color=style.COLORS["rejected"], label="Rejected")
         ticks = range(-1500, 501, 500)
         left.set_yticks(ticks, [f"{abs(tick):,}" for tick in ticks])
         style.frame(left, style.SIZE, "Decisions", x=(0, 12), y=(-1500, 600))
@@ -182,6 +213,13 @@ def _roundabout() -> pd.DataFrame:
     return simulate(
         drivers=drivers, major_vph=1000, minor_vph=400, follow_up_s=_FOLLOW_UP_S, vehicles=5000, seed=1
     ).gaps
+
+
+def _counts(rows: pd.DataFrame, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """How many intervals were accepted in each bin, and how many rejected."""
+    accepted, _ = np.histogram(rows.loc[rows["accepted"], "size_s"], edges)
+    rejected, _ = np.histogram(rows.loc[~rows["accepted"], "size_s"], edges)
+    return accepted, rejected
 
 
 def _draw_family(ax: Axes, curves: dict[int, np.ndarray], label_at: dict[int, int]) -> None:

@@ -25,6 +25,8 @@ _FORMULAS = "Computed from the formulas, for one movement"
 _TOP_S = 70
 # The flows at which our simulator gives Cassidy's delays.
 CASSIDY_VPH = {"major_vph": 838, "minor_vph": 156}
+# A run's cost follows its major vehicles, so a fixed duration keeps every setting quick.
+HOURS = 125
 
 
 class Delays(NamedTuple):
@@ -33,7 +35,7 @@ class Delays(NamedTuple):
 
 
 def capacity() -> View:
-    """From critical gap and follow-up time to capacity, control delay and level of service, for one movement."""
+    """From critical headway and follow-up time to capacity, control delay and level of service, for one movement."""
     flows = np.linspace(0, 1500, 31)
 
     def view(left: Axes, right: Axes, major_vph: int, volume_vph: int, critical_s: float, follow_up_s: float) -> str:
@@ -58,9 +60,9 @@ def capacity() -> View:
         )
 
     controls = {
-        "major_vph": slider(_MAJOR, 0, 1500, 50, 600),
-        "volume_vph": slider(_DEMAND, 0, 800, 25, 300),
-        "critical_s": slider("Critical gap (s)", 4.0, 8, 0.1, 6.2),
+        "major_vph": slider(_MAJOR, 0, 1500, 100, 800),
+        "volume_vph": slider(_DEMAND, 0, 800, 50, 200),
+        "critical_s": slider("Critical headway (s)", 4.0, 8, 0.1, 6.2),
         "follow_up_s": slider("Follow-up time (s)", 2.0, 4, 0.1, 3.3),
     }
     alt = "Left, capacity falls as the major flow grows. Right, delay rises ever faster through levels A to F."
@@ -70,8 +72,8 @@ def capacity() -> View:
 def siegloch() -> View:
     """Siegloch's regression on simulated drivers, with and without the standing queue that it needs."""
 
-    def view(ax: Axes, vehicles: int, sd_s: float, minor_vph: int) -> str:
-        table = entries(vehicles, sd_s, minor_vph)
+    def view(ax: Axes, vehicles: int, sd_s: float, minor_vph: int, study: int) -> str:
+        table = entries(vehicles, sd_s, minor_vph, study)
         estimate = regression(table)
         zero_gap_s, follow_up_s = estimate.details["zero_gap_s"], estimate.details["follow_up_s"]
         ax.plot(table["size_s"], table["entered"], "|", color=style.COLORS["muted"], alpha=0.5, label="One gap")
@@ -93,6 +95,7 @@ def siegloch() -> View:
         "vehicles": steps("Drivers", [50, 100, 200, 500, 1000, 2000], 1000),
         "sd_s": slider("Spread of drivers (s)", 0.0, 1.5, 0.5, 0),
         "minor_vph": choice("The queue", queues),
+        "study": slider("Study", 1, 5, 1, 1),
     }
     alt = "A staircase of gaps against the number of vehicles that entered, with a line through the steps' means."
     return View(view, controls, alt=alt, origin="simulated")
@@ -154,22 +157,22 @@ def half_a_second() -> View:
         )
 
     controls = {
-        "major_vph": slider(_MAJOR, 100, 1400, 50, 300),
+        "major_vph": slider(_MAJOR, 100, 1400, 100, 700),
         "error_s": slider("Error (s)", -1.0, 1, 0.1, 0.5),
-        "volume_vph": slider(_DEMAND, 50, 400, 25, 200),
+        "volume_vph": slider(_DEMAND, 50, 400, 50, 200),
     }
     alt = "Two curves of delay against major flow start together and draw apart through levels A to F."
     return View(view, controls, alt=alt, origin=_FORMULAS)
 
 
 @cache
-def entries(vehicles: int, sd_s: float, minor_vph: int) -> pd.DataFrame:
+def entries(vehicles: int, sd_s: float, minor_vph: int, seed: int) -> pd.DataFrame:
     """Each gap and how many entered it, at 600 veh/h. A `minor_vph` of 0 stands for a queue that never empties."""
     drivers = Drivers(mean_s=5.8, sd_s=sd_s)
     if not minor_vph:
-        return simulate(drivers=drivers, major_vph=600, saturated=True, vehicles=vehicles, seed=1).entries
+        return simulate(drivers=drivers, major_vph=600, saturated=True, vehicles=vehicles, seed=seed).entries
     # A run refuses to count entries without a standing queue, so this mistake is made from its log.
-    events = simulate(drivers=drivers, major_vph=600, minor_vph=minor_vph, vehicles=vehicles, seed=1).events
+    events = simulate(drivers=drivers, major_vph=600, minor_vph=minor_vph, vehicles=vehicles, seed=seed).events
     majors, departures = (events.loc[events["event"] == name, "time_s"] for name in ("major", "depart"))
     table = pd.DataFrame({"size_s": np.diff(majors), "entered": np.diff(np.searchsorted(departures, majors))})
     return table[table["size_s"] > 0]
@@ -177,7 +180,7 @@ def entries(vehicles: int, sd_s: float, minor_vph: int) -> pd.DataFrame:
 
 @cache
 def delays(critical_s: float, major_vph: int, minor_vph: int) -> Delays:
-    run = simulate(drivers=critical_s, major_vph=major_vph, minor_vph=minor_vph, vehicles=50_000, seed=1)
+    run = simulate(drivers=critical_s, major_vph=major_vph, minor_vph=minor_vph, vehicles=HOURS * minor_vph, seed=1)
     return Delays(run.stop_line_delay_s, run.approach_delay_s)
 
 
@@ -187,7 +190,8 @@ def _graded(served: formulas.Service) -> str:
 
 def _delay_dot(ax: Axes, flow_vph: float, delay_s: float, color: str) -> None:
     """A dot, or an arrowhead on the top edge for a delay that is off the chart."""
-    ax.plot(flow_vph, min(delay_s, _TOP_S), "^" if delay_s > _TOP_S else "o", color=color, clip_on=False)
+    marker = "^" if delay_s > _TOP_S else "o"
+    ax.plot(flow_vph, min(delay_s, _TOP_S), marker, color=color, clip_on=False)
 
 
 def _delay_axes(ax: Axes, xlabel: str, right_vph: float) -> None:
