@@ -47,6 +47,7 @@ from gaplab.traffic.simulator import replicate, simulate
 
 if TYPE_CHECKING:
     from gaplab import explore
+    from gaplab.course.marking.receipt import hand_in
     from gaplab.plots.dispatch import plot
     from gaplab.plots.style import COLORS
     from gaplab.reporting.document import report
@@ -77,6 +78,7 @@ __all__ = [
     "follow_up_headways",
     "from_events",
     "greenshields",
+    "hand_in",
     "hcm_headways",
     "lag_method",
     "level_of_service",
@@ -103,8 +105,13 @@ __all__ = [
     "two_way_stop",
 ]
 
-# These need matplotlib or the widgets, which take longer to import than all the rest.
-_ON_FIRST_USE = {"COLORS": "plots.style", "plot": "plots.dispatch", "report": "reporting.document"}
+# Most of these need matplotlib or the widgets, which take longer to import than all the rest.
+_ON_FIRST_USE = {
+    "hand_in": "course.marking.receipt",
+    "COLORS": "plots.style",
+    "plot": "plots.dispatch",
+    "report": "reporting.document",
+}
 
 
 def __getattr__(name: str) -> Any:

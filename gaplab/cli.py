@@ -78,6 +78,12 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("roster", metavar="ROSTER.csv", type=_path, help="a column called id, or only one column")
     sub.add_argument("-o", "--output", metavar="DIR", type=_path, required=True)
     sub.add_argument("--seed", metavar="N", type=int, required=True, help="keep it private: it gives the answers")
+    sub.add_argument("--kind", choices=["stop", "t-intersection"], default="stop", help="default: %(default)s")
+
+    sub = command(_mark, "mark", "Mark the notebooks that students handed in, without running them.")
+    sub.add_argument("submissions", metavar="SUBMISSIONS", type=_path, help="a folder or a zip")
+    sub.add_argument("--key", metavar="CLASS", type=_path, required=True, help="the folder that `assign` made")
+    sub.add_argument("-o", "--output", type=_path, default="marks.csv", help="default: %(default)s")
 
     sub = command(_site, "site", "Write the lessons as linked HTML pages, for a course site or print.")
     sub.add_argument("-o", "--output", metavar="DIR", type=_path, default="gaplab-site", help="default: %(default)s")
@@ -168,7 +174,13 @@ def _report(options: argparse.Namespace) -> None:
 def _assign(options: argparse.Namespace) -> None:
     from gaplab.course.assignments import assign
 
-    print(*assign(options.roster, options.output, seed=options.seed), sep="\n")
+    print(*assign(options.roster, options.output, seed=options.seed, kind=options.kind), sep="\n")
+
+
+def _mark(options: argparse.Namespace) -> None:
+    from gaplab.course.marking.outputs import mark
+
+    print(*mark(options.submissions, options.key, options.output), sep="\n")
 
 
 def _site(options: argparse.Namespace) -> None:

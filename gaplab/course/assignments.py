@@ -1,117 +1,177 @@
-"""A simulated field study for each student, and the answers for the instructor."""
+"""A class's folder: a simulated field study for each student, and the answers for the lecturer."""
 
+import csv
 import hashlib
+import json
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
+import nbformat
 import numpy as np
 import pandas as pd
+from jinja2 import Environment, StrictUndefined
 from tqdm import tqdm
 
+from gaplab.course.marking.receipt import ASSIGNMENTS
+from gaplab.course.marking.scheme import Assignment
 from gaplab.course.pages import notebook, template
 from gaplab.course.roster import folder_name, read_roster
-from gaplab.errors import DataError
-from gaplab.estimators.compare import compare
-from gaplab.observations.events import follow_up_headways, from_events
+from gaplab.errors import DataError, require_choice
 from gaplab.observations.writing import csv_text, free_name, write_new
-from gaplab.traffic.capacity import capacity, control_delay, level_of_service
-from gaplab.traffic.drivers import Drivers
-from gaplab.traffic.simulator import simulate
-from gaplab.traffic.stopwatch import timed
 
-LOG = "simulated_field_log.csv"
-DRIVERS = 300
+LOG, TASK = "simulated_field_log.csv", "assignment.ipynb"
 
 
-def assign(roster: Path, target: Path, *, seed: int) -> list[str]:
+@dataclass(frozen=True)
+class ClassFolder:
+    root: Path
+    seed: int
+    assignment: Assignment
+
+    @classmethod
+    def existing(cls, path: Path) -> "ClassFolder":
+        """The folder that `gaplab assign` made, given as itself, its instructor folder or its answer key."""
+        for root in (path, *path.resolve().parents[:2]):
+            if (root / "instructor" / "seed.txt").is_file() and path.exists():
+                break
+        else:
+            raise DataError(f"{path} has no instructor/seed.txt. Give the folder that `gaplab assign` made.")
+        seed = (root / "instructor" / "seed.txt").read_text(encoding="utf-8-sig").strip()
+        kind = root / "instructor" / "kind.txt"
+        name = kind.read_text(encoding="utf-8-sig").strip() if kind.exists() else "stop"
+        require_choice(f"The word in {kind}", name, ASSIGNMENTS)
+        if not seed.removeprefix("-").isdecimal():
+            raise DataError(f"{root / 'instructor' / 'seed.txt'} must hold the seed and nothing else.")
+        return cls(root, int(seed), ASSIGNMENTS[name])
+
+    def students(self) -> list[str]:
+        """Everyone in any of the answer keys, late students included."""
+        found = []
+        for key in sorted((self.root / "instructor").glob("answer_key*.csv"), key=lambda path: (len(path.name), path)):
+            lines = key.read_text(encoding="utf-8-sig", errors="replace").splitlines()
+            separator = ";" if lines and lines[0].startswith("id;") else ","
+            found += [_id_of(row, key) for row in csv.DictReader(lines, delimiter=separator)]
+        if not found:
+            raise DataError(f"{self.root / 'instructor'} has no answer key. Run `gaplab assign` again to write it.")
+        return list(dict.fromkeys(found))
+
+    def study(self, student: str) -> tuple[pd.DataFrame, dict[str, float]]:
+        """One student's event log and its truth. Both depend on the seed and the id alone."""
+        digest = hashlib.sha256(f"{self.seed}:{student}".encode()).digest()
+        return self.assignment.study(np.random.default_rng(int.from_bytes(digest)))
+
+    def events(self, student: str) -> pd.DataFrame:
+        """The log that the student was given. A newer numpy might draw another from the same seed."""
+        path = self.folder(student) / LOG
+        if not path.exists():
+            return self.study(student)[0]
+        from gaplab.reading.files import read_events
+
+        try:
+            return read_events(path, quiet=True)
+        except DataError as error:
+            raise DataError(f"{path} is damaged. Move it away, and it will be made from the seed. {error}") from None
+
+    def task_text(self, student: str) -> str:
+        """The words that the student's notebook came with."""
+        ours = template(f"assignment_{self.assignment.name}.md")
+        try:
+            cells = json.loads((self.folder(student) / TASK).read_bytes())["cells"]
+        except (OSError, ValueError, LookupError):
+            return ours
+        # A notebook that was worked in here, in place, has the student's words too.
+        was_run = any(cell.get("execution_count") for cell in cells)
+        return ours if was_run else "\n".join([ours, *("".join(cell["source"]) for cell in cells)])
+
+    def folder(self, student: str) -> Path:
+        return self.root / "students" / folder_name(student)
+
+
+def assign(roster: Path, target: Path, *, seed: int, kind: str = "stop") -> list[str]:
     """Fill target/students and target/instructor, keep every file that is there, and say what was done."""
+    require_choice("The kind of assignment", kind, ASSIGNMENTS)
     students, how = read_roster(roster)
-    instructor = target / "instructor"
-    used_seed = instructor / "seed.txt"
-    if used_seed.exists() and used_seed.read_text(encoding="utf-8").strip() != str(seed):
-        raise DataError(
-            f"{target} was made with another seed, so a new key would not match its logs. "
-            f"Use the seed in {used_seed}, or a new folder."
-        )
-    _write_if_missing(used_seed, f"{seed}\n")
-    _write_if_missing(instructor / "rubric.md", template("rubric.md"))
+    course, instructor = ClassFolder(target, seed, ASSIGNMENTS[kind]), target / "instructor"
+    if (instructor / "seed.txt").exists():
+        _require_same(course, ClassFolder.existing(target))
+    _write_if_missing(instructor / "kind.txt", f"{kind}\n")
+    _write_if_missing(instructor / "seed.txt", f"{seed}\n")
 
-    task, rows, new, altered = notebook("assignment.md"), [], 0, []
+    rows, new, altered = [], [], []
     for student in tqdm(students, desc="Students", delay=1, leave=False, disable=None):
-        folder = target / "students" / folder_name(student)
-        events, truth = study(student, seed)
+        folder = course.folder(student)
+        events, truth = course.study(student)
         log = csv_text(events.assign(origin="simulated"))
-        new += _write_if_missing(folder / LOG, log)
-        _write_if_missing(folder / "assignment.ipynb", task)
-        if not _holds(folder / LOG, log):
+        if _write_if_missing(folder / LOG, log):
+            new.append(student)
+        elif not _holds(folder / LOG, log):
             altered.append(folder.name)
-        rows.append({"id": student, "folder": folder.name, "origin": "simulated", **answers(events, truth)})
+        _write_if_missing(folder / TASK, _task(student, kind))
+        answers = course.assignment.solver(events).key(truth)
+        rows.append({"id": student, "folder": folder.name, "origin": "simulated", **answers})
 
-    key_text = csv_text(pd.DataFrame(rows))
-    same = [path for path in instructor.glob("answer_key*.csv") if _holds(path, key_text)]
-    key = same[0] if same else free_name(instructor / "answer_key.csv")
-    _write_if_missing(key, key_text)
-    said = [how, f"Students' folders in {target / 'students'}: {new} new, {len(students) - new} already there."]
-    said.append(f"The answer key for this roster is {key}. Hand out nothing from that folder.")
+    key = _write_unless_there(instructor / "answer_key.csv", csv_text(pd.DataFrame(rows)))
+    rubric = _write_unless_there(instructor / "rubric.md", _rubric(course.assignment))
+    said = [
+        how,
+        f"Students' folders in {target / 'students'}: {len(new)} new, {len(students) - len(new)} already there.",
+        f"The answer key for this roster is {key}, and the rubric is {rubric.name}. Hand out nothing from that folder.",
+    ]
     if altered:
         said.append(f"These logs differ from what the key describes, and were left as they are: {', '.join(altered)}.")
     return said
 
 
-def study(student: str, seed: int) -> tuple[pd.DataFrame, dict[str, float]]:
-    """One student's event log and its truth. Both depend on the seed and the id alone."""
-    rng = np.random.default_rng(int.from_bytes(hashlib.sha256(f"{seed}:{student}".encode()).digest()))
-    mean_s, follow_up_s = round(rng.uniform(5, 7.5), 2), round(rng.uniform(2.8, 3.8), 2)
-    sd_s, major_vph = round(mean_s * rng.uniform(0.15, 0.25), 2), round(rng.uniform(400, 850))
-    minor_vph = round(
-        rng.uniform(0.4, 0.65) * capacity(major_vph=major_vph, critical_s=mean_s, follow_up_s=follow_up_s)
+def _require_same(wanted: ClassFolder, made: ClassFolder) -> None:
+    if wanted.seed != made.seed:
+        raise DataError(
+            f"{made.root} was made with another seed, so a new key would not match its logs. "
+            f"Use the seed in {made.root / 'instructor' / 'seed.txt'}, or a new folder."
+        )
+    if wanted.assignment is not made.assignment:
+        raise DataError(
+            f"{made.root} holds another assignment. Add --kind {made.assignment.name}, or use a new folder."
+        )
+
+
+def _id_of(row: dict[str, str], key: Path) -> str:
+    """The id behind a row of a key, where it may have an apostrophe against spreadsheets."""
+    typed = row.get("id") or ""
+    for student in (typed, typed.removeprefix("'")):
+        if folder_name(student) == row.get("folder"):
+            return student
+    raise DataError(
+        f"{key} has been changed: the id {typed!r} does not match its folder. Move the file away, and run "
+        "`gaplab assign` again to write it afresh."
     )
-    run = simulate(
-        drivers=Drivers(mean_s=mean_s, sd_s=sd_s),
-        major_vph=major_vph,
-        minor_vph=minor_vph,
-        follow_up_s=follow_up_s,
-        vehicles=DRIVERS,
-        seed=int(rng.integers(2**32)),
-    )
-    return timed(run.events, rng), {"true_mean_s": mean_s, "true_sd_s": sd_s, "true_follow_up_s": follow_up_s}
 
 
-def answers(events: pd.DataFrame, truth: dict[str, float]) -> dict[str, Any]:
-    """A row of the key: the truth, and what careful work on the log gives."""
-    per_hour = events["event"].value_counts() * 3600 / (events["time_s"].max() - events["time_s"].min())
-    major_vph, minor_vph, follow_up_s = per_hour["major"], per_hour["depart"], follow_up_headways(events).mean()
-    gaps = from_events(events)
-    seconds = compare(gaps, major_vph=major_vph, progress=False)["seconds"]
-    best = compare(gaps, methods=["maximum_likelihood"], resamples=500, progress=False).iloc[0]
+def _task(student: str, kind: str) -> str:
+    task = nbformat.reads(notebook(f"assignment_{kind}.md"), as_version=4)
+    task.metadata["gaplab_student"] = student
+    last = f"gl.hand_in(globals(), student={json.dumps(student, ensure_ascii=False)}, assignment={json.dumps(kind)})"
+    task.cells.append(nbformat.v4.new_code_cell(last, id="hand-in"))
+    return nbformat.writes(task)
 
-    def performance(prefix: str, critical_s: float, follow_up_s: float) -> dict[str, Any]:
-        capacity_vph = capacity(major_vph=major_vph, critical_s=critical_s, follow_up_s=follow_up_s)
-        flows = {"volume_vph": minor_vph, "capacity_vph": capacity_vph}
-        return {
-            f"{prefix}capacity_vph": round(capacity_vph),
-            f"{prefix}control_delay_s": round(control_delay(**flows), 1),
-            f"{prefix}level_of_service": level_of_service(**flows),
-        }
 
-    return {
-        **truth,
-        **performance("true_", truth["true_mean_s"], truth["true_follow_up_s"]),
-        "major_vph": round(major_vph),
-        "minor_vph": round(minor_vph),
-        "decisions": len(gaps),
-        "follow_up_s": round(follow_up_s, 2),
-        **performance("", best["seconds"], follow_up_s),
-        "low_s": round(best["low_s"], 2),
-        "high_s": round(best["high_s"], 2),
-        **seconds.round(3).to_dict(),
-    }
+def _rubric(assignment: Assignment) -> str:
+    environment = Environment(undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True)
+    return environment.from_string(template("rubric.md")).render(assignment=assignment)
 
 
 def _write_if_missing(path: Path, text: str) -> bool:
     if missing := not path.exists():
         write_new(path, text)
     return missing
+
+
+def _write_unless_there(path: Path, text: str) -> Path:
+    """The file that holds `text`: one of path, path-2 and so on that does already, or else a new one."""
+    for written in sorted(path.parent.glob(f"{path.stem}*{path.suffix}")):
+        if _holds(written, text):
+            return written
+    write_new(free := free_name(path), text)
+    return free
 
 
 def _holds(path: Path, text: str) -> bool:

@@ -38,14 +38,15 @@ def _lane(sections: list[Section], place: Place) -> Lane:
     logged = pd.DataFrame([section.traffic.measured for section in sections])
     observed_s = float(np.average(logged["delay_s"], weights=logged["drivers"]))
     cases = [section.performance.cases.get("estimate", {}) for section in sections]
-    flows = [section.traffic.minor_vph or 0.0 for section in sections]
+    flows: list[float] = [section.traffic.minor_vph or 0.0 for section in sections]
+    total_vph = sum(flows)
     is_shared = len(sections) > 1
     if place.facility == "crossing":
         return Lane(name, None, None, cases[0].get("delay_s", np.nan), observed_s)
-    if not (all(cases) and sum(flows)):
-        return Lane(name, sum(flows), None, np.nan, observed_s, is_shared)
+    if not (all(cases) and total_vph):
+        return Lane(name, total_vph, None, np.nan, observed_s, is_shared)
     capacity_vph = shared_capacity(flows, [case["capacity_vph"] for case in cases])
     must_stop = place.facility == "stop"
-    found = service(volume_vph=sum(flows), capacity_vph=capacity_vph, period_h=place.period_h, must_stop=must_stop)
-    lost_s = stopping_s(sum(flows) / capacity_vph if capacity_vph else 1, must_stop)
-    return Lane(name, sum(flows), found, found.delay_s - lost_s, observed_s, is_shared)
+    found = service(volume_vph=total_vph, capacity_vph=capacity_vph, period_h=place.period_h, must_stop=must_stop)
+    lost_s = stopping_s(total_vph / capacity_vph if capacity_vph else 1, must_stop)
+    return Lane(name, total_vph, found, found.delay_s - lost_s, observed_s, is_shared)

@@ -1,0 +1,105 @@
+"""Simulated students, who fill in an assignment rightly or with a usual slip, and a class of their submissions.
+
+python -m tests.course.students CLASS FOLDER writes submissions for the class; the benchmark marks sixty.
+"""
+
+import json
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+import gaplab as gl
+
+LOG = "simulated_field_log.csv"
+
+
+def stop_sign(events, slip=None):
+    gaps = gl.from_events(events)
+    hours = (events["time_s"].max() - events["time_s"].min()) / 3600
+    major_vph, minor_vph = events["event"].value_counts()[["major", "depart"]] / hours
+    raff_by_hand_s = round(gl.raff(gaps.query("driver <= 20"), bin_s=1).seconds, 1)
+    method = "logit" if slip == "another method" else "maximum_likelihood"
+    row = gl.compare(gaps, methods=[method], resamples=300, seed=5, progress=False).iloc[0]
+    shift_s = gl.average_accepted(gaps).seconds - row["seconds"] if slip == "mean accepted" else 0
+    critical_s, low_s, high_s = (round(row[name] + shift_s, 2) for name in ("seconds", "low_s", "high_s"))
+    follow_up_s = round(gl.follow_up_headways(events).mean(), 2)
+
+    def flows(seconds):
+        capacity_vph = gl.capacity(major_vph=major_vph, critical_s=seconds, follow_up_s=follow_up_s)
+        return {"volume_vph": minor_vph, "capacity_vph": capacity_vph}
+
+    capacity_vph = flows(critical_s)["capacity_vph"]
+    control_delay_s = gl.control_delay(**flows(critical_s)) - (5 if slip == "no 5 s" else 0)
+    level_of_service = "ABCDEF"[sum(control_delay_s > limit for limit in (10, 15, 25, 35, 50))]
+    level_at_low, level_at_high = (gl.level_of_service(**flows(seconds)) for seconds in (low_s, high_s))
+    return locals()
+
+
+def t_intersection(events, slip=None):
+    yields_to = {"left": ["EB", "WB"], "right": ["EB"]}
+    gaps = gl.from_events(events, yields_to=["EB", "WB"] if slip == "merged" else yields_to)
+    hours = (events["time_s"].max() - events["time_s"].min()) / 3600
+    ebt_vph, wbt_vph = events["stream"].value_counts()[["EB", "WB"]] / hours
+    nbl_vph, nbr_vph = events.query("event == 'depart'")["movement"].value_counts()[["left", "right"]] / hours
+    left_critical_s, right_critical_s = (gl.maximum_likelihood(rows) for _, rows in gaps.groupby("movement"))
+    follow_ups = gl.follow_up_headways(events, yields_to=yields_to, by="movement")
+    left_follow_up_s, right_follow_up_s = follow_ups.groupby("movement").mean()
+    left_capacity_vph = gl.capacity(
+        major_vph=ebt_vph + wbt_vph, critical_s=left_critical_s.seconds, follow_up_s=left_follow_up_s
+    )
+    right_capacity_vph = gl.capacity(
+        major_vph=ebt_vph, critical_s=right_critical_s.seconds, follow_up_s=right_follow_up_s
+    )
+    capacity_vph = (nbl_vph + nbr_vph) / (nbl_vph / left_capacity_vph + nbr_vph / right_capacity_vph)
+    flows = {"volume_vph": nbl_vph + nbr_vph, "capacity_vph": capacity_vph}
+    control_delay_s, level_of_service = gl.control_delay(**flows), gl.level_of_service(**flows)
+    return locals()
+
+
+def handed_in(folder, variables=None, words="It works."):
+    """The notebook in a student's folder as it is saved after Run All, or with no `variables`, never run."""
+    notebook = json.loads((folder / "assignment.ipynb").read_text(encoding="utf-8"))
+    for cell in notebook["cells"]:
+        cell["source"] = "".join(cell["source"]).replace("*Your answer:*", f"*Your answer:* {words}")
+    if variables is not None:
+        receipt = eval(notebook["cells"][-1]["source"], {**variables, "gl": gl})
+        notebook["cells"][-1]["outputs"] = [{"output_type": "execute_result", "data": receipt._repr_mimebundle_()}]
+    return json.dumps(notebook)
+
+
+# What each kind of student does, and the status and points that it should earn.
+KINDS = {
+    "right": ("marked", 70),
+    "another method": ("marked", 70),
+    "mean accepted": ("marked", 60),
+    "no 5 s": ("marked", 65),
+    "blank": ("marked", 0),
+    "not run": ("not run", 0),
+    "corrupt": ("unreadable", 0),
+    "missing": ("missing", 0),
+    "twice": ("handed in twice", 70),
+    "copied numbers": ("answers fit another student's data", None),
+    "copied notebook": ("answers fit another student's data", None),
+}
+
+
+def write_class(course, target):
+    """A submission of each kind in turn, renamed and nested. Returns each student's kind."""
+    folders, kinds = sorted((course / "students").iterdir()), {}
+    for number, folder in enumerate(folders):
+        kinds[folder.name] = kind = list(KINDS)[number % len(KINDS)]
+        source = folders[number - number % len(KINDS)] if kind.startswith("copied") else folder
+        variables = {} if kind == "blank" else stop_sign(pd.read_csv(source / LOG), kind)
+        text = handed_in(source if kind == "copied notebook" else folder, None if kind == "not run" else variables)
+        nest = target / f"Surname_{folder.name}_assignsubmission_file"
+        nest.mkdir(parents=True)
+        if kind != "missing":
+            (nest / "final (1).ipynb").write_text(text[:500] if kind == "corrupt" else text, encoding="utf-8")
+        if kind == "twice":
+            (target / f"upload-{number}.ipynb.txt").write_text(text, encoding="utf-8")
+    return kinds
+
+
+if __name__ == "__main__":
+    write_class(Path(sys.argv[1]), Path(sys.argv[2]))

@@ -1,0 +1,155 @@
+import json
+import re
+import shutil
+import zipfile
+from pathlib import Path
+
+import nbformat
+import pandas as pd
+import pytest
+from nbclient import NotebookClient
+
+import gaplab as gl
+from gaplab.cli import main
+from gaplab.course.assignments import ClassFolder
+from gaplab.course.marking.receipt import ASSIGNMENTS
+from tests.course import students
+
+
+def assigned(folder, ids, *flags):
+    (folder / "roster.csv").write_text("\n".join(["id", *ids]), encoding="utf-8")
+    assert main(["assign", str(folder / "roster.csv"), "-o", str(folder / "class"), "--seed", "7", *flags]) == 0
+    return folder / "class"
+
+
+def marked(source, course, folder):
+    assert main(["mark", str(source), "--key", str(course), "-o", str(folder / "marks.csv")]) == 0
+    return pd.read_csv(folder / "marks.csv", dtype={"id": str}, index_col="id")
+
+
+def page(folder, name):
+    return (folder / name).read_text(encoding="utf-8")
+
+
+@pytest.fixture(scope="module")
+def pair(tmp_path_factory):
+    return assigned(tmp_path_factory.mktemp("pair"), ["007", "=x"])
+
+
+def test_a_zipped_class_gets_the_expected_marks(tmp_path):
+    course = assigned(tmp_path, [f"s{number:02}" for number in range(len(students.KINDS))])
+    kinds = students.write_class(course, tmp_path / "export")
+    marks = marked(shutil.make_archive(tmp_path / "export", "zip", tmp_path / "export"), course, tmp_path)
+    for student, kind in kinds.items():
+        status, points = students.KINDS[kind]
+        assert marks.loc[student, "status"] == status, kind
+        assert marks.loc[student, "points"] == points or (points is None and marks.loc[student, "points"] < 50), kind
+    assert (marks.filter(like="part_").sum(axis=1) == marks["points"]).all()
+    assert "mean accepted gap" in page(tmp_path, "marks-feedback/s02.html")
+    assert "5 s for slowing" in page(tmp_path, "marks.html") and "It works." in page(tmp_path, "marks.html")
+    assert "s00" in marks.loc["s09", "note"] and "s00" not in page(tmp_path, "marks-feedback/s09.html")
+
+
+@pytest.mark.slow
+def test_a_notebook_run_twice_in_a_kernel_is_marked_from_its_output_alone(pair, tmp_path):
+    folder = shutil.copytree(pair / "students" / "007", tmp_path / "work")
+    key = pd.read_csv(pair / "instructor" / "answer_key.csv").iloc[0].to_dict() | {"method": "Maximum likelihood"}
+    notebook = nbformat.read(folder / "assignment.ipynb", as_version=4)
+    for cell in notebook.cells:
+        cell.source = cell.source.replace("gaps = None", "gaps = gl.from_events(events)")
+        cell.source = cell.source.replace("# gl.report(", "gl.report(").replace("True)", "True, resamples=0)")
+        cell.source = re.sub(r"(\w+) = None", lambda found: f"{found[1]} = {key[found[1]]!r}", cell.source)
+    (folder / "report.html").write_text("from the first Run All")
+    NotebookClient(notebook).execute(cwd=str(folder))
+    assert "Recorded 14 of 14" in notebook.cells[-1].outputs[0].data["text/plain"]
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(f"open({str(tmp_path / 'ran')!r}, 'w')"))
+    nbformat.write(notebook, folder / "assignment.ipynb")
+    assert marked(folder, pair, tmp_path)["points"].to_dict() == {"007": 70, "'=x": 0}
+    assert not (tmp_path / "ran").exists()
+
+
+def test_the_receipt_says_what_is_blank_and_not_what_is_wrong():
+    right, wrong = (repr(gl.hand_in({"major_vph": flow}, student="a", assignment="stop")) for flow in (600, 6))
+    assert right == wrong and "minor_vph" in right and "major_vph" not in right
+    odd = {"critical_s": float("nan"), "low_s": [1, 2], "level_of_service": gl.level_of_service}
+    assert "quotes): critical_s, low_s" in repr(gl.hand_in(odd, student="a", assignment="stop"))
+
+
+def test_odd_files_stop_nothing_and_students_text_stays_text(pair, tmp_path):
+    folder = next(path for path in (pair / "students").iterdir() if path.name != "007")
+    wild = {"critical_s": 1e300, "major_vph": "<b>x", "capacity_vph": 1e-300, "minor_vph": 1e308, "method": "?"}
+    export = tmp_path / "export"
+    (export / ".ipynb_checkpoints").mkdir(parents=True)
+    text = students.handed_in(folder, wild, words="<script>alert(1)</script>")
+    with zipfile.ZipFile(export / "=mine.zip", "w") as archive:
+        archive.writestr("../work/a.ipynb", text)
+        archive.writestr("__MACOSX/work/._a.ipynb", "litter")
+    (export / ".ipynb_checkpoints" / "a.ipynb").write_text(text)
+    for name, data in {"007.zip": "PK", "list.ipynb": "[1]", "odd.ipynb": '{"cells": [3]}', "empty.ipynb": ""}.items():
+        (export / name).write_text(data)
+    marks = marked(export, pair / "instructor", tmp_path)
+    assert marks["status"].to_dict() == {"007": "unreadable", "'=x": "marked"}
+    assert marks.loc["'=x", "file"].startswith("'=mine.zip")
+    html = page(tmp_path, "marks.html") + page(tmp_path, f"marks-feedback/{folder.name}.html")
+    assert "<script>" not in html and "<b>x" not in html and "&lt;script&gt;" in html and "odd.ipynb" in html
+
+
+def test_of_two_notebooks_the_later_one_counts(pair, tmp_path):
+    mine = pair / "students" / "007"
+    early = json.loads(students.handed_in(mine, {}))
+    next(iter(early["cells"][-1]["outputs"][0]["data"].values()))["time"] = "2001-01-01T00:00:00+00:00"
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in" / "z.ipynb").write_text(json.dumps(early))
+    (tmp_path / "in" / "a.ipynb").write_text(
+        students.handed_in(mine, students.stop_sign(pd.read_csv(mine / students.LOG)))
+    )
+    assert marked(tmp_path / "in", pair, tmp_path).loc["007", ["points", "status"]].tolist() == [70, "handed in twice"]
+
+
+def test_nothing_is_overwritten_and_wrong_paths_are_named(pair, tmp_path, capsys):
+    (tmp_path / "marks.csv").write_text("mine")
+    for source, key, output, words in [
+        (pair, pair, "marks.csv", "exists"),
+        (pair, tmp_path, "new.csv", "folder that `gaplab assign` made"),
+        (tmp_path / "nothing", pair, "new.csv", "There is no"),
+        (tmp_path, pair, "new.csv", "no notebook"),
+    ]:
+        assert main(["mark", str(source), "--key", str(key), "-o", str(tmp_path / output)]) == 1
+        assert words in capsys.readouterr().err
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_a_first_release_class_can_be_marked_by_eye(tmp_path):
+    course = Path(__file__).parents[1] / "release" / "fabae03" / "class"
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in" / "s001.ipynb").write_text(students.handed_in(course / "students" / "s001", words="My words."))
+    assert marked(tmp_path / "in", course, tmp_path)["status"].tolist() == ["not run", "missing"]
+    assert "My words." in page(tmp_path, "marks.html") and "A city has" not in page(tmp_path, "marks.html")
+
+
+def test_the_t_assignment_is_marked_and_names_merged_streams(tmp_path, capsys):
+    course = assigned(tmp_path, ["a", "b"], "--kind", "t-intersection")
+    (tmp_path / "in").mkdir()
+    for name, slip in [("a", None), ("b", "merged")]:
+        folder = course / "students" / name
+        variables = students.t_intersection(gl.read_events(folder / students.LOG, quiet=True), slip)
+        (tmp_path / "in" / f"{name}.ipynb").write_text(students.handed_in(folder, variables))
+    assert marked(tmp_path / "in", course, tmp_path)["points"].tolist() == [70, 70 - 6 - 8]
+    assert "both streams for the right turns" in page(tmp_path, "marks-feedback/b.html")
+    assert main(["assign", str(tmp_path / "roster.csv"), "-o", str(course), "--seed", "7"]) == 1
+    assert "--kind t-intersection" in capsys.readouterr().err
+
+
+@pytest.mark.slow
+def test_the_t_assignments_verdicts_range_from_b_to_f(tmp_path):
+    course = ClassFolder(tmp_path, 11, ASSIGNMENTS["t-intersection"])
+    solvers = [course.assignment.solver(course.events(str(number))) for number in range(20)]
+    assert {solver.worked({})["level_of_service"].value for solver in solvers} == set("BCDEF")
+
+
+@pytest.mark.parametrize("kind", ASSIGNMENTS)
+def test_the_notebook_asks_for_what_the_scheme_marks(kind):
+    assignment = ASSIGNMENTS[kind]
+    text = (Path(gl.__file__).parent / "course" / "templates" / f"assignment_{kind}.md").read_text(encoding="utf-8")
+    assert set(re.findall(r"(\w+) = None", text)) == {*(item.name for item in assignment.items), *assignment.choices}
+    assert sum(each.points for each in [*assignment.items, *assignment.written]) == 100
