@@ -47,9 +47,9 @@ def tolerances() -> View:
         )
 
     controls = {
-        "size_s": slider("Interval offered (s)", 1, 15, 0.5, 6),
-        "median_s": slider("Median tolerance (s)", 5, 10, 0.5, 7.5),
-        "sigma": slider("Spread σ", 0.08, 0.3, 0.02, 0.12),
+        "size_s": slider("Interval offered (s)", 1.0, 15, 1, 5),
+        "median_s": slider("Median tolerance (s)", 5.0, 10, 1, 7),
+        "sigma": slider("Spread σ", 0.08, 0.32, 0.04, 0.12),
     }
     alt = "A hump of tolerances, split at the interval offered, and an S-shaped acceptance curve."
     return View(view, controls, alt=alt, origin="a model, not data", panels=(1, 1), height_in=3.4)
@@ -107,11 +107,13 @@ def bissell(gaps: pd.DataFrame | None = None) -> View:
     def view(ax: Axes, median_s: float, slope: float, reveal: bool) -> str:
         fit = fitted()
         used = fit.working["used"].to_numpy()
-        middle = _points(fit)[0][used]
-        z = fit.working["z"].to_numpy()[used]
+        every_middle, _ = _points(fit)
+        every_z = fit.working["z"].to_numpy()
+        middle, z = every_middle[used], every_z[used]
         yours = slope * np.log10(middle / median_s)
         ax.vlines(middle, z, yours, color=COLORS["muted"], linewidth=1)
         ax.plot(middle, z, **_DOTS)
+        ax.plot(every_middle[~used], every_z[~used], **_DOTS | {"fillstyle": "none", "label": "Left out"})
         ax.plot(_GRID, slope * np.log10(_GRID / median_s), color=style.SERIES[4], label="Your line")
         sentence = f"Your line misses the dots by {np.abs(z - yours).mean():.2f} in z, on average."
         if reveal:
@@ -125,8 +127,8 @@ def bissell(gaps: pd.DataFrame | None = None) -> View:
         return sentence
 
     controls = {
-        "median_s": slider("Median (s)", 2, 14, 0.05, 6),
-        "slope": slider("Slope", 1, 20, 0.1, 5),
+        "median_s": slider("Median (s)", 2, 14, 0.25, 6),
+        "slope": slider("Slope", 1, 20, 0.5, 5),
         "reveal": tick("Show the computer's line"),
     }
     return View(view, controls, alt="Dots on log-probability paper, and a line to move.", origin=origin)
@@ -160,18 +162,18 @@ def probit(gaps: pd.DataFrame | None = None) -> View:
         # The rise is minus the intercept, which flips the sign of its covariance with the slope.
         low, high = special.exp10(fieller(rise, slope, covariance * [[1, -1], [-1, 1]]))
         ax.axhline(share, color=COLORS["muted"], linestyle=":", linewidth=1)
-        ax.plot([low, high], [share, share], "|-", color=style.SERIES[4], markersize=12, mew=2, label="Limits")
+        ax.plot([low, high], [share, share], "|-", color=style.SERIES[4], ms=12, mew=2, label="Fieller's limits")
         if seconds <= end_s:
             style.mark(ax, seconds, label="")
         style.share_frame(ax, SIZE, "Share accepted", x=(0, end_s))
         style.legend(ax)
-        limits = f"with 95 % confidence limits of {low:.2f} and {high:.2f} s"
+        limits = f"with Fieller's 95 % limits of {low:.2f} and {high:.2f} s"
         if np.isnan(low):
             limits = "but the slope is too uncertain to give it limits"
         return with_cautions(f"The {percent} % point is {seconds:.2f} s, {limits}.", fit)
 
     controls = {
-        "percent": slider("Share accepted (%)", 5, 95, 1, 50),
+        "percent": slider("Share accepted (%)", 5, 95, 5, 50),
         **sample_size(table, (30, 60, 100, 150, 300, 600, 1200)),
     }
     return View(view, controls, alt="An S-shaped curve in a gray band, through dots.", origin=origin)
@@ -202,7 +204,8 @@ def probit_lines(gaps: pd.DataFrame | None = None) -> View:
         p = result.parallelism["p_clustered" if "driver" in table else "p"]
         return " ".join([*ratios, f"Test of parallel lines: {p_text(p)}.", *result.cautions])
 
-    controls = {"by": choice("Compare by", columns or ["nothing"]), **sample_size(table, (150, 300, 600, 1200))}
+    start = "movement" if "movement" in columns else None
+    controls = {"by": choice("Compare by", columns or ["nothing"], start), **sample_size(table, (150, 300, 600, 1200))}
     alt = "A line per group on log-probability paper, and the ratios of their medians with limits."
     return View(view, controls, alt=alt, origin=origin, panels=(3, 2), slow=True)
 
@@ -223,7 +226,7 @@ def _ratios(ax: Axes, relative: pd.DataFrame) -> list[str]:
     ax.axvline(1, color=COLORS["muted"], label="Equal", zorder=1)
     ax.axvline(1.1, color=style.SERIES[4], linestyle=":", label="1.10", zorder=1)
     ax.set_yticks([])
-    style.frame(ax, "R, with 95 % limits", x=(0.75, 1.5), y=(len(relative) - 0.5, -0.6))
+    style.frame(ax, "R, with Fieller's 95 % limits", x=(0.75, 1.5), y=(len(relative) - 0.5, -0.6))
     style.legend(ax)
     return sentences
 

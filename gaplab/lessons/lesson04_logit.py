@@ -19,13 +19,13 @@ from gaplab.models.fitting import usable_rows
 from gaplab.models.side_by_side import compare_models
 from gaplab.models.sources import fit_logit, published
 from gaplab.observations.bundled import load
-from gaplab.plots import style
+from gaplab.plots import intersection, style
 from gaplab.plots.style import COLORS, SERIES, SIZE
 from gaplab.traffic.simulator import simulate
 from gaplab.widgets.controls import choice, slider, steps, tick
 from gaplab.widgets.view import View
 
-__all__ = ["design_gap", "logit", "model_builder", "oversampling", "three_levels"]
+__all__ = ["design_gap", "logit", "model_builder", "oversampling", "sight_triangle", "three_levels"]
 
 TRUCKS = "site == 'Trindle & Railroad' and vehicle == 'five-axle truck' and movement == 'right'"
 _LENGTHS = np.linspace(0, 20, 201)
@@ -37,6 +37,11 @@ _GROUPS = {
     "Trucks, busy road": ("Trindle & Railroad", "five-axle truck", 10.5),
     "Trucks, quiet road": ("Truck Stop 64", "five-axle truck", 10.5),
 }
+_FEET_PER_S_PER_MPH, _M_PER_FOOT, _KM_PER_MILE = 1.47, 0.3048, 1.609344
+_LANE_M = 3.6
+_EYE_BACK_M, _HEDGE_BACK_M = 4.4, 2  # from the edge of the major road
+_HEDGE_ALONG_M = 75
+_SQUEEZED_M = 19  # The sketch fits this much of the road's length into one lane width.
 _TERMS = {
     "wait_s": "Waiting time",
     "kind": "Lag, not gap",
@@ -90,8 +95,8 @@ def logit(gaps: pd.DataFrame | None = None) -> View:
         return sentence + (f" Left out {left_out:,} open-ended decisions." if left_out else "")
 
     controls = {
-        "middle_s": slider("50 % gap (s)", *_MIDDLES, 0.1, 5),
-        "slope": slider("Slope (per s)", *_SLOPES, 0.05, 0.5),
+        "middle_s": slider("50 % gap (s)", *_MIDDLES, 0.25, 5),
+        "slope": slider("Slope (per s)", *_SLOPES, 0.1, 0.5),
         "show": tick("Show the best fit"),
     }
     alt = "An S-shaped curve over the shares accepted, and its place on a map of the log-likelihood."
@@ -103,7 +108,8 @@ def design_gap() -> View:
     paper = load("fitzpatrick_1991_gaps").query("movement == 'right'").set_index(["site", "vehicle"]).to_dict("index")
 
     def view(left: Axes, right: Axes, percent: int, speed_mph: int) -> str:
-        feet_per_s, parts = 1.47 * speed_mph, []
+        feet_per_s = _FEET_PER_S_PER_MPH * speed_mph
+        parts = []
         left.axhline(percent / 100, color=COLORS["muted"], linestyle=":")
         for place, (label, (site, vehicle, manual_s)) in enumerate(_GROUPS.items()):
             middle_s, high_s = paper[site, vehicle]["logit_50_s"], paper[site, vehicle]["logit_85_s"]
@@ -115,18 +121,54 @@ def design_gap() -> View:
             style.bars(right, [place - 0.35], [place + 0.35], [feet_per_s * gap_s], color=color)
             manual_ft = [feet_per_s * manual_s] * 2
             right.plot([place - 0.42, place + 0.42], manual_ft, color=SERIES[0], label="" if place else "AASHTO")
-            parts.append(f"{label.lower()}, {gap_s:.1f} s or {feet_per_s * gap_s:,.0f} ft")
+            parts.append(f"{label.lower()}, {gap_s:.1f} s or {_in_both_units(feet_per_s * gap_s)}")
         _chances(left, 20)
         if len(right.get_xticks()) != len(_GROUPS):
             right.set_xticks(range(len(_GROUPS)), [label.replace(", ", ",\n") for label in _GROUPS], fontsize=8)
         style.frame(right, "", "Sight distance (ft)", x=(-0.6, 2.6), y=(0, 1800))
         style.legend(left, 3)
         style.legend(right)
-        return f"For {percent} % at {speed_mph} mi/h: {'; '.join(parts)}."
+        return f"For {percent} % at {_speed(speed_mph)}: {'; '.join(parts)}."
 
     controls = {"percent": slider("Accepted (%)", 15, 99, 1, 50), "speed_mph": slider("Speed (mi/h)", 25, 65, 5, 45)}
     alt = "Acceptance curves for cars and trucks, and bars of the sight distance that each needs."
     return View(view, controls, alt=alt, origin="Curves through a paper's 50 % and 85 % gaps", panels=(5, 3))
+
+
+def sight_triangle() -> View:
+    """The area that must be clear for a stopped driver to see one design gap to the left, in US and metric units."""
+    eye_x, eye_y = 0.5, -1 - _EYE_BACK_M / _LANE_M
+    lane_y = -0.5
+    hedge_x, hedge_y = eye_x - _HEDGE_ALONG_M / _SQUEEZED_M, -1 - _HEDGE_BACK_M / _LANE_M
+
+    def view(ax: Axes, gap_s: float, speed_mph: int) -> str:
+        feet = _FEET_PER_S_PER_MPH * speed_mph * gap_s
+        far_x = eye_x - feet * _M_PER_FOOT / _SQUEEZED_M
+        blocked = far_x < hedge_x and np.interp(hedge_x, [far_x, eye_x], [lane_y, eye_y]) < hedge_y
+
+        intersection.roads(ax, 17, 4, far_leg=False)
+        ax.set_xlim(-17, 4.6)
+        intersection.cars(ax, np.array([far_x]))
+        intersection.minor_car(ax, eye_y + 0.55)
+        ax.fill([far_x, eye_x, eye_x], [lane_y, lane_y, eye_y], color="white", alpha=0.45, linewidth=0)
+        sight_color = COLORS["rejected"] if blocked else COLORS["accepted"]
+        ax.plot([far_x, eye_x], [lane_y, eye_y], color=sight_color, linewidth=2, marker="o", markersize=4, zorder=4)
+        ax.plot([hedge_x, hedge_x], [hedge_y, -4], color="#2F6B34", linewidth=7, solid_capstyle="butt")
+        ax.plot([far_x, eye_x], [1.57, 1.57], "|-", color=COLORS["estimate"], markersize=9)
+
+        intersection.label(ax, (far_x + eye_x) / 2, 1.57, _in_both_units(feet))
+        intersection.label(ax, far_x - 0.3, 0.45, _speed(speed_mph))
+        intersection.label(ax, hedge_x - 0.4, -3.3, "Hedge", ha="right")
+        intersection.label(ax, 1.5, -3.1, "The eye is\n14.5 ft (4.4 m)\nfrom the road", ha="left", fontsize=8)
+        verdict = "The hedge blocks the view." if blocked else "The view is clear."
+        return f"At {_speed(speed_mph)}, a gap of {gap_s:g} s needs {_in_both_units(feet)}. {verdict}"
+
+    controls = {
+        "gap_s": slider("Design gap (s)", 5, 12, 0.25, 6.5),
+        "speed_mph": slider("Speed (mi/h)", 25, 55, 5, 45),
+    }
+    alt = "A T-intersection from above, with a hedge, and a triangle from a stopped driver to a car on the left."
+    return View(view, controls, alt=alt, origin="A sketch: lengths along the road are squeezed", height_in=2.7)
 
 
 def three_levels() -> View:
@@ -162,7 +204,7 @@ def three_levels() -> View:
         )
 
     controls = {
-        "size_s": slider("Length (s)", 1, 11, 0.1, 5),
+        "size_s": slider("Length (s)", 1, 11, 0.5, 5),
         "wait_s": slider("Waiting time (s)", 0, 60, 5, 0),
         "lag": tick("The offer is a lag"),
     }
@@ -240,6 +282,14 @@ def oversampling() -> View:
     factors = [("1/8", 1 / 8), ("1/4", 1 / 4), ("1/2", 1 / 2), ("1", 1), ("2", 2), ("4", 4), ("8", 8)]
     controls = {"factor": steps("Sampling factor k", factors, 1), "correct": tick("Correct the constant")}
     return View(view, controls, alt="A fitted S-shaped curve beside the true one.", origin="simulated")
+
+
+def _in_both_units(feet: float) -> str:
+    return f"{feet:,.0f} ft ({feet * _M_PER_FOOT:.0f} m)"
+
+
+def _speed(speed_mph: int) -> str:
+    return f"{speed_mph} mi/h ({speed_mph * _KM_PER_MILE:.0f} km/h)"
 
 
 def _log_likelihood(counts: Counts, middle_s: float | np.ndarray, slope: float) -> np.ndarray:
