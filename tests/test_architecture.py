@@ -1,6 +1,7 @@
 """Imports point one way, and the heavy ones wait until they are needed."""
 
 import ast
+import inspect
 import re
 import subprocess
 import sys
@@ -65,3 +66,13 @@ def test_the_conda_environment_has_the_same_dependencies():
     wanted = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     listed = re.findall(r"- (\S+>=\S+)", re.sub("-(base|core)", "", (ROOT / "environment.yml").read_text()))
     assert sorted(listed) == sorted([*wanted, "python>=3.11"])
+
+
+def test_every_public_function_shows_its_arguments_its_result_and_an_example():
+    import gaplab
+
+    functions = [getattr(gaplab, name) for name in gaplab.__all__ if inspect.isfunction(getattr(gaplab, name))]
+    assert len(functions) > 38
+    for function in functions:
+        unnamed = [name for name in inspect.signature(function).parameters if name not in function.__doc__]
+        assert not unnamed and "Returns:" in function.__doc__ and ">>>" in function.__doc__, function.__name__

@@ -54,7 +54,7 @@ def test_mostly_failed_resamples_give_no_interval(decisions):
 
 def test_without_drivers_or_flow_rows_stay_blank_with_the_remedy(decisions):
     table = gl.compare(decisions.drop(columns="driver"), resamples=20)
-    assert len(table) == 22 and table["seconds"][["maximum_likelihood", "ashworth"]].isna().all()
+    assert len(table) == len(gl.methods()) and table["seconds"][["maximum_likelihood", "ashworth"]].isna().all()
     assert "'driver' column" in table["note"]["maximum_likelihood"] and "major_vph=" in table["note"]["ashworth"]
     assert "not drivers" in table["note"]["raff"]
 

@@ -62,7 +62,9 @@ def test_simulated_data_is_called_simulated_and_no_other(decisions, fit):
 @each_fit
 def test_ids_that_start_again_at_each_site_are_different_drivers(decisions, fit):
     sited = decisions.assign(site=decisions["driver"] % 2)
-    assert repr(fit(sited.assign(driver=sited["driver"] // 2))) == repr(fit(sited))
+    repeating = sited.assign(driver=sited["driver"] // 2)
+    (said,) = audit(repeating)["message"]
+    assert set(repr(fit(repeating)).splitlines()) ^ set(repr(fit(sited)).splitlines()) == {f"Caution: {said}"}
 
 
 @each_fit

@@ -13,6 +13,7 @@ from gaplab.estimators.compare import estimators
 from gaplab.estimators.machinery.limits import outcomes
 from gaplab.estimators.machinery.sample import Sample
 from gaplab.reporting.recommendation import recommend
+from tests.benchmarks.coverage import small_studies
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 
@@ -259,6 +260,4 @@ def test_the_page_names_its_file_and_date_and_leads_with_four_methods(cases, tmp
 
 @pytest.mark.slow
 def test_the_recommended_limits_of_small_studies_cover_the_truth_nine_times_in_ten():
-    gaps = gl.simulate(major_vph=600, drivers=gl.Drivers(mean_s=6, sd_s=1.3), vehicles=300 * 20, seed=3).gaps
-    found = [recommended(study, 600, resamples=100) for _, study in gaps.groupby((gaps["driver"] - 1) // 20)]
-    assert sum(best.low_s < 6 < best.high_s for best in found) >= 0.9 * len(found)
+    assert small_studies(300, 20, seed=3)["report"].mean() >= 0.9
