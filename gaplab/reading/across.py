@@ -54,6 +54,8 @@ def sizes_across(sheet: Sheet) -> tuple[str, pd.DataFrame]:
     several_in_a_cell = len(rejected) == 1 and table.index[~table["accepted"]].has_duplicates
     is_by_driver = several_in_a_cell or any(map(_number_in, rejected))
     if driver is None and not (longest or is_by_driver):
+        for heading in rejected + accepted:
+            values.note_holes(sheet, heading)
         return _lists(sheet, table, rejected[0])
 
     table = table.sort_index(kind="stable")
@@ -74,6 +76,8 @@ def sizes_across(sheet: Sheet) -> tuple[str, pd.DataFrame]:
         text = f"Each driver has one size under {rejected[0]!r}. Is it the longest, or the only one?"
         sheet.ask("columns", text, {label: {rejected[0]: role} for label, role in options.items()})
 
+    order = np.lexsort((table["accepted"], waits))  # a merged acceptance stands on its driver's first row
+    table, waits = table.iloc[order].copy(), waits[order]
     turns = table["size_s"].groupby(waits, sort=False)
     table["kind"] = np.where(turns.cumcount() == 0, "lag", "gap")
     table["wait_s"] = (turns.cumsum().to_numpy() - table["size_s"]).round(3)

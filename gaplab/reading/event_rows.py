@@ -12,7 +12,7 @@ from gaplab.reading.draft import Sheet, listing, ordinary
 _STARTS, _STOPS = {"start", "begin", "on", "down", "press"}, {"stop", "end", "off", "up", "release"}
 _STREAM_HEADING = re.compile(r"((major|main)( road)? )?(stream|direction|dir|bound)( of travel)?")
 _TURN_HEADING = re.compile(r"(minor )?(turn(ing)?( movement| direction)?|direction|man(o?eu|eu)v(er|re))")
-_TIME_OF = re.compile(r"\b(time( of| at)?|times|timestamp|at|s|sec|ms)\b")
+_TIME_OF = re.compile(r"\b(time( of| at)?|times|timestamp|at|s|sec|ms)\b", re.I)
 _MOST_NAMES = 12
 
 
@@ -39,7 +39,10 @@ def event_log(sheet: Sheet) -> pd.DataFrame:
         units.ask_unit(sheet, "The whole log would last under a second.", {"days, as spreadsheets keep time": 86_400})
         sheet.settle()
     log = restarts.kept_apart(sheet, _with_streams(sheet, log), clock.recording)
-    return labels.with_others(sheet, log)
+    log = labels.with_others(sheet, log)
+    in_file = [labels.name_of(sheet, heading) for heading in sheet.cells]
+    order = dict.fromkeys(["time_s", "event", "driver", *in_file, *log])
+    return log[[name for name in order if name in log]]
 
 
 def require_events(events: object) -> None:
@@ -142,7 +145,7 @@ def _event_columns(sheet: Sheet) -> dict[str, tuple[str, str]]:
         return {}
     found = {}
     for heading in sheet.cells:
-        name = _TIME_OF.sub(" ", re.sub(r"[(\[].*|_", " ", heading.replace("Time", "time")))
+        name = _TIME_OF.sub(" ", re.sub(r"[(\[].*|_", " ", heading))
         found[heading] = _given(sheet.named[heading]) if heading in sheet.named else event_of(name)
     found = {h: pair for h, pair in found.items() if pair[0] and values.share_of_numbers(sheet.cells[h]) > 0.5}
     has_sizes = sheet.every("accepted") and not found.keys() & sheet.named.keys()
@@ -160,6 +163,7 @@ def _from_columns(sheet: Sheet, clock: Clock) -> pd.DataFrame:
     parts = []
     for heading, (event, detail) in columns.items():
         cells = sheet.cells[heading][~values.is_blank(sheet.cells[heading])]
+        values.note_holes(sheet, heading)
         times = clock.seconds(heading, cells, pd.Series(event == "major", cells.index))
         parts.append(pd.DataFrame({"time_s": times, "event": event, "detail": detail}))
     log = pd.concat(parts).sort_index(kind="stable")
@@ -180,8 +184,9 @@ def _with_streams(sheet: Sheet, log: pd.DataFrame) -> pd.DataFrame:
     stream = detail.where(is_major, "")
     if heading := _stream_column(sheet, log.index[is_major]):
         cells = labels.one_spelling(sheet, heading).reindex(log.index)
-        stream = cells.where(is_major & (cells != ""), stream)
-        if labels.name_of(sheet, heading) == "stream" or (cells[~is_major] == "").all():
+        is_ours = labels.name_of(sheet, heading) == "stream"
+        stream = cells.where((is_major | is_ours) & (cells != ""), stream)
+        if is_ours or (cells[~is_major] == "").all():
             sheet.used.add(heading)
     if has_streams := (stream != "").any():
         log["stream"] = labels.as_text(_first_spelling(stream))

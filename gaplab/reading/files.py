@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -19,7 +19,7 @@ from gaplab.reading.event_rows import require_events
 from gaplab.reading.pooling import is_several, joined, read_each
 from gaplab.reading.single import LOG, Reading, grid_of, read_one
 
-Sources = Source | pd.DataFrame | Sequence[Source | pd.DataFrame]
+Sources: TypeAlias = Source | pd.DataFrame | Sequence[Source | pd.DataFrame]
 _FIRST_ROWS = 8
 _MOST_NOTES_SHOWN = 15
 
@@ -175,7 +175,6 @@ def _reduced(reading: Reading, given: Given) -> Reading:
         raise _too_long(log, gaps)
     notes = reading.notes + gaps.attrs["notes"]
     found = reading.findings + list(gaps.attrs.get("findings", []))
-    # Whatever else the reduction has to tell the audit stays with the table.
     return replace(reading, table=validate(gaps), notes=notes, findings=found, heeded=reading.heeded | {"yields_to"})
 
 

@@ -111,7 +111,7 @@ def _sense(heading: str) -> tuple[object, object]:
 
 def _joined(upper: list[str], lower: list[str]) -> list[str]:
     """Two rows of headings as one. An upper one reaches over the blanks to its right, as a merged cell does."""
-    spread = accumulate(upper, lambda left, cell: cell or left)
+    spread: list[str] = list(accumulate(upper, lambda left, cell: cell or left, initial=""))[1:]
     headings = []
     for own, above, below in zip(upper, spread, lower, strict=True):
         both = f"{above} {below}".strip()
@@ -119,11 +119,15 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
             headings.append(own)
         elif words.roles_of(both) and _sense(both) != _sense(below):
             headings.append(both)
-        elif words.roles_of(own) and not words.roles_of(below):
+        elif words.roles_of(own) and not words.roles_of(below) and _is_aside(below):
             headings.append(f"{own} ({below.strip('()[]')})")
         else:
             headings.append(below)
     return headings
+
+
+def _is_aside(cell: str) -> bool:
+    return cell.startswith(("(", "[")) or bool(words.unit_of(f"({cell})"))
 
 
 def _is_subheading(upper: list[str], lower: list[str]) -> bool:

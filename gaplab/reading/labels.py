@@ -16,6 +16,7 @@ PLACES = ("recording", "site", "location", "participant")
 _LOWER_CASE = ("site", "movement", "vehicle", "origin")
 _LABEL = re.compile(rf"{'|'.join(PLACES + _LOWER_CASE)}|(.* )?(id|code|name|section|class|type)")
 _PARTICIPANT = re.compile(r"(participant|subject|person)( (id|no|nr|number|code|name))?")
+_WHOLE = re.compile(r"(0|-?[1-9]\d{0,14})([.,]0+)?|")
 _MOST_LABELS = 1000
 
 
@@ -60,10 +61,11 @@ def with_others(sheet: Sheet, table: pd.DataFrame) -> pd.DataFrame:
 
 def ids(cells: pd.Series) -> pd.Series:
     """Ids and names: whole numbers if all of them are, and otherwise text. '007' stays text."""
-    if all(re.fullmatch(r"(0|-?[1-9]\d{0,14})([.,]0+)?|", text) for text in cells.unique()):
-        found = each(cells, number)
-        return found if found.isna().any() else found.astype("int64")
-    return as_text(cells)
+    codes, distinct = pd.factorize(cells.to_numpy(object))
+    if not all(map(_WHOLE.fullmatch, distinct)):
+        return as_text(cells)
+    numbers = np.array([float(text.replace(",", ".") or "nan") for text in distinct])
+    return pd.Series(numbers[codes], cells.index).astype(float if np.isnan(numbers).any() else "int64")
 
 
 def as_text(cells: pd.Series) -> pd.Series:
@@ -85,7 +87,7 @@ def one_spelling(sheet: Sheet, heading: str) -> pd.Series:
     for text in by_use:
         if any(map(str.isalpha, text)):
             spellings.setdefault(" ".join(words.folded(text).rstrip(".").split()), []).append(text)
-    changes = {}
+    changes: dict[str, str] = {}
     for lower, forms in spellings.items():
         usual = lower if lower in forms and not forms[0].isupper() else forms[0]
         changes |= {form: usual for form in forms if form != usual}

@@ -96,10 +96,10 @@ def drivers(sheet: Sheet, continues: pd.Series) -> pd.Series | None:
         for heading in headings:
             sheet.named.pop(heading)
         return parts[0].str.cat(parts[1:], sep="/")
-    heading = sheet.take("driver")
-    if heading is None or (sheet.cells[heading] == "").all():
+    only = sheet.take("driver")
+    if only is None or (sheet.cells[only] == "").all():
         return None
-    return labels.ids(_written_once(sheet, heading, continues))
+    return labels.ids(_written_once(sheet, only, continues))
 
 
 def _written_once(sheet: Sheet, heading: str, continues: pd.Series) -> pd.Series:

@@ -70,6 +70,7 @@ def read_one(source: Source | pd.DataFrame, given: Given, *, log_only: bool, one
     if isinstance(data, pd.DataFrame):
         reading.origin = data.attrs.get("origin", "")
         reading.findings += data.attrs.get("findings", [])
+        table.attrs = dict(data.attrs)
     elif _is_game_of_first_release(source, data, table):
         reading.origin = GAME
         sheet.note("This looks like a saved game, so its traffic is taken to be simulated.")

@@ -8,7 +8,7 @@ import pandas as pd
 from gaplab.errors import DataError
 from gaplab.observations.table import LONGEST_PLAUSIBLE_S
 from gaplab.reading import cumulative, rows, values, words
-from gaplab.reading.draft import Sheet
+from gaplab.reading.draft import Sheet, ordinary
 
 _PLACE_IN_CLASS = {"from_s": 0, "to_s": 1, "midpoint_s": 0.5}
 _K_OF_N = re.compile(r"(\d+) ?(?:/|(?:out )?of) ?(\d+)")
@@ -35,7 +35,8 @@ def is_tally(sheet: Sheet) -> bool:
 def tally(sheet: Sheet) -> tuple[str, pd.DataFrame]:
     """Up to two rows for each class, valued at its midpoint. A count of zero makes no row."""
     other = "rejected" if _headings(sheet, "rejected") else "total"
-    headings = {outcome: _take(sheet, outcome) for outcome in ("accepted", other)}
+    roles = {outcome: _role(sheet, outcome) for outcome in ("accepted", other)}
+    headings = {outcome: str(sheet.take(role)) for outcome, role in roles.items()}
     counts = {outcome: _counts(sheet, heading) for outcome, heading in headings.items()}
     summed = [outcome for outcome, heading in headings.items() if cumulative.is_summed(sheet, heading)]
     sheet.settle()
@@ -67,14 +68,18 @@ def _headings(sheet: Sheet, outcome: str) -> list[str]:
     return sheet.every(_role(sheet, outcome))
 
 
-def _take(sheet: Sheet, outcome: str) -> str:
-    return str(sheet.take(_role(sheet, outcome)))
-
-
 def _role(sheet: Sheet, outcome: str) -> str:
-    """Each class's own counts serve better than running sums, unless the user names the sums."""
+    """Running sums serve if the user names them, or if a tally has nothing better.
+
+    Beside single decisions they are only someone's working.
+    """
     sums = sheet.every(f"{outcome}_cumulative")
-    return f"{outcome}_cumulative" if sums and (sums[0] in sheet.named or not sheet.every(outcome)) else outcome
+    if not sums:
+        return outcome
+    taken = [values.whole_numbers(sheet.cells[heading]) for heading in sheet.every("accepted")]
+    is_working = any(counts is None or counts.max() <= 2 for counts in taken)
+    serves = sums[0] in sheet.named or not (sheet.every(outcome) or is_working)
+    return f"{outcome}_cumulative" if serves else outcome
 
 
 def _edge_headings(sheet: Sheet) -> list[str]:
@@ -85,7 +90,7 @@ def _split_k_of_n(sheet: Sheet) -> None:
     """'3/8' or '3 of 8' is a count and a total."""
     for heading in sheet.every("accepted")[:1]:
         if all(_K_OF_N.fullmatch(text) for text in sheet.cells[heading]):
-            total = f"{heading} (out of)"
+            total = f"{heading}: total"
             sheet.cells[[heading, total]] = sheet.cells[heading].str.extract(_K_OF_N)
             sheet.roles[total] = ("total",)
 
@@ -107,10 +112,11 @@ def _are_counts(sheet: Sheet, heading: str, total: list[str]) -> bool:
     others = [
         other for other in sheet.spare() + sheet.every("count") if values.whole_numbers(sheet.cells[other]) is not None
     ]
-    if others and taken.nunique() > 3:
+    if others and taken.nunique() > 2 and taken.max() > 2:
         options = {f"{other!r} is the total": {other: "total"} for other in filter(could_be_total, others)}
         options |= {f"{other!r} counts the rejections": {other: "rejected"} for other in others}
-        sheet.ask("columns", f"Column {heading!r} seems to count acceptances. Out of how many?", options)
+        codes = {"no, it holds codes": ordinary(*others)}
+        sheet.ask("columns", f"Column {heading!r} seems to count acceptances. Out of how many?", options | codes)
         sheet.settle()
     return False
 

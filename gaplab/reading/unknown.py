@@ -77,7 +77,10 @@ def _for_decisions(sheet: Sheet, top: pd.DataFrame, numbers: list[str], texts: l
         if not codes:
             return {}
         sizes = sorted(numbers, key=lambda h: (h in codes, bool(sheet.roles[h]), _is_whole(top[h])))
-        wanted["Which column holds the lengths of the gaps?"] = _each_as(sizes, "size_s")
+        options = _each_as(sizes, "size_s")
+        if not set(codes) & set(texts):  # it may be two lists, one of them in whole seconds
+            options |= {f"{heading}: only the rejected ones": {heading: "rejected"} for heading in sizes[:1]}
+        wanted["Which column holds the lengths of the gaps?"] = options
         numbers = numbers if len(sizes) > 1 else []
     if not any(map(sheet.every, ("accepted", "rejected", "entered"))):
         if not (options := _outcomes(sheet, top, texts + numbers)):
@@ -113,7 +116,7 @@ def _outcomes(sheet: Sheet, top: pd.DataFrame, free: list[str]) -> Options:
         if _is_whole(top[heading]) and top[heading].nunique() > 2:
             if not sheet.every("total"):
                 options[f"{heading}: how many entered each gap"] = {heading: "entered"}
-            options[f"{heading}: a code, or how many accepted"] = {heading: "accepted"}
+            options[f"{heading}: a code, how many accepted, or accepted sizes"] = {heading: "accepted"}
         else:
             options[heading] = {heading: "accepted"}
     if list(options) == could[:1] != []:

@@ -27,7 +27,7 @@ _DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}( .*)?|\d\d?[-. ]+[a-zä]{3,4}
 
 def each(cells: pd.Series, convert: Callable[[str], object]) -> pd.Series:
     """Convert each distinct cell once."""
-    codes, distinct = pd.factorize(cells)
+    codes, distinct = pd.factorize(cells.to_numpy(object))
     return pd.Series([convert(text) for text in distinct]).take(codes).set_axis(cells.index)
 
 
@@ -42,7 +42,15 @@ def number(text: str) -> float:
 
 
 def is_blank(cells: pd.Series) -> pd.Series:
-    return each(cells, lambda text: text.casefold() in words.NOTHING).astype(bool)
+    return cells.isin([text for text in cells.unique() if text.casefold() in words.NOTHING])
+
+
+def note_holes(sheet: Sheet, heading: str) -> None:
+    """A few blanks inside a list, not at its end, are values that were lost."""
+    blank = is_blank(sheet.cells[heading])
+    inside = blank.loc[(~blank).idxmax() : (~blank)[::-1].idxmax()]
+    if 0 < inside.mean() < 0.1:
+        sheet.note(f"The list under {heading!r} has no value on {sheet.where(inside.index[inside])}.")
 
 
 def share_of_numbers(cells: pd.Series) -> float:

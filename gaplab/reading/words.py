@@ -194,6 +194,6 @@ def _asides(text: str) -> str:
 
 def without_units(text: str) -> str:
     """The text with a plain 's' for each unit that takes digits or signs to write."""
-    for pattern in (_PRECISION, *FORMS.values(), _SCALE, _FPS):
+    for pattern in (_PRECISION.pattern, *FORMS.values(), _SCALE.pattern, _FPS.pattern):
         text = re.sub(pattern, " s ", text)
     return text

@@ -17,17 +17,18 @@ SAMPLES = [b"\n".join(path.read_bytes().splitlines()[:15]) for path in sorted(FI
 HEADINGS = re.split(
     ",",
     "driver,kind,Gap,size_s,Lag,Gap 1,Gap 2,Accepted,Rejected,Rejected 2,Max rejected,Total,count,From,To,"
-    "Midpoint,bin_s,wait_s,open_ended,longest_only,Entered,Time,Frame,Event,Vehicle,Site,origin,,index,line",
+    "Midpoint,bin_s,wait_s,open_ended,longest_only,Entered,Time,Frame,Event,Vehicle,Site,origin,,index,line,"
+    "Accepted < t,Rejected > t,recording,Direction,Major,Arrival,Departure",
 )
 CELLS = re.split(
     r"\|",
     '|0|1|2|3|7.5|2,5|-1|1e99|nan|-|x|yes|no|lag|0-1|1-2|3-1|>12|>0|<1|2 3|5 ms|Total|"|major|arrive|depart|'
     "queue|0:05|23:59:59|1:00:00:12|2024-01-02|2024-01-02 03:04:05|9999-99-99 99:99:99|٣|²|\n|\0",
 )
-OPTIONS = st.sampled_from([{}, {}, {"fps": 30}, {"accepted": 1}, {"accepted": "last"}])
+OPTIONS = st.sampled_from([{}, {}, {"fps": 30}, {"accepted": 1}, {"accepted": "last"}, {"unit": 0.1}, {"rejected": ""}])
 
 quick = settings(max_examples=100, derandomize=True, deadline=None, database=None)
-pytestmark = pytest.mark.filterwarnings("error", "ignore:.*reach the line before")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::UserWarning:gaplab.reading.files")
 
 
 def check(data, options):
