@@ -18,7 +18,7 @@ VOLUMES = {"EBT": 240, "EBR": 40, "WBL": 160, "WBT": 300, "NBL": 40, "NBR": 120}
 HEAVY_SHARE = 0.1
 
 # How often each stream counts in a movement's conflicting flow.
-CONFLICTS = {
+CONFLICTS: dict[str, dict[str, float]] = {
     "EBT": {},
     "EBR": {},
     "WBT": {},
@@ -156,10 +156,10 @@ def _cars(lane: pd.Series) -> int:
 
 
 def _verdict(ax: Axes, place: tuple[float, float], lane: pd.Series) -> None:
-    text = f"{lane.name}: level {lane['level']}\ndelay {lane['delay_s']:,.0f} s\nqueue {lane['queue_95']:.1f}"
+    text = f"{lane.name}: level {lane['level']}\ndelay {lane['delay_s']:,.1f} s\nqueue {lane['queue_95']:.1f}"
     intersection.label(ax, *place, text, backing=_LEVEL_COLORS[lane["level"]], fontsize=10)
 
 
 def _in_words(lane: pd.Series) -> str:
     too_many = ", over capacity" if lane["v_c"] > 1 else ""
-    return f"a delay of {lane['delay_s']:,.0f} s (level {lane['level']}{too_many})"
+    return f"a delay of {lane['delay_s']:,.1f} s (level {lane['level']}{too_many})"
