@@ -93,7 +93,7 @@ def replay() -> View:
             f"which runs from {row['start_s']:.1f} to {ends_s[row.name]:.1f} s."
         )
 
-    controls = {"time_s": slider("Time (s)", 25, 135, 0.5, 25, wide=True)}
+    controls = {"time_s": slider("Time (s)", 25, 135, 0.5, 29, wide=True)}
     alt = "A road from above, over a timeline of events and intervals."
     return View(view, controls, alt=alt, origin="simulated", panels=(1, 1.6), stacked=True, height_in=3.9)
 
