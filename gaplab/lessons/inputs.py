@@ -18,8 +18,6 @@ from gaplab.observations.table import validate
 from gaplab.traffic.simulator import simulate
 from gaplab.widgets.controls import Control, steps
 
-_POPULATION = 10_000
-
 
 def table_or(gaps: pd.DataFrame | None, bundled: str = "stop_sign") -> tuple[pd.DataFrame, str]:
     """The user's decision table, validated, or else a bundled one; and where it comes from."""
@@ -34,28 +32,31 @@ def sample_size(table: pd.DataFrame, sizes: Iterable[int]) -> dict[str, Control]
     return {"drivers": steps("Drivers", [*fewer, total], total)} if fewer else {}
 
 
-def studies(methods: Sequence[str], *, count: int, size: int, seed: int = 1, **scenario: Any) -> pd.DataFrame:
+def studies(
+    methods: Sequence[str], *, count: int, size: int, seed: int = 1, population: int = 10_000, **scenario: Any
+) -> pd.DataFrame:
     """A row per study and a column per method id, blank where there is no answer.
 
-    Each of the `count` studies draws `size` drivers from the same 10,000. `scenario` is passed to `simulate`
-    to make those, and must have `drivers` and `major_vph`.
+    Each of the `count` studies draws `size` drivers from one simulated `population`, whose own luck they all
+    share: a smaller one is quicker, and another `seed` gives another. `scenario` is passed to `simulate`, and
+    must have `drivers` and `major_vph`.
     """
-    population = _population(seed, **scenario)
+    everyone = _simulated(population, seed, **scenario)
     rng = np.random.default_rng(size)
     found = np.full((count, len(methods)), np.nan)
     for study in found:
-        times_drawn = np.bincount(rng.integers(_POPULATION, size=size), minlength=_POPULATION)
-        sample = Sample(population, times_drawn)
+        drawn = rng.integers(population, size=size)
+        sample = Sample(everyone, np.bincount(drawn, minlength=population))
         for column, name in enumerate(methods):
             with suppress(NotEstimable):
                 study[column] = METHODS[name].seconds(sample, scenario["major_vph"])
     return pd.DataFrame(found, columns=list(methods))
 
 
-# Enough for a view that shows six flows at once.
+# Enough for a view that shows several flows at once.
 @lru_cache(maxsize=6)
-def _population(seed: int, **scenario: Any) -> Rows:
-    return Rows(simulate(vehicles=_POPULATION, seed=seed, **scenario).gaps)
+def _simulated(population: int, seed: int, **scenario: Any) -> Rows:
+    return Rows(simulate(vehicles=population, seed=seed, **scenario).gaps)
 
 
 def with_cautions(sentence: str, estimate: Estimate) -> str:

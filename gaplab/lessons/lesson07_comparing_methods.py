@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator, PercentFormatter
-from scipy import special
 
+from gaplab.estimators.machinery.brackets import chances
 from gaplab.estimators.machinery.registry import METHODS, by_id
+from gaplab.estimators.machinery.result import headline
 from gaplab.lessons.inputs import studies, table_or, with_cautions
 from gaplab.plots import classic, style
 from gaplab.plots.style import ACCEPTED, COLORS, REJECTED
@@ -36,7 +37,11 @@ RUNNERS = (
     "maximum_likelihood",
 )
 SIZES = (15, 30, 60, 120, 250, 500)
-_MOST_BRACKETS, _END_S = 15, 16
+_STUDIES = 100
+# A method that answers only the easy studies would otherwise win on those.
+_MOST_FAILED = 10
+_MOST_BRACKETS = 15
+_END_S = 16
 
 
 def method(gaps: pd.DataFrame | None = None, *, major_vph: float | None = None) -> View:
@@ -45,6 +50,12 @@ def method(gaps: pd.DataFrame | None = None, *, major_vph: float | None = None) 
     Args:
         gaps: A decision table, as from `gl.read`. If left out, the simulated `stop_sign`.
         major_vph: The conflicting flow, for Ashworth's correction. If left out, a slider sets it.
+
+    Returns:
+        The explorer.
+
+    Example:
+        >>> gl.explore.method().controls["name"].value = "raff"
     """
     table, origin = table_or(gaps)
     flow = 600 if gaps is None and major_vph is None else major_vph
@@ -53,7 +64,7 @@ def method(gaps: pd.DataFrame | None = None, *, major_vph: float | None = None) 
         estimate = by_id(name, table, major_vph=assumed_vph or flow)
         classic.draw(ax, estimate)
         style.legend(ax)
-        sentence = f"{METHODS[name].title} gives {estimate.seconds:.2f} s. It measures {estimate.measures}."
+        sentence = headline(estimate)
         if assumed_vph and "major_vph" in estimate.settings:
             sentence += f" It assumes {assumed_vph:,} veh/h: set the slider to your site's major flow."
         return with_cautions(sentence, estimate)
@@ -70,6 +81,12 @@ def maximum_likelihood(gaps: pd.DataFrame | None = None) -> View:
 
     Args:
         gaps: A decision table, as from `gl.read`. If left out, the simulated `twelve_drivers`.
+
+    Returns:
+        The explorer.
+
+    Example:
+        >>> gl.explore.maximum_likelihood().controls["mean_s"].value = 6
     """
     table, origin = table_or(gaps, "twelve_drivers")
     fitted = cache(lambda: by_id("maximum_likelihood", table))
@@ -89,27 +106,35 @@ def maximum_likelihood(gaps: pd.DataFrame | None = None) -> View:
         right.plot(means, [height(mean, sd_s) for mean in means], color=COLORS["estimate"])
         right.axhline(peak, color=COLORS["muted"], linestyle=":", label="Highest possible")
         floor = 4 * peak - 3
-        right.plot(mean_s, max(here, floor), "D" if here > floor else "v", color=style.SERIES[4], clip_on=False)
+        marker = "D" if here > floor else "v"
+        right.plot(mean_s, max(here, floor), marker, color=style.SERIES[4], clip_on=False)
         right.set_xticks(range(2, 13, 2))
         style.frame(right, "Mean (s)", "Log-likelihood", x=(1.3, 12.7), y=(floor, 0))
         style.legend(right)
         shown = f" The first {_MOST_BRACKETS} are drawn." if len(kept) > _MOST_BRACKETS else ""
         return with_cautions(
-            f"A mean of {mean_s:.1f} s and a standard deviation of {sd_s:.1f} s give a log-likelihood of {here:.2f} "
+            f"A mean of {mean_s:g} s and a standard deviation of {sd_s:g} s give a log-likelihood of {here:.2f} "
             f"for {len(kept):,} drivers; the highest possible is {peak:.2f}.{shown}",
             best,
         )
 
     controls = {
-        "mean_s": slider("Mean (s)", 2, 12, 0.1, 4.5),
-        "sd_s": slider("Standard deviation (s)", 0.3, 4, 0.1, 1),
+        "mean_s": slider("Mean (s)", 2, 12, 0.25, 4.5),
+        "sd_s": slider("Standard deviation (s)", 0.25, 4, 0.25, 1),
     }
     alt = "Each driver's bracket over a distribution of critical gaps, beside the log-likelihood curve."
     return View(view, controls, alt=alt, origin=origin, panels=(2, 1), height_in=4.1)
 
 
 def race() -> View:
-    """Twelve methods on 100 simulated studies of drivers whose true mean is known: bias and scatter."""
+    """Twelve methods on 100 simulated studies of drivers whose true mean is known: bias and scatter.
+
+    Returns:
+        The explorer.
+
+    Example:
+        >>> gl.explore.race().controls["major_vph"].value = 1200
+    """
 
     def view(ax: Axes, side: Axes, major_vph: int, drivers: int, sd_s: float, waver_s: float) -> str:
         results = raced(RUNNERS, major_vph, drivers, sd_s, waver_s)
@@ -120,32 +145,39 @@ def race() -> View:
         ax.plot(*dots, ".", color=style.SERIES[4], markersize=4, alpha=0.35, label="One study")
         ax.plot(results.mean(), rows, "|", color=COLORS["estimate"], markersize=14, mew=2, label="Average")
         style.truth(ax, TRUE_MEAN_S)
-        ax.set_yticks(rows, [METHODS[name].title for name in RUNNERS], fontsize=8)
-        style.frame(ax, "Estimate (s); dots at an edge lie beyond it", x=(2, 11), y=(len(rows) - 0.4, -1.8))
+        ax.set_yticks(rows, [METHODS[name].title for name in RUNNERS], fontsize=9)
+        style.frame(ax, "Estimate (s); dots at an edge lie beyond it", x=(2, 11), y=(len(rows) - 0.4, -2.2))
         style.legend(ax)
         _scoreboard(side, table)
-        first, second = table.nsmallest(2, "error").itertuples()
+        first, second = ranked(table).head(2).itertuples()
         sentence = (
-            f"Over 100 simulated studies of {drivers} drivers at {major_vph:,} veh/h, the smallest typical error is "
-            f"{first.error:.2f} s, by “{METHODS[first.Index].title}”. "
+            f"In {_STUDIES} simulated studies of {drivers} drivers at {major_vph:,} veh/h, the smallest typical "
+            f"error is {first.error:.2f} s, by “{METHODS[first.Index].title}”. "
             f"Next is “{METHODS[second.Index].title}”, with {second.error:.2f} s."
         )
-        if table["failed"].any():
-            sentence += " Studies with no answer are left out of the scores."
+        if table["failed"].max() > _MOST_FAILED:
+            sentence += f" Gray rows gave no answer in over {_MOST_FAILED} studies, and cannot win."
         return sentence
 
     controls = {
         "major_vph": slider("Major flow (veh/h)", 200, 1200, 200, 600),
         "drivers": steps("Drivers per study", SIZES, 120),
         "sd_s": slider("Spread of drivers (s)", 0.5, 2.5, 0.5, 2),
-        "waver_s": slider("Wavering (s)", 0, 2, 0.5, 0),
+        "waver_s": slider("Wavering (s)", 0, 2, 1, 0),
     }
     alt = "A row of dots for each method around the true mean, with its bias, scatter and typical error."
-    return View(view, controls, alt=alt, origin="simulated", panels=(3, 2), height_in=4.6, slow=True)
+    return View(view, controls, alt=alt, origin="simulated", panels=(5, 4), height_in=3.9, slow=True)
 
 
 def study_size() -> View:
-    """How often a simulated study lands close enough to the truth, as the number of drivers grows."""
+    """How often a simulated study lands close enough to the truth, as the number of drivers grows.
+
+    Returns:
+        The explorer.
+
+    Example:
+        >>> gl.explore.study_size().controls["within_s"].value = 1
+    """
 
     def view(left: Axes, right: Axes, name: str, major_vph: int, within_s: float) -> str:
         results = by_size(name, major_vph)
@@ -182,38 +214,50 @@ def study_size() -> View:
 
 @cache
 def raced(
-    names: tuple[str, ...], major_vph: int, size: int, sd_s: float = 2, waver_s: float = 0, count: int = 100
+    names: tuple[str, ...], major_vph: int, size: int, sd_s: float = 2, waver_s: float = 0, seed: int = 1
 ) -> pd.DataFrame:
     """A row per study and a column per method, blank where there is no answer."""
     # Uncapped, the most cautious driver never gets out of heavy traffic. The cap costs the mean under 0.02 s.
     drivers = Drivers(mean_s=TRUE_MEAN_S, sd_s=sd_s, waver_s=waver_s, max_s=15)
-    return studies(names, count=count, size=size, drivers=drivers, major_vph=major_vph)
+    # In heavy traffic each driver tells more and takes longer to simulate, so fewer will do.
+    population = min(10_000, 3_000_000 // major_vph)
+    scenario: dict[str, Any] = {"drivers": drivers, "major_vph": major_vph}
+    return studies(names, count=_STUDIES, size=size, seed=seed, population=population, **scenario)
 
 
-def by_size(name: str, major_vph: int) -> pd.DataFrame:
+def by_size(name: str, major_vph: int, seed: int = 1) -> pd.DataFrame:
     """A row per study, a column per number of drivers."""
-    return pd.DataFrame({size: raced((name,), major_vph, size, count=200)[name] for size in SIZES})
+    return pd.DataFrame({size: raced((name,), major_vph, size, seed=seed)[name] for size in SIZES})
 
 
 def scores(results: pd.DataFrame) -> pd.DataFrame:
     """A row per method. The typical error is the root mean square miss."""
-    bias, scatter = results.mean() - TRUE_MEAN_S, results.std(ddof=0)
-    return pd.DataFrame(
-        {"bias": bias, "scatter": scatter, "error": np.hypot(bias, scatter), "failed": results.isna().sum()}
-    )
+    table = pd.DataFrame({"bias": results.mean() - TRUE_MEAN_S, "scatter": results.std(ddof=0)})
+    table["error"] = np.hypot(table["bias"], table["scatter"])
+    table["failed"] = results.isna().sum()
+    return table
+
+
+def ranked(table: pd.DataFrame) -> pd.DataFrame:
+    """The scores of the methods that answered often enough to compete, the best first."""
+    return table[table["failed"] <= _MOST_FAILED].sort_values("error")
 
 
 def _scoreboard(ax: Axes, table: pd.DataFrame) -> None:
-    ax.set(xlim=(-0.8, 3.2), ylim=(len(table) - 0.4, -1.8))
+    ax.set(xlim=(-0.8, 3.2), ylim=(len(table) - 0.4, -2.2))
     ax.set_axis_off()
-    look: dict[str, Any] = {"ha": "right", "fontsize": 9, "in_layout": False}
     columns = {"Bias": "{:+z.2f}", "Scatter": "{:.2f}", "Typical\nerror": "{:.2f}", "No\nanswer": "{}"}
-    winner = table["error"].idxmin()
-    for x, ((heading, form), name) in enumerate(zip(columns.items(), table, strict=True)):
-        ax.text(x, -0.6, heading, va="bottom", **look)
-        for y, (runner, value) in enumerate(table[name].items()):
-            weight = "bold" if runner == winner else "normal"
-            ax.text(x, y, form.format(value).replace("-", "\N{MINUS SIGN}"), va="center", weight=weight, **look)
+    ranking = ranked(table).index
+    for x, heading in enumerate(columns):
+        ax.text(x, -0.6, heading, ha="right", va="bottom", fontsize=9, in_layout=False)
+    for y, (runner, *values) in enumerate(table.itertuples()):
+        look: dict[str, Any] = {
+            "weight": "bold" if runner == ranking[0] else "normal",
+            "color": COLORS["estimate"] if runner in ranking else COLORS["muted"],
+        }
+        for x, (form, value) in enumerate(zip(columns.values(), values, strict=True)):
+            text = "" if math.isnan(value) else form.format(value).replace("-", "\N{MINUS SIGN}")
+            ax.text(x, y, text, ha="right", va="center", fontsize=9, in_layout=False, **look)
 
 
 def _z(seconds: np.ndarray, mean_s: float, sd_s: float) -> np.ndarray:
@@ -223,10 +267,8 @@ def _z(seconds: np.ndarray, mean_s: float, sd_s: float) -> np.ndarray:
 
 
 def _chances(bounds: np.ndarray, mean_s: float, sd_s: float) -> np.ndarray:
-    """The probability of each bracket, taken from the nearer tail so that a tiny one keeps its digits."""
-    z = _z(bounds, mean_s, sd_s)
-    tails = special.ndtr(np.where(z[:, :1] > 0, -z, z))
-    return np.abs(tails[:, 1] - tails[:, 0]).clip(min=1e-300)
+    """The probability of each bracket, never quite 0, so that it has a logarithm."""
+    return chances(_z(bounds.T, mean_s, sd_s)).clip(min=1e-300)
 
 
 def _brackets(ax: Axes, bounds: np.ndarray, mean_s: float, sd_s: float) -> None:
@@ -240,7 +282,8 @@ def _brackets(ax: Axes, bounds: np.ndarray, mean_s: float, sd_s: float) -> None:
     ax.hlines(rows, low.clip(max=_END_S), high.clip(max=_END_S), color=COLORS["muted"])
     ax.plot(np.where((low > 0) & (low <= _END_S), low, np.nan), rows, ls="", label="Longest rejected", **REJECTED)
     ax.plot(np.where(high <= _END_S, high, np.nan), rows, ls="", label="Accepted", **ACCEPTED)
-    for row, text in enumerate(["Chance", *(f"{chance:.3f}" for chance in _chances(bounds, mean_s, sd_s))]):
+    texts = [f"{chance:.3f}" for chance in _chances(bounds, mean_s, sd_s)]
+    for row, text in enumerate(["Chance", *texts]):
         ax.text(_END_S + 2.7, row, text, ha="right", va="center", fontsize=9)
     ax.set_xticks(range(0, _END_S + 1, 2))
     ax.set_yticks(rows)

@@ -14,13 +14,18 @@ from gaplab.models.sources import fit_logit, published
 from gaplab.plots import style
 from gaplab.traffic.drivers import Drivers
 from gaplab.traffic.simulator import simulate
-from gaplab.widgets.controls import Control, choice, slider, steps, tick
+from gaplab.widgets.controls import choice, slider, tick
 from gaplab.widgets.view import View
 
 __all__ = ["dispute", "flow_bias", "rejected_pile"]
 
-_MEAN_S, _STUDIES, _DRIVERS_PER_STUDY = 6, 20, 500
-_TRUTH, _BLACK, _PINK = style.COLORS["truth"], style.COLORS["estimate"], style.SERIES[1]
+_MEAN_S = 6
+_STUDIES = 20
+_DRIVERS_PER_STUDY = 500
+_TRUTH = style.COLORS["truth"]
+_BLACK = style.COLORS["estimate"]
+_PINK = style.SERIES[1]
+_SPREAD = slider("Spread of drivers (s)", 0.5, 2, 0.5, 2)
 _METHODS = {
     "logit_log": "Logit's 50 % point",
     "ashworth": "Ashworth's correction",
@@ -30,7 +35,14 @@ _METHODS = {
 
 
 def rejected_pile() -> View:
-    """Whose decisions fill the rejected pile, and what that does to the acceptance curve."""
+    """Whose decisions fill the rejected pile, and what that does to the acceptance curve.
+
+    Returns:
+        The explorer.
+
+    Example:
+        >>> gl.explore.rejected_pile().controls["major_vph"].value = 1200
+    """
 
     def view(left: Axes, right: Axes, major_vph: int, sd_s: float) -> str:
         bins, cautious_percent = pile(major_vph, sd_s)
@@ -50,20 +62,30 @@ def rejected_pile() -> View:
             f"Intervals of 6 to 7 s are long enough for {would:.0f} % of the drivers, and {did:.0f} % are accepted."
         )
 
-    controls = {"major_vph": slider("Major flow (veh/h)", 200, 1200, 200, 600), "sd_s": _spread(0.5)}
+    controls = {"major_vph": slider("Major flow (veh/h)", 200, 1200, 200, 200), "sd_s": _SPREAD}
     alt = "Rejections come from drivers with long critical gaps, so the acceptance curve lies right of the true one."
     return View(view, controls, alt=alt, origin="simulated", panels=(1, 1))
 
 
 def flow_bias() -> View:
-    """Troutbeck's experiment: one population at six flows, by the logit and by three remedies."""
+    """Troutbeck's experiment: one population at four flows, by the logit and by three remedies.
+
+    Returns:
+        The explorer.
+
+    Example:
+        >>> gl.explore.flow_bias().controls["method"].value = "ashworth"
+    """
 
     def view(ax: Axes, method: str, bunched: bool, sd_s: float) -> str:
         results = experiment(method, sd_s, bunched)
-        flows, average = results.columns.to_numpy(), results.mean()
+        flows = results.columns.to_numpy()
+        average = results.mean()
         to_median = 1 / np.hypot(1, sd_s / _MEAN_S)
         line = to_median * (_MEAN_S + flows / 3600 * sd_s**2)
-        target, true_s = ("median", _MEAN_S * to_median) if method == "logit_log" else ("mean", _MEAN_S)
+        target, true_s = "mean", float(_MEAN_S)
+        if method == "logit_log":
+            target, true_s = "median", _MEAN_S * to_median
         jitter = np.linspace(-25, 25, len(results))[:, None]
         dots = (flows + jitter).ravel(), results.to_numpy().ravel()
         ax.plot(*dots, ".", color=style.COLORS["muted"], markersize=4, label="One study")
@@ -71,26 +93,35 @@ def flow_bias() -> View:
         if method == "logit_log":
             ax.plot(flows, line, "--", color=_PINK, linewidth=2, label="Troutbeck's line")
         ax.axhline(true_s, color=_TRUTH, linewidth=2, label=f"True {target}", zorder=1)
-        style.frame(ax, "Major flow (veh/h)", "Estimate (s)", x=(150, 1250), y=(5, 10), title=_METHODS[method])
+        ax.set_xticks(flows)
+        style.frame(ax, "Major flow (veh/h)", "Estimate (s)", x=(200, 1300), y=(5, 10), title=_METHODS[method])
         style.legend(ax)
-        predicted = f" (Troutbeck's line: {line[0]:.2f} and {line[-1]:.2f} s)" if method == "logit_log" else ""
-        failed = results.isna().to_numpy().sum()
-        return (
-            f"{_STUDIES} simulated studies of {_DRIVERS_PER_STUDY} drivers average {average[200]:.2f} s at 200 veh/h "
-            f"and {average[1200]:.2f} s at 1,200 veh/h{predicted}. The true {target} is {true_s:.2f} s."
-        ) + (f" No answer in {failed} of the {results.size} studies." if failed else "")
+        sentence = (
+            f"{_STUDIES} simulated studies of {_DRIVERS_PER_STUDY} drivers average {average[300]:.2f} s at 300 veh/h "
+            f"and {average[1200]:.2f} s at 1,200 veh/h. The true {target} is {true_s:.2f} s."
+        )
+        if failed := results.isna().to_numpy().sum():
+            sentence += f" No answer in {failed} of the {results.size} studies."
+        return sentence
 
     controls = {
         "method": choice("Method", [(label, name) for name, label in _METHODS.items()]),
         "bunched": choice("Traffic", [("Random", False), ("Bunched", True)]),
-        "sd_s": _spread(0.5),
+        "sd_s": _SPREAD,
     }
     alt = "Estimates against major flow, beside a level line at the true value."
     return View(view, controls, alt=alt, origin="simulated", slow=True)
 
 
 def dispute() -> View:
-    """Build drivers, patient or not, and see what a pooled logit and the panel probit say about waiting."""
+    """Build drivers, patient or not, and see what a pooled logit and the panel probit say about waiting.
+
+    Returns:
+        The explorer.
+
+    Example:
+        >>> gl.explore.dispute().controls["percent"].value = 1
+    """
 
     def view(ax: Axes, pooled: Axes, panel: Axes, percent: float, **settings: float) -> str:
         found = verdicts(percent=percent, **settings)
@@ -115,21 +146,21 @@ def dispute() -> View:
         )
 
     controls = {
-        "sd_s": _spread(0),
-        "percent": slider("Impatience (% per s)", 0, 2, 0.5, 0),
-        "lag_extra_s": slider("Extra for a lag (s)", 0, 1, 0.5, 0),
+        "sd_s": slider("Spread of drivers (s)", 0, 2, 1, 0),
+        "percent": slider("Impatience (% per s)", 0, 2, 1, 0),
+        "lag_extra_s": slider("Extra for a lag (s)", 0, 1, 1, 0),
         "lag_term": tick("Give both models a lag term"),
-        "drivers": steps("Drivers", [100, 250, 500], 500),
-        "seed": slider("Study number", 1, 10, 1, 1),
+        "drivers": slider("Drivers", 100, 200, 100, 200),
+        "seed": slider("Study number", 1, 5, 1, 1),
     }
     alt = "Critical gap against time waited, true and by two models, and each model's effect with its 95 % limits."
     return View(view, controls, alt=alt, origin="simulated", panels=(4, 1, 1), slow=True)
 
 
 @cache
-def pile(major_vph: int, sd_s: float) -> tuple[pd.DataFrame, float]:
+def pile(major_vph: int, sd_s: float, seed: int = 1) -> tuple[pd.DataFrame, float]:
     """Percentages by 1 s bin, and the percent of rejections made by the most cautious tenth."""
-    run = simulate(drivers=Drivers(mean_s=_MEAN_S, sd_s=sd_s), major_vph=major_vph, vehicles=5000, seed=1)
+    run = simulate(drivers=Drivers(mean_s=_MEAN_S, sd_s=sd_s), major_vph=major_vph, vehicles=5000, seed=seed)
     gaps, own_s = run.gaps, run.drivers.set_index("driver")["critical_s"]
     rejecter_s = gaps.loc[~gaps["accepted"], "driver"].map(own_s)
     lags = gaps[gaps["kind"] == "lag"]
@@ -146,14 +177,19 @@ def pile(major_vph: int, sd_s: float) -> tuple[pd.DataFrame, float]:
 
 
 @cache
-def experiment(method: str, sd_s: float, bunched: bool, seed: int = 1) -> pd.DataFrame:
-    """A row per study, a column per flow. The same drivers meet each flow."""
-    plan = {"count": _STUDIES, "size": _DRIVERS_PER_STUDY, "seed": seed}
+def experiment(method: str, sd_s: float, bunched: bool, seed: int = 3) -> pd.DataFrame:
+    """A row per study, a column per flow. Each flow meets the same population of drivers.
+
+    The usual seed gives a typical population. That of seed 1 overstates the bias in heavy traffic.
+    """
+    plan = {"count": _STUDIES, "size": _DRIVERS_PER_STUDY, "seed": seed, "population": 6000}
     drivers = Drivers(mean_s=_MEAN_S, sd_s=sd_s)
     results = {}
-    for flow in range(200, 1201, 200):
-        bunching: dict[str, Any] = {"min_headway_s": 2, "free_share": 0.75 * (1 - 2 * flow / 3600)} if bunched else {}
-        results[flow] = studies([method], drivers=drivers, major_vph=flow, **plan, **bunching)[method]
+    for flow in (300, 600, 900, 1200):
+        traffic: dict[str, Any] = {"major_vph": flow}
+        if bunched:
+            traffic |= {"min_headway_s": 2, "free_share": 0.75 * (1 - 2 * flow / 3600)}
+        results[flow] = studies([method], drivers=drivers, **plan, **traffic)[method]
     return pd.DataFrame(results)
 
 
@@ -164,7 +200,7 @@ def verdicts(
     percent: float = 0,
     lag_extra_s: float = 0,
     lag_term: bool = False,
-    drivers: int = 500,
+    drivers: int = 200,
     seed: int = 1,
 ) -> dict[str, float]:
     """Each model's effect of waiting in one study, with the reach of its 95 % limits to either side."""
@@ -193,7 +229,3 @@ def _limits(ax: Axes, value: float, reach: float, color: str) -> None:
     ax.axhline(0, color=_BLACK, linewidth=0.8)
     ax.errorbar(0, value, reach, color=color, marker="o", capsize=5, linewidth=2)
     ax.set_xticks([])
-
-
-def _spread(least_s: float) -> Control:
-    return slider("Spread of drivers (s)", least_s, 2, 0.5, 2)
