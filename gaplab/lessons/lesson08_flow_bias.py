@@ -63,7 +63,7 @@ def rejected_pile() -> View:
         )
 
     controls = {"major_vph": slider("Major flow (veh/h)", 200, 1200, 200, 200), "sd_s": _SPREAD}
-    alt = "Rejections come from drivers with long critical gaps, so the acceptance curve lies right of the true one."
+    alt = "Drivers and their rejections by critical gap, beside the true and the observed acceptance curves."
     return View(view, controls, alt=alt, origin="simulated", panels=(1, 1))
 
 
