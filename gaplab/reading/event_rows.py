@@ -83,6 +83,26 @@ def _from_rows(sheet: Sheet, clock: Clock) -> pd.DataFrame:
     if log.empty:
         raise DataError("Every row of this log was left out. Say in events= which are major, arrive and depart.")
     log.insert(0, "time_s", clock.seconds(heading, sheet.cells[heading][log.index], log["event"] == "major"))
+    return _one_row_per_vehicle(sheet, log)
+
+
+def _one_row_per_vehicle(sheet: Sheet, log: pd.DataFrame) -> pd.DataFrame:
+    """Two words that take turns, the second always soon after the first, may be a vehicle's front and rear."""
+    times = log["time_s"][log["event"] == "major"]
+    if (heading := sheet.take("start_stop")) and len(times):
+        said = sheet.cells[heading][times.index]
+        again = said.index[said != said.iloc[0]]
+        sheet.note(f"Left out {counted(len(again), 'major row')} without {said.iloc[0]!r} under {heading!r}.")
+        return log.drop(again)
+    steps = times.diff()
+    if len(times) < 8 or not 0 < steps.iloc[1::2].median() < steps.iloc[2::2].median() / 2:
+        return log
+    for heading in sheet.spare():
+        said = sheet.cells[heading][times.index]
+        if said.nunique() == 2 and (said != said.shift()).all():
+            text = f"Under {heading!r}, {listing(said.iloc[:2])} take turns. Has each major vehicle two rows?"
+            options = {"yes, use the first": {heading: "start_stop"}, "no, each is a vehicle": ordinary(heading)}
+            sheet.ask("columns", text, options)
     return log
 
 

@@ -109,11 +109,16 @@ def refuse_other_clocks(sheet: Sheet, heading: str) -> None:
 
 
 def _account_for_words(sheet: Sheet, heading: str, unit: Unit | None) -> None:
-    """Words that we do not know could be the unit, unless the heading states another. Digits could scale it."""
+    """Words that we do not know could be the unit. Beside a known one, they could still change the numbers."""
     if not (unknown := " ".join(words.unexplained(heading))):
         return
-    is_vouched_for = unit is not None or heading in sheet.named or "wait_s" in sheet.roles[heading]
-    if is_vouched_for and not re.search(r"\d", unknown):
+    is_vouched_for = heading in sheet.named or "wait_s" in sheet.roles[heading]
+    is_remark = unit is not None and not words.may_change_numbers(heading)
+    if is_remark or (is_vouched_for and not re.search(r"\d", unknown)):
         sheet.note(f"In the heading {heading!r}, {unknown!r} was taken for a remark that changes no number.")
     else:
-        ask_unit(sheet, f"In the heading {heading!r}, it is not clear what {unknown!r} means.")
+        why = (
+            f"In the heading {heading!r}, it is not clear what {unknown!r} means. If the numbers are sums, means or "
+            "differences, work out the single lengths or times first. If not, they need only their unit."
+        )
+        ask_unit(sheet, why)

@@ -48,7 +48,7 @@ def is_blank(cells: pd.Series) -> pd.Series:
 def note_holes(sheet: Sheet, heading: str) -> None:
     """A few blanks inside a list, not at its end, are values that were lost."""
     blank = is_blank(sheet.cells[heading])
-    inside = blank.loc[(~blank).idxmax() : (~blank)[::-1].idxmax()]
+    inside = blank.loc[: (~blank)[::-1].idxmax()]
     if 0 < inside.mean() < 0.1:
         sheet.note(f"The list under {heading!r} has no value on {sheet.where(inside.index[inside])}.")
 

@@ -97,6 +97,7 @@ _HARMLESS = re.compile(
     r"|rounded|decimal|video|recording|clock|stopwatch|elapsed|start|beginning|midnight|local|utc|gmt|iso|unix|epoch"
     rf"|front|rear|bumper|major|minor|main|road|street|stream|traffic|turns?|{STREAM}|{_UNIT}"
 )
+_ARITHMETIC = re.compile(r"\d|^(total|sum|running|mean|average|avg|median|log|ln|per|previous|difference|delta)$")
 _BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]")
 _SHARE = re.compile(r"%|percent|\bshare|proportion")
 _THAN = re.compile(r"(?:\w+ than(?: or equal to)?|[<>≤≥]=?|\b(?:up to|below|above|under|over)\b)[^()\[\]]*")
@@ -135,7 +136,7 @@ def roles_of(heading: str) -> tuple[str, ...]:
             return sums
     if re.search("[<>≤≥]|cum", text):
         return ()
-    return _roles(text) or _roles(_BRACKETS.sub(" ", text))
+    return _roles_in_full(text) or _roles(_BRACKETS.sub(" ", text))
 
 
 def is_share(heading: str) -> bool:
@@ -177,15 +178,27 @@ def fps_of(heading: str) -> float | None:
 def unexplained(heading: str) -> list[str]:
     """The words in a heading's brackets that say neither what the column is nor what its unit is."""
     text = re.sub(r" \(column \d+\)", "", folded(heading))
-    if _roles(text):
+    if _roles_in_full(text):
         return []
     asides = re.sub(r"\d\d?:\d\d(:\d\d)?", " ", without_units(_asides(text)))
     return [word for word in re.findall(r"[^\W_]+(?::\w+)*", asides) if not _HARMLESS.fullmatch(word)]
 
 
+def may_change_numbers(heading: str) -> bool:
+    """Whether unexplained words speak of arithmetic, or stand right beside the unit, as in '(half seconds)'."""
+    phrases = [f"({phrase})" for phrase in re.split(r"[,;()\[\]]", _asides(heading))]
+    beside_unit = any(unit_of(phrase) and unexplained(phrase) for phrase in phrases)
+    return beside_unit or any(map(_ARITHMETIC.search, unexplained(heading)))
+
+
 def _roles(text: str) -> tuple[str, ...]:
     name = re.sub(rf"( in)?( ({_UNIT}))*$", "", plain(without_units(text)))
     return tuple(role for role, pattern in ROLES.items() if re.fullmatch(pattern, name))
+
+
+def _roles_in_full(text: str) -> tuple[str, ...]:
+    """With the words in brackets, as in 'Rejected (longest)' or 'Gap (2)'. But 'Gap (10 ms)' is no tenth gap."""
+    return () if re.search(r"\d ?[a-z]", without_units(_asides(text))) else _roles(text)
 
 
 def _asides(text: str) -> str:

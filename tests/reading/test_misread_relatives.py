@@ -90,6 +90,9 @@ def test_words_that_are_understood(text):
     "text",
     [
         "Gap (Zehntel),Accepted\n25,0\n70,1",
+        "Gap (10 ms),Accepted\n250,0\n700,1",
+        "Gap (split seconds),Accepted\n25,0\n70,1",
+        "Gap (s) (running total),Accepted\n2.5,0\n7,1",
         "Gap (s x 100),Accepted\n250,0\n700,1",
         "Gap,Result (waited?)\n2.5,1\n7,0",
         "Gap,Decision (1 if rejected)\n2.5,1\n7,0",
@@ -239,6 +242,12 @@ def test_recordings_that_no_heading_announces(log, reduced):
     assert same(gl.read(csv(once)), twice)
     one_stream = log.assign(File=(log["time_s"] // 100).map("part{:.0f}.mp4".format))
     assert same(gl.read(csv(one_stream)), reduced)
+
+
+def test_two_rows_for_each_vehicle_in_other_words(log, reduced):
+    majors = log[log["event"] == "major"]
+    rears = majors.assign(time_s=majors["time_s"] + 0.01, Part="rear")
+    must_ask(csv(pd.concat([log.assign(Part="front"), rears]).sort_values("time_s", kind="stable")), reduced)
 
 
 def test_a_state_with_a_start_and_a_stop():
