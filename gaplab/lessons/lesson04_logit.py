@@ -144,7 +144,8 @@ def sight_triangle() -> View:
     def view(ax: Axes, gap_s: float, speed_mph: int) -> str:
         feet = _FEET_PER_S_PER_MPH * speed_mph * gap_s
         far_x = eye_x - feet * _M_PER_FOOT / _SQUEEZED_M
-        blocked = far_x < hedge_x and np.interp(hedge_x, [far_x, eye_x], [lane_y, eye_y]) < hedge_y
+        sight_y_at_hedge = np.interp(hedge_x, [far_x, eye_x], [lane_y, eye_y])
+        blocked = sight_y_at_hedge < hedge_y
 
         intersection.roads(ax, 17, 4, far_leg=False)
         ax.set_xlim(-17, 4.6)
@@ -157,7 +158,7 @@ def sight_triangle() -> View:
         ax.plot([far_x, eye_x], [1.57, 1.57], "|-", color=COLORS["estimate"], markersize=9)
 
         intersection.label(ax, (far_x + eye_x) / 2, 1.57, _in_both_units(feet))
-        intersection.label(ax, far_x - 0.3, 0.45, _speed(speed_mph))
+        intersection.label(ax, far_x + 0.2, 0.45, _speed(speed_mph))
         intersection.label(ax, hedge_x - 0.4, -3.3, "Hedge", ha="right")
         intersection.label(ax, 1.5, -3.1, "The eye is\n14.5 ft (4.4 m)\nfrom the road", ha="left", fontsize=8)
         verdict = "The hedge blocks the view." if blocked else "The view is clear."
