@@ -113,7 +113,7 @@ def bissell(gaps: pd.DataFrame | None = None) -> View:
         yours = slope * np.log10(middle / median_s)
         ax.vlines(middle, z, yours, color=COLORS["muted"], linewidth=1)
         ax.plot(middle, z, **_DOTS)
-        ax.plot(every_middle[~used], every_z[~used], **_DOTS | {"fillstyle": "none", "label": "Left out"})
+        ax.plot(every_middle[~used], every_z[~used], linestyle="", fillstyle="none", label="Left out", **ACCEPTED)
         ax.plot(_GRID, slope * np.log10(_GRID / median_s), color=style.SERIES[4], label="Your line")
         sentence = f"Your line misses the dots by {np.abs(z - yours).mean():.2f} in z, on average."
         if reveal:
