@@ -47,11 +47,16 @@ def from_events(events: pd.DataFrame, *, yields_to: YieldsTo = None) -> pd.DataF
         0       1  lag     2.4     False     0.0
         1       1  gap     8.8      True     2.4
     """
-    gaps, _ = _reduced(events, yields_to)
+    gaps = decisions_in(events, yields_to)
     for kind, _, message in gaps.attrs.get("findings", ()):
         if kind in ("out of step", "side by side"):
             warnings.warn(message, stacklevel=2)
     return gaps
+
+
+def decisions_in(events: pd.DataFrame, yields_to: YieldsTo = None) -> pd.DataFrame:
+    """`from_events` with no warnings, for callers that show the audit's findings themselves."""
+    return _reduced(events, yields_to)[0]
 
 
 def reduce_log(events: pd.DataFrame, yields_to: YieldsTo = None) -> pd.DataFrame:

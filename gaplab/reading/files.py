@@ -1,14 +1,16 @@
 """Open a user's own files, and say what was found in them."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import pandas as pd
 
 from gaplab.errors import DataError, counted, require_number
 from gaplab.observations.audit import findings
-from gaplab.observations.events import from_events
+from gaplab.observations.events import decisions_in
 from gaplab.observations.identity import drivers_of
 from gaplab.observations.origin import is_simulated, origin_of
 from gaplab.observations.table import LONGEST_PLAUSIBLE_S, place, validate
@@ -139,7 +141,7 @@ def _readings(source: Any, given: Given, *, log_only: bool = False) -> list[Read
 
 def _as_log(readings: list[Reading], source: object, given: Given, quiet: bool) -> pd.DataFrame:
     reading = joined(readings)
-    log = _annotated(reading, _form(readings, source), counted(len(reading.table), "event"), given)
+    log = _annotated(reading, _form(readings, source), source, counted(len(reading.table), "event"), given)
     if not quiet:
         _tell(log)
     return log
@@ -158,7 +160,7 @@ def _as_decisions(readings: list[Reading], source: object, given: Given, quiet: 
     has_decisions = "accepted" in reading.table
     if has_decisions and len(readings) > 1:
         reading.table = validate(reading.table)
-    table = _annotated(reading, _form(readings, source), _summary(reading.table), given)
+    table = _annotated(reading, _form(readings, source), source, _summary(reading.table), given)
     if not quiet:
         _tell(table)
         for finding in findings(table) if has_decisions else []:
@@ -168,7 +170,7 @@ def _as_decisions(readings: list[Reading], source: object, given: Given, quiet: 
 
 def _reduced(reading: Reading, given: Given) -> Reading:
     log = reading.table
-    gaps = from_events(log, yields_to=given.yields_to)
+    gaps = decisions_in(log, given.yields_to)
     if gaps.empty:
         raise DataError("This log ends before any driver has made a decision. Log for longer.")
     if (gaps["size_s"] > LONGEST_PLAUSIBLE_S).any():
@@ -195,6 +197,14 @@ def _form(readings: list[Reading], source: object) -> str:
     return counted(len(readings), "file") if is_several(source) else readings[0].form
 
 
+def _name(source: object) -> str:
+    """The names of the files or the folder, without the path, which a report should not give away."""
+    if isinstance(source, list | tuple):
+        return ", ".join(filter(None, map(_name, source)))
+    path = getattr(source, "name", None) if hasattr(source, "read") else source
+    return Path(path).name if isinstance(path, str | os.PathLike) else ""
+
+
 def _summary(table: pd.DataFrame) -> str:
     if "accepted" not in table:
         return f"{len(table):,} gaps, {table['entered'].sum():,} vehicles entering"
@@ -204,13 +214,15 @@ def _summary(table: pd.DataFrame) -> str:
     return f"{count[table['accepted']].sum():,} accepted, {count[~table['accepted']].sum():,} rejected, {who}"
 
 
-def _annotated(reading: Reading, form: str, summary: str, given: Given) -> pd.DataFrame:
+def _annotated(reading: Reading, form: str, source: object, summary: str, given: Given) -> pd.DataFrame:
     table = reading.table
     idle = {name: value for name, value in vars(given).items() if value is not None}
     idle = {name: value for name, value in idle.items() if name not in reading.heeded | {"columns"}}
     notes = reading.notes + [f"{name}={value!r} was not used: nothing here needs it." for name, value in idle.items()]
     recognized = f"Read {reading.layout} ({form}): {summary}."
     table.attrs = {**table.attrs, "recognized": recognized, "notes": notes}
+    if name := _name(source):
+        table.attrs["file"] = name
     if reading.findings:
         table.attrs["findings"] = reading.findings
 

@@ -17,7 +17,7 @@ from gaplab.estimators.machinery.limits import outcomes
 from gaplab.estimators.machinery.registry import METHODS
 from gaplab.estimators.machinery.sample import Rows, Sample
 from gaplab.observations.audit import findings
-from gaplab.observations.events import from_events
+from gaplab.observations.events import decisions_in
 from gaplab.observations.flows import measure, shared_lanes
 from gaplab.observations.grouping import By, columns_of, groups
 from gaplab.observations.identity import drivers_of
@@ -100,7 +100,7 @@ def report(
     log = gaps if _is_log(gaps) else None
     if log is None and yields_to is not None:
         raise DataError("yields_to is for an event log, and these are decisions already. Leave it out.")
-    table = _decisions(gaps if log is None else from_events(log, yields_to=yields_to))
+    table = _decisions(gaps if log is None else decisions_in(log, yields_to))
     if log is not None and by is None:
         by = _natural_groups(table, place, is_one_flow=yields_to is None and _has_one_for_all(given))
     parts = groups(table, by, most=MOST_GROUPS)

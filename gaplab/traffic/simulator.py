@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from gaplab.errors import DataError, require_number, require_whole
+from gaplab.errors import DataError, by_name, require_number, require_whole
 from gaplab.traffic.drivers import Behavior, behavior
 from gaplab.traffic.headways import milliseconds, random_headways, recorded_headways
 from gaplab.traffic.run import Run
@@ -16,6 +16,7 @@ from gaplab.traffic.run import Run
 _MOST_MAJORS = 20_000_000
 
 
+@by_name
 def simulate(
     *,
     drivers: Any,
