@@ -21,7 +21,7 @@ _REJECTED = _listed("rej|reject(ed|s|ions?)?|refused")
 ROLES = {
     "driver": rf"driver|(driver|(minor )?(vehicle|veh|car)) ?{_ID}",
     "kind": r"kind|((gap|interval) )?type|lag (or )?gap|gap (or )?lag",
-    "size_s": rf"{_SIZE}( offered)?|(offered|available) {_SIZE}|size|duration|class|bin|range",
+    "size_s": rf"{_SIZE}( offered)?|(offered|available) {_SIZE}|({_SIZE}|length|size) t|size|duration|class|bin|range",
     "accepted": _listed("acc|accept(ed|s|ances?)?|taken")
     + r"|is accepted|(driver )?(decision|outcome|response|result|choice)|accept(ed)? (or )?reject(ed)?|a r",
     "rejected": rf"{_REJECTED}(( no)? ?\d+)?|\d+(st|nd|rd|th) {_REJECTED}",

@@ -141,3 +141,17 @@ def test_without_its_extra_arrival(misread):
     gaps = gl.read((misread / "extra-arrival.csv").read_bytes().replace(b"15.6,arrive", b""))
     assert (gaps["accepted"].sum(), len(gaps)) == (16, 38)
     assert gl.raff(gaps).seconds == pytest.approx(4.30)
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        'Length t (s),"Accepted, shorter than t","Rejected, longer than t"',
+        "Length of gap t (sec),Number of accepted gaps less than t,Number of rejected gaps greater than t",
+        "Gap t,Accepted (<t),Rejected (>t)",
+    ],
+)
+def test_a_cumulative_table_under_a_textbooks_headings(cases, headings):
+    rows = (cases / "misread" / "cumulative.csv").read_text().splitlines()[1:]
+    gaps = gl.read("\n".join([headings, *rows]).encode(), quiet=True)
+    assert gl.raff(gaps).seconds == pytest.approx(4.16, abs=0.005)
