@@ -12,6 +12,7 @@ from matplotlib.ticker import NullLocator, PercentFormatter
 from gaplab.estimators.machinery.brackets import chances
 from gaplab.estimators.machinery.registry import METHODS, by_id
 from gaplab.estimators.machinery.result import headline
+from gaplab.estimators.machinery.sample import Rows, Sample
 from gaplab.lessons.inputs import studies, table_or, with_cautions
 from gaplab.plots import classic, style
 from gaplab.plots.style import ACCEPTED, COLORS, REJECTED
@@ -59,9 +60,11 @@ def method(gaps: pd.DataFrame | None = None, *, major_vph: float | None = None) 
     """
     table, origin = table_or(gaps)
     flow = 600 if gaps is None and major_vph is None else major_vph
+    # The figures need no statsmodels fits, whose import would hold up the first move for a second.
+    sample = cache(lambda: Sample(Rows(table), with_fits=False))
 
     def view(ax: Axes, name: str, assumed_vph: int | None = None) -> str:
-        estimate = by_id(name, table, major_vph=assumed_vph or flow)
+        estimate = by_id(name, sample(), major_vph=assumed_vph or flow)
         classic.draw(ax, estimate)
         style.legend(ax)
         sentence = headline(estimate)
@@ -163,7 +166,7 @@ def race() -> View:
         "major_vph": slider("Major flow (veh/h)", 200, 1200, 200, 600),
         "drivers": steps("Drivers per study", SIZES, 120),
         "sd_s": slider("Spread of drivers (s)", 0.5, 2.5, 0.5, 2),
-        "waver_s": slider("Wavering (s)", 0, 2, 1, 0),
+        "waver_s": slider("Wavering (s)", 0.0, 2, 1, 0),
     }
     alt = "A row of dots for each method around the true mean, with its bias, scatter and typical error."
     return View(view, controls, alt=alt, origin="simulated", panels=(5, 4), height_in=3.9, slow=True)

@@ -146,9 +146,9 @@ def dispute() -> View:
         )
 
     controls = {
-        "sd_s": slider("Spread of drivers (s)", 0, 2, 1, 0),
-        "percent": slider("Impatience (% per s)", 0, 2, 1, 0),
-        "lag_extra_s": slider("Extra for a lag (s)", 0, 1, 1, 0),
+        "sd_s": slider("Spread of drivers (s)", 0.0, 2, 1, 0),
+        "percent": slider("Impatience (% per s)", 0.0, 2, 1, 0),
+        "lag_extra_s": slider("Extra for a lag (s)", 0.0, 1, 1, 0),
         "lag_term": tick("Give both models a lag term"),
         "drivers": slider("Drivers", 100, 200, 100, 200),
         "seed": slider("Study number", 1, 5, 1, 1),
