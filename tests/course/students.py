@@ -19,10 +19,9 @@ def stop_sign(events, slip=None):
     hours = (events["time_s"].max() - events["time_s"].min()) / 3600
     major_vph, minor_vph = events["event"].value_counts()[["major", "depart"]] / hours
     raff_by_hand_s = round(gl.raff(gaps.query("driver <= 20"), bin_s=1).seconds, 1)
-    method = "logit" if slip == "another method" else "maximum_likelihood"
+    method = {"another method": "logit", "mean accepted": "average_accepted"}.get(slip, "maximum_likelihood")
     row = gl.compare(gaps, methods=[method], resamples=300, seed=5, progress=False).iloc[0]
-    shift_s = gl.average_accepted(gaps).seconds - row["seconds"] if slip == "mean accepted" else 0
-    critical_s, low_s, high_s = (round(row[name] + shift_s, 2) for name in ("seconds", "low_s", "high_s"))
+    critical_s, low_s, high_s = (round(row[name], 2) for name in ("seconds", "low_s", "high_s"))
     follow_up_s = round(gl.follow_up_headways(events).mean(), 2)
 
     def flows(seconds):
@@ -38,7 +37,9 @@ def stop_sign(events, slip=None):
 
 def t_intersection(events, slip=None):
     yields_to = {"left": ["EB", "WB"], "right": ["EB"]}
-    gaps = gl.from_events(events, yields_to=["EB", "WB"] if slip == "merged" else yields_to)
+    if slip == "merged":
+        yields_to = ["EB", "WB"]
+    gaps = gl.from_events(events, yields_to=yields_to)
     hours = (events["time_s"].max() - events["time_s"].min()) / 3600
     ebt_vph, wbt_vph = events["stream"].value_counts()[["EB", "WB"]] / hours
     nbl_vph, nbr_vph = events.query("event == 'depart'")["movement"].value_counts()[["left", "right"]] / hours

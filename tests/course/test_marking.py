@@ -134,7 +134,7 @@ def test_the_t_assignment_is_marked_and_names_merged_streams(tmp_path, capsys):
         folder = course / "students" / name
         variables = students.t_intersection(gl.read_events(folder / students.LOG, quiet=True), slip)
         (tmp_path / "in" / f"{name}.ipynb").write_text(students.handed_in(folder, variables))
-    assert marked(tmp_path / "in", course, tmp_path)["points"].tolist() == [70, 70 - 6 - 8]
+    assert marked(tmp_path / "in", course, tmp_path)["points"].tolist() == [70, 70 - 6]
     assert "both streams for the right turns" in page(tmp_path, "marks-feedback/b.html")
     assert main(["assign", str(tmp_path / "roster.csv"), "-o", str(course), "--seed", "7"]) == 1
     assert "--kind t-intersection" in capsys.readouterr().err

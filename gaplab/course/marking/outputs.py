@@ -11,7 +11,7 @@ from jinja2 import Environment, StrictUndefined
 from tqdm import tqdm
 
 from gaplab.course.assignments import ClassFolder
-from gaplab.course.marking.grades import Grade, by_student, grade
+from gaplab.course.marking.grades import FITS_ANOTHER, Grade, by_student, grade
 from gaplab.course.marking.scheme import Assignment
 from gaplab.course.marking.submissions import submissions
 from gaplab.course.pages import template
@@ -87,7 +87,8 @@ def _written(grade: Grade, course: ClassFolder) -> dict[int, str]:
 
 
 def _commonest(grades: Sequence[Grade]) -> list[tuple[tuple[str, str], int]]:
-    verdicts = [verdict for each in grades for verdict in each.verdicts if not verdict.points]
+    tried = [each for each in grades if each.status != FITS_ANOTHER and each.points()]
+    verdicts = [verdict for each in tried for verdict in each.verdicts if not verdict.points]
     unnamed = {"blank": "Left blank.", "wrong": "Wrong, in no usual way."}
     return Counter((verdict.item.what, verdict.slip or unnamed[verdict.outcome]) for verdict in verdicts).most_common()
 

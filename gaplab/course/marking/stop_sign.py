@@ -20,17 +20,18 @@ from gaplab.traffic.stopwatch import timed
 DRIVERS, BY_HAND, RESAMPLES = 300, 20, 500
 USUAL = "maximum_likelihood"
 COMPARED = ["raff", "probit", "logit", USUAL]
+_SAME_S = 0.06  # allows for rounding to 0.1 s
 _DEFAULT_FOLLOW_UP_S = hcm_headways("left").follow_up_s
 
 ITEMS = [
     Item(1, "gaps", "The decision table, by its number of rows", 5, tells_logs_apart=True),
     Item(1, "major_vph", "Major flow", 5, share=0.02, tells_logs_apart=True),
     Item(1, "minor_vph", "Minor flow", 5, share=0.02, tells_logs_apart=True),
-    Item(2, "raff_by_hand_s", f"Raff by hand, first {BY_HAND} drivers", 10, margin=0.06, tells_logs_apart=True),
-    Item(2, "critical_s", "Critical gap, by the method named", 10, margin=0.06, tells_logs_apart=True),
+    Item(2, "raff_by_hand_s", f"Raff by hand, first {BY_HAND} drivers", 10, margin=_SAME_S, tells_logs_apart=True),
+    Item(2, "critical_s", "Critical gap", 10, margin=_SAME_S, tells_logs_apart=True),
     Item(2, "low_s", "Its lower limit", 3, margin=0.15),
     Item(2, "high_s", "Its upper limit", 3, margin=0.15),
-    Item(3, "follow_up_s", "Follow-up time", 5, margin=0.06, tells_logs_apart=True),
+    Item(3, "follow_up_s", "Follow-up time", 5, margin=_SAME_S, tells_logs_apart=True),
     Item(3, "capacity_vph", "Capacity", 10, share=0.03),
     Item(3, "control_delay_s", "Control delay", 5, margin=0.5, share=0.03),
     Item(3, "level_of_service", "Level of service", 5, is_word=True),
@@ -48,6 +49,7 @@ KEY_NOTES = [
     f"`true_mean_s`, `true_sd_s`, `true_follow_up_s`: the population that the {DRIVERS} drivers were drawn from.",
     "`capacity_vph`, `control_delay_s` and the levels: from Harders' formula with the maximum likelihood estimate, the "
     "measured follow-up time and the counted flows. The `true_` versions put the true times into the same formulas.",
+    "`critical_s` is right by any method that the student names, except the two that only describe accepted gaps.",
     f"`low_s`, `high_s`: 95 % limits of that estimate, from {RESAMPLES} resamples. Another seed moves them a little.",
     "`decisions` is the length of `gaps`. Each method's id has its value, and those of part 2 have their limits too.",
     "`raff_by_hand_s`: a length on a bin edge may go into either bin, and where the lead stays at zero, any value on "
@@ -96,10 +98,10 @@ class StopSign:
 
     def worked(self, own: Answers) -> dict[str, Worked]:
         method = self._method(own)
-        right_s = self.seconds[method]
+        right_s = self.seconds[USUAL if METHODS[method].is_proxy else method]
         critical_s = own.get("critical_s", right_s)
         # The limits keep their distance from the estimate, whatever the student made of that.
-        low_s, high_s = self.limits(method) + critical_s - right_s
+        low_s, high_s = self.limits(method) + critical_s - self.seconds[method]
         major_vph = own.get("major_vph", self.major_vph)
         minor_vph = own.get("minor_vph", self.minor_vph)
         follow_up_s = own.get("follow_up_s", self.follow_up_s)
@@ -160,17 +162,20 @@ class StopSign:
         return table.loc[method, ["low_s", "high_s"]].to_numpy(float)
 
     def _method(self, own: Answers) -> str:
-        """The method that the student names, by id or title. If none, maximum likelihood."""
+        """The method that the student names, by id or title. Failing that, one that gives the student's value."""
         named = " ".join(own.get("method", "").replace("_", " ").casefold().split())
-        for name, method in METHODS.items():
-            is_named = named in (name.replace("_", " "), method.title.casefold())
-            if is_named and not method.is_proxy and pd.notna(self.seconds[name]):
+        for name in self.seconds.dropna().index:
+            if named in (name.replace("_", " "), METHODS[name].title.casefold()):
                 return name
+        if "critical_s" in own:
+            for name in [USUAL, *COMPARED, "average_accepted"]:
+                if abs(own["critical_s"] - self.seconds[name]) <= _SAME_S:
+                    return name
         return USUAL
 
     def _critical_slips(self) -> dict[str, float]:
         others = {
-            f"That is the value of {METHODS[name].title}. Name the method that you recommend.": self.seconds[name]
+            f"That is the value of {METHODS[name].title}, which is not the method that you name.": self.seconds[name]
             for name in COMPARED
         }
         return critical_slips(self.seconds["average_accepted"], without_lag_takers(self.gaps)) | others

@@ -1,5 +1,6 @@
 """The second assignment: a T-intersection, from its two-stream log to the worksheet."""
 
+import warnings
 from bisect import bisect_left
 from collections.abc import Mapping
 from typing import Any
@@ -9,8 +10,10 @@ import pandas as pd
 
 from gaplab.course.marking.scheme import Answers, Assignment, Item, Worked, Written, verdict_on
 from gaplab.course.marking.stop_sign import USUAL, critical_slips, flow, without_lag_takers
+from gaplab.errors import NotEstimable
 from gaplab.estimators.compare import compare
 from gaplab.observations.events import follow_up_headways, from_events
+from gaplab.observations.yielding import YieldsTo
 from gaplab.traffic.capacity import capacity, hcm_headways
 from gaplab.traffic.facilities import shared_capacity, two_way_stop
 from gaplab.traffic.shared_lane import Movement, VehicleClass, simulate_lane
@@ -81,9 +84,9 @@ class WholeT:
     """What careful work on one log gives, and what the usual slips give."""
 
     def __init__(self, events: pd.DataFrame) -> None:
-        self.gaps = from_events(events, yields_to=YIELDS_TO)
-        merged = from_events(events, yields_to=["EB", "WB"])
-        near_only = from_events(events, yields_to=["EB"])
+        rules: list[YieldsTo] = [["EB", "WB"], ["EB"], YIELDS_TO]
+        tables = [(from_events(events, yields_to=rule), rule) for rule in rules]
+        merged, near_only, self.gaps = (gaps for gaps, _ in tables)
         hours = (events["time_s"].max() - events["time_s"].min()) / 3600
         streams = events["stream"].value_counts()
         turns = events["movement"][events["event"] == "depart"].value_counts()
@@ -98,19 +101,23 @@ class WholeT:
         near = "That counts only EB for the left turns, which yield to both streams."
         self.from_log["gaps"] = Worked(len(self.gaps), slips={both: len(merged), near: len(near_only)})
 
-        follow_ups = follow_up_headways(events, yields_to=YIELDS_TO, by="movement").groupby("movement").mean()
+        self.headways = {len(gaps): _headways(events, gaps, rule) for gaps, rule in tables}
+        right = self.headways[len(self.gaps)]
         for turn, slip, wrong in [("left", near, near_only), ("right", both, merged)]:
             own = self.gaps[self.gaps["movement"] == turn]
+            critical, follow_up = f"{turn}_critical_s", f"{turn}_follow_up_s"
             slips = critical_slips(own["size_s"][own["accepted"]].mean(), without_lag_takers(own))
-            slips[slip] = _critical_s(wrong[wrong["movement"] == turn])
+            slips[slip] = self.headways[len(wrong)][critical]
             slips["That pools left and right turns."] = _critical_s(self.gaps)
-            self.from_log[f"{turn}_critical_s"] = Worked(_critical_s(own), slips=slips)
-            default_s = hcm_headways(turn).follow_up_s
-            slips = {"That is the manual's default, not the log's.": default_s}
-            self.from_log[f"{turn}_follow_up_s"] = Worked(follow_ups.get(turn, default_s), slips=slips)
+            self.from_log[critical] = Worked(right[critical], slips=slips)
+            slips = {"That is the manual's default, not the log's.": hcm_headways(turn).follow_up_s}
+            self.from_log[follow_up] = Worked(right[follow_up], slips=slips)
 
     def worked(self, own: Answers) -> dict[str, Worked]:
-        value = {name: own.get(name, worked.value) for name, worked in self.from_log.items()}
+        # The length of a wrongly reduced table tells which streams it counts, and so which headways follow from it.
+        following = self.headways.get(own.get("gaps", 0), {})
+        measured = self.from_log | {name: self.from_log[name]._replace(value=each) for name, each in following.items()}
+        value = {name: own.get(name, worked.value) for name, worked in measured.items()}
         near_vph = value["ebt_vph"]
         both_vph = value["ebt_vph"] + value["wbt_vph"]
 
@@ -129,7 +136,7 @@ class WholeT:
             "That is the plain mean of the capacities. Add up each turn's v/c instead.": np.mean(capacities),
         }
         return {
-            **self.from_log,
+            **measured,
             "left_capacity_vph": left,
             "right_capacity_vph": right,
             "capacity_vph": Worked(lane_vph, slips=slips),
@@ -145,6 +152,19 @@ class WholeT:
             right[f"separate_{turn}_delay_s"] = alone["control_delay_s"].value
         right["decisions"] = right.pop("gaps")
         return {**truth, **{name: each if isinstance(each, str) else round(each, 2) for name, each in right.items()}}
+
+
+def _headways(events: pd.DataFrame, gaps: pd.DataFrame, yields_to: YieldsTo) -> dict[str, float]:
+    try:
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # Some rules are wrong on purpose.
+            follow_ups = follow_up_headways(events, yields_to=yields_to, by="movement").groupby("movement").mean()
+    except NotEstimable:
+        follow_ups = pd.Series()
+    found = {}
+    for turn in YIELDS_TO:
+        found[f"{turn}_critical_s"] = _critical_s(gaps[gaps["movement"] == turn])
+        found[f"{turn}_follow_up_s"] = follow_ups.get(turn, hcm_headways(turn).follow_up_s)
+    return found
 
 
 def _critical_s(gaps: pd.DataFrame) -> float:
