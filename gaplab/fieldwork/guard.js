@@ -7,17 +7,27 @@ const isTyping = ({ target }) => target.isContentEditable || target.matches?.("i
 /** Watch the whole page for the logger in `root`. Returns a function to call on each frame, and the cleanup. */
 export function guard(root, recorder, keys, isOnScreen) {
   const refocus = () => root.focus({ preventScroll: true });
-  const acknowledge = () => (recorder.halted = "");
   let alarm = null;
   let audio = null;
   const sound = () => beep((audio ??= new AudioContext()));
+
+  function acknowledge() {
+    recorder.halted = "";
+    update();
+  }
+
+  /** A letter meant for a logger that is in use, in sight and paused, but has lost the keys. */
+  function isStray(event) {
+    const inUse = !recorder.setup.scene && (!recorder.live || recorder.clock.origin !== null);
+    const ours = /^[a-z0-9]$/.test(keyOf(event)) && keyOf(event) in keys;
+    const spokenFor = isTyping(event) || event.target.closest?.(".gl-panel");
+    return inUse && ours && isOnScreen() && !spokenFor;
+  }
 
   function onKey(event) {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     const key = keyOf(event);
     const inside = root.contains(event.target);
-    const letter = /^[a-z0-9]$/.test(key) && key in keys;
-    const inUse = isOnScreen() && (!recorder.live || recorder.clock.origin !== null);
     if (recorder.clock.running) {
       if (inside || key === "tab" || /^f\d+$/.test(key)) return;
       refocus();
@@ -27,7 +37,7 @@ export function guard(root, recorder, keys, isOnScreen) {
       else if (key === " " && inside && isOnScreen()) keys[key](event);
       else if (key.length === 1) sound();
       else return;
-    } else if (letter && inUse && !inside && !isTyping(event) && !recorder.setup.scene && !event.target.closest?.(".gl-panel")) {
+    } else if (isStray(event)) {
       refocus();
       recorder.message = "Not logged: the keys were off. They are on now.";
     } else return;
