@@ -27,6 +27,7 @@ export function corrections(recorder) {
   };
   const time = make("input", { type: "number", step: 0.1, min: 0, ariaLabel: "Its time in seconds" });
   time.onchange = () => set(0, toMillisecond(time.valueAsNumber));
+  time.onkeydown = ({ key }) => key === "Enter" && row.closest(".gl-panel").focus({ preventScroll: true });
   const here = button("Move here", () => set(0, toMillisecond(recorder.clock.at())));
   here.title = "Move the event to the moment that is showing";
   const menus = [

@@ -95,8 +95,7 @@ def settings(
 def _labels(name: str, labels: Iterable[str]) -> list[str]:
     listed = isinstance(labels, Iterable) and not isinstance(labels, str)
     texts = [str(label).strip() for label in labels] if listed else []
-    different = len({text.lower() for text in texts}) == len(texts)
-    if not listed or not different or not all(text and text.isprintable() for text in texts):
+    if not listed or len(set(texts)) < len(texts) or not all(text and text.isprintable() for text in texts):
         raise DataError(f"{name} must be a list of different one-line labels, but it is {labels!r}.")
     return texts
 
@@ -192,9 +191,8 @@ class Logger(BrowserWidget):
         with _WRITING:
             fresh = [_change(change) for change in message["changes"] if change["id"] not in self._applied]
             try:
-                self._store.apply(fresh)
+                rows = self._store.apply(fresh)
                 self._applied.update(done)
-                rows = self._store.rows()
             except (OSError, DataError) as error:
                 problem = str(error) if done else ""
                 done = []

@@ -67,8 +67,9 @@ class Scratch:
     def rows(self) -> list[Row]:
         return list(self._rows)
 
-    def apply(self, changes: list[Change]) -> None:
+    def apply(self, changes: list[Change]) -> list[Row]:
         self._rows = [row for row in changed(self._rows, changes) if row]
+        return self.rows()
 
 
 class LogFile:
@@ -82,14 +83,14 @@ class LogFile:
         headings, lines = self._table(self._bytes())
         return [self._row(headings, cells, number) for number, cells in lines.items()]
 
-    def apply(self, changes: list[Change]) -> None:
-        """Make all of these changes or none. Columns that the user added stay with their events."""
+    def apply(self, changes: list[Change]) -> list[Row]:
+        """Make all of these changes or none, and return the rows. The user's own columns stay with their events."""
         stored = self._bytes()
         headings, lines = self._table(stored)
         before = [self._row(headings, cells, number) for number, cells in lines.items()]
         after = changed(before, changes)
         if after == before:
-            return
+            return before
         if any(row and row.stream for row in after) and "stream" not in _names(headings):
             headings.append("stream")
 
@@ -103,6 +104,7 @@ class LogFile:
             self._write(stored, text.getvalue().encode())
         except OSError as error:
             raise DataError(f"Cannot write {self.path}: {error.strerror or error}. {_advice(error)}") from None
+        return [row for row in after if row]
 
     def _write(self, stored: bytes, wanted: bytes) -> None:
         if stored and wanted.startswith(stored):

@@ -169,7 +169,7 @@ def test_an_old_event_is_picked_and_moved_relabeled_or_deleted(lab, video):
     press(lab, "u", "u")
     assert lab.value(table) == [*expected, [4, "depart", "left"], [5, "major", ""]]
 
-    press(lab, "ArrowRight", "a", ".", "a")
+    press(lab, ".", "a", ".", "a")
     see(lab, "Missed a departure?")
 
 

@@ -59,7 +59,9 @@ def test_with_the_server_stopped_no_press_is_lost(chromium, video, tmp_path):
 
     # A video cannot be watched behind a dialog, so it stops.
     page.locator(".gl-logger input[type=file]").set_input_files(video)
-    page.locator(".gl-logger button:enabled", has_text="Play (Space)").wait_for()
+    page.wait_for_function(
+        "document.querySelector('video')?.currentTime > 0 && !document.querySelector('video').seeking"
+    )
     page.evaluate("() => { const film = document.querySelector('video'); film.loop = true; film.play() }")
     on_screen(page.get_by_text("Recording stopped: a dialog covered the video"))
     assert page.evaluate("document.querySelector('video').paused")
