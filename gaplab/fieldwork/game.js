@@ -201,7 +201,7 @@ function render({ model, el }) {
     const byTouch = matchMedia("(hover: none)").matches;
     const byKey = root.matches(":focus-within") ? "(Space)" : "(click here)";
     const how = byTouch ? "(tap)" : byKey;
-    const waiting = drive.mine ? "Driving up to the line…" : "Last car away";
+    const waiting = drive.mine ? "Driving up…" : "Last car away";
     const playing = drive.atLine ? `Pull out ${how}` : waiting;
     write(go, { ready: `Start ${how}`, paused: `Resume ${how}` }[phase] ?? playing);
     write(sound, audio ? "Sound: on" : "Sound: off");

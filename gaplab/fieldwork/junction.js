@@ -93,7 +93,7 @@ function drawLand(pen, beyond) {
     shape(pen, color, corners.map((angle) => [SIDE_X + 84 + radius * Math.cos(angle), STOP_Y + 34 + radius * Math.sin(angle)]));
   }
   // On a phone the sign is too small for its word.
-  if (readable(pen, 13) < 24) words(pen, "STOP", SIDE_X + 84, STOP_Y + 35, 13, "#fff");
+  if (readable(pen, 13) < 30) words(pen, "STOP", SIDE_X + 84, STOP_Y + 35, 13, "#fff");
   const size = readable(pen, 17);
   words(pen, "Simulated traffic", (beyond ? TWO_WAY_SHIFT : 0) + 24, HEIGHT - beyond - size, size, "#24401f", "left");
 }
@@ -197,7 +197,7 @@ export function drawJunction(canvas, { time, majors, far, minors, honk, marker }
   pen.restore();
   if (marker) {
     block(pen, "#ffcf24", SIDE_X - 2, LANE_Y - 56 - beyond, 4, 94 + beyond);
-    drawBubble(pen, "Major: nose at this line", SIDE_X, LANE_Y - 72 - beyond, "#ffcf24", "#1c1c1c", far ? 0.5 : 0.7);
+    drawBubble(pen, "Major: nose at this line", SIDE_X, LANE_Y - 72 - beyond, "#ffcf24", "#1c1c1c", 0.65);
   }
   if (far) {
     drawBubble(pen, "near (M) →", TWO_WAY_SHIFT + 16, LANE_Y + 78, "#fff", "#1c1c1c", 0);

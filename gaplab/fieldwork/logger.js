@@ -92,7 +92,8 @@ function alarmBox(recorder) {
     write(warning, text);
     write(answers.drop, `Delete ${plural(recorder.log.unfinished.length, "unfinished driver")} and resume`);
     for (const [name, answer] of Object.entries(answers)) answer.hidden = !offered.includes(name);
-    if (text && isNew && element.closest(".gl-panel:focus-within")) reveal(element);
+    // Scrolling during a recording would move the picture and the pads.
+    if (text && isNew && !recorder.clock.running && element.closest(".gl-panel:focus-within")) reveal(element);
   }
   return { element, update };
 }

@@ -32,10 +32,11 @@ def test_keys_are_logged_after_a_stray_click_or_a_restart_or_else_the_recording_
     page.locator(".jp-Cell").first.evaluate("cell => cell.focus({preventScroll: true})")
     press(lab, "m", "d", "d", "Escape")
     banner.wait_for(state="detached")
+    page.locator(".gl-logger").scroll_into_view_if_needed()
     click(lab, "Resume")
     page.evaluate("dispatchEvent(new Event('blur'))")
     on_screen(page.get_by_text("Recording stopped: the keyboard went to another window"))
-    page.get_by_role("button", name="OK").click()
+    page.get_by_role("button", name="OK (Esc)").click()
 
     page.locator(".jp-InputPrompt").nth(1).click()
     press(lab, "m")
