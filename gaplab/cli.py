@@ -88,6 +88,11 @@ def _parser() -> argparse.ArgumentParser:
     sub = command(_site, "site", "Write the lessons as linked HTML pages, for a course site or print.")
     sub.add_argument("-o", "--output", metavar="DIR", type=_path, default="gaplab-site", help="default: %(default)s")
     sub.add_argument("--lessons", metavar="DIR", type=_path, help="your own saved notebooks instead of gaplab's")
+    sub.add_argument(
+        "--live", action="store_true", help="make the explorers move; this RUNS the notebooks, those of --lessons too"
+    )
+    sub.add_argument("--only", metavar="NN", nargs="+", default=[], help="some lessons, such as 02 05, or workshop")
+    sub.add_argument("--figures", action="store_true", help="also write each figure as a PNG file, for slides")
     return parser
 
 
@@ -186,4 +191,9 @@ def _mark(options: argparse.Namespace) -> None:
 def _site(options: argparse.Namespace) -> None:
     from gaplab.course.site import write_site
 
-    print(f"Wrote the reading copy. Open {write_site(options.output, options.lessons)}")
+    if options.live and options.lessons:
+        print(f"--live runs the code of the notebooks in {options.lessons}, as Run All would.", flush=True)
+    index = write_site(options.output, options.lessons, live=options.live, only=options.only, figures=options.figures)
+    print(f"Wrote the {'live site' if options.live else 'reading copy'}. Open {index}")
+    if options.figures:
+        print(f"The figures are in {index.with_name('figures')}")

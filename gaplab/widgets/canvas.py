@@ -2,7 +2,8 @@
 
 import struct
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from io import BytesIO
 from typing import Any
 
@@ -11,6 +12,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.transforms import Bbox
 
 from gaplab.plots.style import SERIES
@@ -49,13 +51,12 @@ class Canvas:
 
     def png(self) -> bytes:
         """The picture as it stands."""
-        artists = [artist for ax in self._axes for artist in sorted(_data(ax), key=Artist.get_zorder)]
-        frames = [_frame(ax) for ax in self._axes]
+        frames = self.frames(), self.legends()
         if frames != self._frames:
-            self._draw_background(artists)
+            self._draw_background()
             self._frames = frames
         self._agg.restore_region(self._background)
-        for artist in artists:
+        for artist in self.artists():
             self.figure.draw_artist(artist)
         return _encoded(np.asarray(self._agg.buffer_rgba()))
 
@@ -67,15 +68,34 @@ class Canvas:
         self.figure.savefig(buffer, format=kind, dpi=2 * DPI, facecolor="white")
         return buffer.getvalue()
 
-    def _draw_background(self, artists: list[Artist]) -> None:
-        shown = [artist for artist in artists if artist.get_visible()]
+    def artists(self) -> list[Artist]:
+        """The data on the axes, in the order of drawing."""
+        return [artist for ax in self._axes for artist in sorted(_data(ax), key=Artist.get_zorder)]
+
+    def frames(self) -> list[tuple]:
+        """All that the background shows, apart from the legends."""
+        return [_frame(ax) for ax in self._axes]
+
+    def legends(self) -> list[Legend]:
+        return [legend for ax in self._axes if (legend := ax.get_legend())]
+
+    @contextmanager
+    def without_data(self) -> Iterator[None]:
+        """Hide the data for a while, which leaves the background."""
+        shown = [artist for artist in self.artists() if artist.get_visible()]
         for artist in shown:
             artist.set_visible(False)
+        try:
+            yield
+        finally:
+            for artist in shown:
+                artist.set_visible(True)
+
+    def _draw_background(self) -> None:
         self.figure.set_layout_engine("constrained")
-        self._agg.draw()
+        with self.without_data():
+            self._agg.draw()
         self._background = self._agg.copy_from_bbox(self.figure.bbox)
-        for artist in shown:
-            artist.set_visible(True)
 
 
 def _encoded(pixels: np.ndarray) -> bytes:
@@ -96,7 +116,6 @@ def _data(ax: Axes) -> list[Artist]:
 
 
 def _frame(ax: Axes) -> tuple:
-    """All that the background shows of one Axes: if this is unchanged, so is the background."""
     axes = [
         (
             axis.get_scale(),
@@ -107,4 +126,4 @@ def _frame(ax: Axes) -> tuple:
         for axis in (ax.xaxis, ax.yaxis)
         if ax.axison
     ]
-    return axes, [ax.get_title(side) for side in ("left", "center", "right")], ax.get_legend()
+    return axes, [ax.get_title(side) for side in ("left", "center", "right")]

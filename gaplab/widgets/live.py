@@ -13,7 +13,7 @@ from gaplab.errors import DataError, NotEstimable, require_choice
 from gaplab.observations.writing import write_new
 from gaplab.widgets.canvas import WIDTH_IN
 from gaplab.widgets.controls import Control
-from gaplab.widgets.view import Drawing, View
+from gaplab.widgets.view import Drawing, View, why_no_picture
 
 _PIXELS = round(WIDTH_IN * 100)
 _WIDTH = f"{_PIXELS}px"
@@ -82,8 +82,7 @@ class Explorer(widgets.VBox):
                 self.sentence = self._drawing.move(**values).sentence
                 self._png, self.error = self._drawing.png(), None
             except Exception as error:  # An error inside a callback is invisible unless shown here.
-                expected = isinstance(error, DataError | NotEstimable)
-                self.sentence = str(error) if expected else f"Something went wrong: {type(error).__name__}: {error}"
+                self.sentence = why_no_picture(error)
                 self._png, self.error = b"", error
             self._panel.value = self._html()
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
+from gaplab.errors import DataError, NotEstimable
 from gaplab.plots.style import origin_label
 from gaplab.widgets.canvas import Canvas
 from gaplab.widgets.controls import Control
@@ -63,3 +64,10 @@ class Drawing:
 
     def png(self) -> bytes:
         return self.canvas.png()
+
+
+def why_no_picture(error: Exception) -> str:
+    """The sentence for values at which a view raised this error."""
+    if isinstance(error, DataError | NotEstimable):
+        return str(error)
+    return f"Something went wrong: {type(error).__name__}: {error}"

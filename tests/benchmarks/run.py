@@ -1,14 +1,16 @@
 """Each speed target beside its baseline, in one run: python -m tests.benchmarks.run [name ...]
 
-It needs the dev extra and Chromium, and an otherwise idle machine.
+It needs the dev extra and Chromium, and an otherwise idle machine. Numbers narrow `site` to those lessons: site 02 05.
 """
 
 import os
 import platform
+import re
 import subprocess
 import sys
 import time
 import tracemalloc
+from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
@@ -17,14 +19,29 @@ import numpy as np
 from nbclient import NotebookClient
 
 import gaplab as gl
+from gaplab.course.assignments import assign
 from gaplab.course.launch import lessons as lesson_files
 from tests.benchmarks import plain
-from tests.benchmarks.latency import explorers
+from tests.benchmarks.latency import controls, explorers
+from tests.course import students
 
 DRIVERS = gl.Drivers(mean_s=6, sd_s=2)
 PEAK_MB = """
 import resource, sys
 print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
+"""
+
+TWO_REPORTS = """
+import time
+start = time.perf_counter()
+import gaplab as gl
+import gaplab.reporting.document
+print(time.perf_counter() - start)
+for number in (1, 2):
+    gaps = gl.simulate(major_vph=600, drivers=gl.Drivers(mean_s=6, sd_s=2), vehicles=500, seed=number).gaps
+    start = time.perf_counter()
+    gl.report(gaps, f"report-{number}.html", major_vph=600, minor_vph=150, progress=False)
+    print(time.perf_counter() - start)
 """
 
 
@@ -103,9 +120,57 @@ def imports():
     yield f"import gaplab: {ours_s:.2f} s against the whole stack's {stack_s:.2f} s ({ours_s / stack_s:.0%})"
 
 
+def command_s(*arguments):
+    """The seconds that a `gaplab` command takes, with Python's start."""
+    command = [sys.executable, "-m", "gaplab", *map(str, arguments)]
+    return timed(lambda: subprocess.run(command, check=True, stdout=subprocess.DEVNULL), repeats=1)[0]
+
+
+def site():
+    only = [word for word in sys.argv[1:] if word.isdigit()]
+    with TemporaryDirectory() as folder:
+        plain_site, live = Path(folder, "plain"), Path(folder, "live")
+        narrowed = ["--only", *only] if only else []
+        plain_s = command_s("site", "-o", plain_site, *narrowed)
+        live_s = command_s("site", "-o", live, "--live", *narrowed)
+        whole_mb = sum(path.stat().st_size for path in live.rglob("*") if path.is_file()) / 1e6
+        first_mb, page = max((_first_explorer_mb(page), page.stem) for page in live.glob("*.html"))
+    yield (
+        f"live site: {live_s:.0f} s against the reading copy's {plain_s:.1f} s; {whole_mb:.1f} MB; "
+        f"at most {first_mb:.2f} MB before the first explorer works ({page})"
+    )
+
+
+def _first_explorer_mb(page):
+    """The page, its font, every explorer's still and the first explorer's states, with no compression on the way."""
+    text = page.read_text(encoding="utf-8")
+    names = re.findall(r'(?:img src=|url\()"(assets/[^"]+)"', text) + re.findall(r'data-film="([^"]+)"', text)[:1]
+    return sum(path.stat().st_size for path in [page, *(page.parent / name for name in names)]) / 1e6
+
+
+def report():
+    with TemporaryDirectory() as folder:
+        printed = subprocess.check_output([sys.executable, "-c", TWO_REPORTS], cwd=folder, text=True)
+    imports_s, first_s, second_s = map(float, printed.split())
+    yield (
+        f"500 drivers: the first {first_s:.1f} s against the second's {second_s:.1f} s "
+        f"({first_s / second_s:.1f} times), after {imports_s:.1f} s of imports"
+    )
+
+
+def mark():
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "roster.csv").write_text("id\n" + "".join(f"s{number:03}\n" for number in range(60)))
+        assign(folder / "roster.csv", folder / "class", seed=1)
+        students.write_class(folder / "class", folder / "handed_in")
+        seconds = command_s("mark", folder / "handed_in", "--key", folder / "class", "-o", folder / "marks.csv")
+    yield f"sixty simulated submissions: {seconds:.1f} s with Python's start"
+
+
 if __name__ == "__main__":
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
-    for benchmark in (lessons, explorers, compare, simulator, scaling, imports):
+    for benchmark in (lessons, explorers, controls, site, compare, report, mark, simulator, scaling, imports):
         if benchmark.__name__ in (sys.argv[1:] or [benchmark.__name__]):
             for line in benchmark():
                 print(f"{benchmark.__name__:10} {line}", flush=True)

@@ -1,26 +1,112 @@
+import json
 import re
+from urllib.parse import unquote
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from gaplab.cli import main
 from gaplab.course.launch import lessons
+from gaplab.course.site.rehearsal import text_below
 
 
-def test_the_reading_copy_is_linked_and_needs_no_network(tmp_path):
-    assert main(["site", "-o", str(tmp_path)]) == 0
-    pages = {path.name: path.read_text(encoding="utf-8") for path in tmp_path.iterdir()}
-    assert set(pages) == {"index.html", *(f"{lesson.stem}.html" for lesson in lessons())}
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("site")
+    assert main(["site", "-o", str(folder), "--figures"]) == 0
+    return folder
+
+
+def pages_in(folder):
+    texts = {path.name: path.read_text(encoding="utf-8") for path in folder.glob("*.html")}
+    return {name: re.sub(r"(?s)<(script|style)>.*?</\1>", "", text) for name, text in texts.items()}
+
+
+def dead_links(folder):
+    pages, dead = pages_in(folder), []
     for name, page in pages.items():
-        assert set(re.findall(r'<a href="(?!https?:)([^"#]+)', page)) <= set(pages)
-        assert not re.search(r'src="(?!data:)|<link|alt=""', page)
-        assert name == "index.html" or "<img" in page
-        prose = re.sub(r"(?s)<(pre|code)\b.*?</\1>", "", page)
-        assert not re.search(r"\$|\\[a-z]{2,}|~~~", prose), name
+        for file, anchor in re.findall(r'<a href="(?!https?:)([^"#]*)#?([^"]*)', page):
+            target = unquote(file) or name
+            if not (folder / target).is_file() or (anchor and f'id="{anchor}"' not in pages[target]):
+                dead.append((name, file, anchor))
+    return dead
+
+
+def own_site(folder, cells, *flags):
+    (folder / "mine").mkdir(exist_ok=True)
+    nbformat.write(new_notebook(cells=cells), folder / "mine" / "my lesson.ipynb")
+    return main(["site", "-o", str(folder / "site"), "--lessons", str(folder / "mine"), *flags])
+
+
+def test_the_reading_copy_is_linked_and_needs_no_network(site):
+    pages = pages_in(site)
+    assert {"index.html", "manual-papers.html"} < set(pages)
+    assert dead_links(site) == []
+    for lesson in lessons():
+        page = pages[f"{lesson.stem}.html"]
+        assert not re.search(r'src="(?!data:)|<link[^>]*href="(?!data:)|alt=""', page)
+        assert "<img" in page
+        prose = re.sub(r"(?s)<(pre|code)\b.*?</\1>|<[^>]*>", "", page)
+        assert not re.search(r"\$|\\[a-z]{2,}|~~~", prose), lesson
         assert "Run this cell to get" not in page
+        assert (site / "notebooks" / lesson.name).read_bytes() == lesson.read_bytes()
     assert "In the workbook this picture has controls" in pages["00_start_here.html"]
     assert "<mfrac>" in pages["02_greenshields_and_raff.html"]
+    assert 'href="assets/field_sheet.html"' in pages["09_your_own_study.html"]
+
+
+def test_every_question_of_the_lessons_can_be_answered(site):
+    for lesson in lessons():
+        cells = nbformat.read(lesson, as_version=4).cells
+        code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
+        asked = re.findall(r'gl\.check\(\s*"([^"]+)', code) + [cell.metadata.get("prediction") for cell in cells]
+        page = (site / f"{lesson.stem}.html").read_text(encoding="utf-8")
+        assert set(re.findall(r'data-name="([^"]+)"', page)) == set(asked) - {None}
+
+
+def test_every_figure_is_written_with_a_readable_name(site):
+    for lesson in lessons():
+        files = list((site / "figures" / lesson.stem).iterdir())
+        assert len(files) == lesson.read_text(encoding="utf-8").count("iVBORw0KGgo")
+        assert all(re.fullmatch(r"\d\d(-\w+){2,}\.png", file.name) for file in files)
+        assert all(file.read_bytes().startswith(b"\x89PNG") for file in files)
+
+
+def test_only_some_lessons_leave_no_dead_link(tmp_path, capsys):
+    assert main(["site", "-o", str(tmp_path), "--only", "02", "77"]) == 1
+    assert "No lesson's name starts with '77'" in capsys.readouterr().err
+    assert main(["site", "-o", str(tmp_path), "--only", "02", "05"]) == 0
+    assert sorted(name[:2] for name in pages_in(tmp_path) if name[0].isdigit()) == ["02", "05"]
+    assert dead_links(tmp_path) == []
 
 
 def test_an_existing_page_is_left_alone(tmp_path, capsys):
     (tmp_path / "index.html").write_text("my course")
-    assert main(["site", "-o", str(tmp_path)]) == 1
+    assert main(["site", "-o", str(tmp_path), "--live"]) == 1
     assert [path.read_text() for path in tmp_path.iterdir()] == ["my course"]
     assert "Choose a new folder" in capsys.readouterr().err
+
+
+def test_a_lecturers_notebook_is_not_run_and_has_its_own_questions(tmp_path):
+    (tmp_path / "mine").mkdir()
+    exercise = {"answer": 6, "tolerance": 0, "hint": '"><b>Think'}
+    (tmp_path / "mine" / "gaplab_exercises.json").write_text(json.dumps({"mine": exercise}))
+    assert own_site(tmp_path, [new_code_cell("1 / 0\ngl.check('mine', x)")]) == 0
+    page = pages_in(tmp_path / "site")["my lesson.html"]
+    assert 'data-name="mine"' in page and "<b>Think" not in page
+
+
+@pytest.mark.slow
+def test_a_notebook_that_fails_is_named_and_no_page_is_written(tmp_path, capsys):
+    assert own_site(tmp_path, [new_code_cell("1 / 0")], "--live") == 1
+    said = capsys.readouterr()
+    assert "--live runs the code" in said.out and "my lesson stops with ZeroDivisionError" in said.err
+    assert pages_in(tmp_path / "site") == {}
+
+
+def test_the_questions_on_an_explorer_reach_to_the_next_heading():
+    texts = ["Before 1.", "Set 2.", "<details>Then 3.\n~~~python\n4\n~~~\n</details>\n\n## Next\n5"]
+    cells = [new_markdown_cell(text) for text in texts]
+    cells.insert(1, new_code_cell("explorer"))
+    assert re.findall(r"\d", text_below(cells, 1)) == ["2", "3"]

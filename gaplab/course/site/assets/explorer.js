@@ -1,0 +1,51 @@
+// Explorers: each shows the recorded state for its controls' positions.
+
+// A page that is opened from a folder may load scripts, but may not fetch.
+async function loadFilm(source) {
+  const script = Object.assign(document.createElement("script"), { src: source });
+  await new Promise((onload, onerror) => document.head.append(Object.assign(script, { onload, onerror })));
+  const bytes = Uint8Array.from(atob(script.packed), (letter) => letter.charCodeAt(0));
+  script.remove();
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
+}
+
+function play(figure, film) {
+  const controls = figure.querySelector("fieldset");
+  const picture = figure.querySelector(".picture");
+  // In a shadow root, one picture's ids cannot clash with another's.
+  const screen = picture.attachShadow({ mode: "open" });
+
+  function position(control) {
+    if (control.type === "checkbox") return control.checked ? 1 : 0;
+    return control.value;
+  }
+
+  function show() {
+    for (const slider of controls.querySelectorAll("[type=range]")) {
+      const text = JSON.parse(slider.dataset.texts)[slider.value];
+      slider.nextElementSibling.textContent = text;
+      slider.setAttribute("aria-valuetext", text);
+    }
+    const [sentence, pieces] = film.states[[...controls.elements].map(position).join()];
+    const said = pieces.length ? sentence : `No picture. ${sentence}`;
+    screen.innerHTML = `${figure.dataset.svg}${pieces.map((number) => film.pieces[number]).join("")}</svg>`;
+    picture.setAttribute("aria-label", `${figure.dataset.alt} ${said}`);
+    figure.querySelector("figcaption").textContent = said;
+  }
+
+  controls.addEventListener("input", show);
+  controls.disabled = false;
+  show();
+}
+
+// One after another, so that the first works soonest.
+(async () => {
+  for (const figure of document.querySelectorAll(".explorer")) {
+    try {
+      play(figure, await loadFilm(figure.dataset.film));
+    } catch {
+      const advice = " These controls did not load. Keep the folder “assets” beside this page, and use a recent browser.";
+      figure.querySelector("figcaption").append(advice);
+    }
+  }
+})();

@@ -1,0 +1,88 @@
+// Questions, switches and progress. All of it stays in this browser.
+
+const STORE = "gaplab-site";
+const VERDICTS = new Map([[true, "Right."], [false, "Not yet."], [null, "Not attempted yet."]]);
+let memory = { answers: {} };
+
+// A browser may refuse storage. Then answers last until the page is closed.
+function recall() {
+  try {
+    memory = { answers: {}, ...JSON.parse(localStorage.getItem(STORE)) };
+  } catch {}
+  return memory;
+}
+
+function remember(change) {
+  change(recall());
+  try {
+    localStorage.setItem(STORE, JSON.stringify(memory));
+  } catch {}
+  showProgress();
+}
+
+function showProgress() {
+  const { answers } = recall();
+  for (const label of document.querySelectorAll("[data-progress]")) {
+    const names = JSON.parse(label.dataset.progress);
+    const right = names.filter((name) => answers[name]?.correct).length;
+    label.textContent = names.length ? `Core questions: ${right} of ${names.length} right` : "";
+  }
+}
+
+// Shows the feedback on what the box holds, and returns whether that is right.
+function answer(form) {
+  const { correct, message } = judge(JSON.parse(form.dataset.exercise), form.elements.answer.value);
+  const verdict = Object.assign(document.createElement("b"), { textContent: VERDICTS.get(correct) });
+  form.querySelector("[role=status]").replaceChildren(verdict, ` ${message}`);
+  form.dataset.correct = correct;
+  return correct;
+}
+
+for (const form of document.querySelectorAll(".question")) {
+  const box = form.elements.answer;
+  box.value = recall().answers[form.dataset.name]?.text ?? "";
+  if (box.value) answer(form);
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    remember(({ answers }) => (answers[form.dataset.name] = { text: box.value, correct: answer(form) }));
+  });
+}
+
+for (const prediction of document.querySelectorAll(".prediction")) {
+  const { name } = prediction.dataset;
+  const exercise = JSON.parse(prediction.dataset.exercise);
+  const plain = (words) => words.trim().toLowerCase();
+  for (const summary of prediction.querySelectorAll("summary")) {
+    const text = summary.textContent;
+    const correct = plain(text) === plain(exercise.answer);
+    summary.parentElement.dataset.correct = correct;
+    summary.parentElement.open = recall().answers[name]?.text === text;
+    summary.addEventListener("click", () => {
+      remember(({ answers }) => {
+        // Reading the other replies does not undo a right answer.
+        if (!answers[name]?.correct) answers[name] = { text, correct };
+      });
+    });
+  }
+}
+
+function setFolds(selector, open) {
+  for (const fold of document.querySelectorAll(selector)) fold.open = open;
+}
+
+const python = document.getElementById("python");
+if (python) {
+  python.checked = recall().python ?? python.checked;
+  setFolds(".code", python.checked);
+  python.addEventListener("change", () => {
+    setFolds(".code", python.checked);
+    remember((stored) => (stored.python = python.checked));
+  });
+}
+document.getElementById("unfold")?.addEventListener("change", ({ target }) => {
+  setFolds("main details:not(.code)", target.checked);
+});
+document.getElementById("forget")?.addEventListener("click", () => {
+  if (confirm("Forget all your answers in this browser?")) remember((stored) => (stored.answers = {}));
+});
+addEventListener("pageshow", showProgress);

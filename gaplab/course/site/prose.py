@@ -1,0 +1,67 @@
+"""Markdown as HTML, with formulas that browsers draw by themselves and links that lead somewhere."""
+
+import re
+from collections.abc import Container
+from html import unescape
+from typing import Any
+from urllib.parse import quote, unquote
+
+from latex2mathml.converter import convert
+from markupsafe import Markup
+from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
+
+_LOCAL_LINK = re.compile(r'(?s)<a href="([^":#]+)(#[^"]*)?"[^>]*>(.*?)</a>')
+
+
+class _Renderer(IPythonRenderer):
+    """Formulas become MathML, since MathJax would come from the internet."""
+
+    def inline_math(self, body: str) -> str:
+        return convert(body)
+
+    def block_math(self, body: str) -> str:
+        return f'<span class="formula">{convert(body, display="block")}</span>'
+
+    def heading(self, text: str, level: int, **attrs: Any) -> str:
+        return f'<h{level} id="{slug(Markup(text).striptags())}">{text}</h{level}>\n'
+
+
+def html(markdown: str) -> Markup:
+    text = MarkdownWithMath(renderer=_Renderer(escape=False)).render(markdown)
+    return Markup(text.replace("<table>", '<div class="wide"><table>').replace("</table>", "</table></div>"))
+
+
+def slug(title: str) -> str:
+    """A heading's anchor, as GitHub makes it."""
+    return re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-")
+
+
+def headings(page: str) -> list[tuple[str, Markup]]:
+    """The anchor and the words of each second-level heading."""
+    return [(anchor, Markup(words)) for anchor, words in re.findall(r'<h2 id="([^"]*)">(.*?)</h2>', page)]
+
+
+def linked_pages(page: str) -> set[str]:
+    """The names on the site of the files that a page links to."""
+    return {_site_name(path) for path, _, _ in _LOCAL_LINK.findall(page)}
+
+
+def relinked(page: str, names: Container[str]) -> str:
+    """Point links to notebooks and to the manual at their pages. One to a page that is not there becomes its words."""
+
+    def mended(link: re.Match[str]) -> str:
+        path, anchor, words = link.groups("")
+        if " download" in link[0]:
+            return link[0]
+        if _site_name(path) in names:
+            return f'<a href="{quote(_site_name(path))}{anchor.lower()}">{words}</a>'
+        return words if path.endswith((".ipynb", ".md")) or path.startswith("../") else link[0]
+
+    return _LOCAL_LINK.sub(mended, page)
+
+
+def _site_name(path: str) -> str:
+    name = unquote(unescape(path)).rpartition("/")[2]
+    if name.endswith(".md"):
+        return f"manual-{name.removesuffix('.md')}.html"
+    return re.sub(r"\.ipynb$", ".html", name)

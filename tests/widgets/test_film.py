@@ -1,0 +1,73 @@
+import math
+import re
+from xml.etree import ElementTree
+
+import pytest
+
+import gaplab as gl
+from gaplab.plots import style
+from gaplab.widgets.coarse import coarser
+from gaplab.widgets.controls import choice, slider, steps, tick
+from gaplab.widgets.film import record
+from gaplab.widgets.view import View
+
+CONTROLS = {
+    "flow": slider("Flow (veh/h)", 100, 2000, 50, 600),
+    "error": slider("Error (s)", -1, 1, 0.1, 0),
+    "study": slider("Study", 1, 30, 1, 1),
+    "share": steps("Factor", [("1/8", 0.125), ("1/4", 0.25), ("1/2", 0.5), ("1", 1)], 1),
+    "rule": choice("Rule", "abc"),
+}
+BIG = View(print, CONTROLS, alt="", origin="")
+
+
+def kept(text, most_states=1):
+    return {name: control.values for name, control in coarser(BIG, text, most_states).controls.items()}
+
+
+def test_every_named_value_survives_with_the_start_and_the_ends():
+    text = "7. Set 1,250 veh/h and \N{MINUS SIGN}0.3 s, then 0.50. Is it 700 ft? Try studies 2 to 5, with 1/2."
+    assert kept(text) == {
+        "flow": (100, 600, 1250, 2000),
+        "error": (-1, -0.3, 0, 0.5, 1),
+        "study": (1, 2, 3, 4, 5, 30),
+        "share": (0.125, 0.5, 1),
+        "rule": ("a", "b", "c"),
+    }
+
+
+def test_the_budget_is_used_and_kept_and_goes_first_to_a_named_best_fit():
+    values = kept("The best is 1,340 veh/h.", 1000)
+    assert 750 < math.prod(map(len, values.values())) <= 1000
+    assert 1350 in values["flow"]
+    assert coarser(BIG, "", 10**6).controls == CONTROLS
+
+
+def line(ax, n, logarithm):
+    if n == 3:
+        raise gl.NotEstimable("Three is too few.")
+    ax.plot([1, 2], [1, n], label="<b>Line</b>")
+    ax.set_yscale("log" if logarithm else "linear")
+    style.frame(ax, "x", x=(1, 2), y=(1, 5 if n % 2 else 50_000))
+    style.legend(ax)
+    return f"It rises to {n}, {logarithm}."
+
+
+def picture(film, key):
+    return "".join(film.pieces[number] for number in film.states[key][1])
+
+
+def test_each_state_has_its_own_sentence_and_picture_whatever_came_before():
+    controls = {"n": slider("n", 1, 5, 1, 2), "logarithm": tick("Log")}
+    film = record(View(line, controls, alt="", origin="simulated"))
+    assert len(film.states) == 10
+    assert film.start()[0] == "It rises to 2, False."
+    assert film.states["4,1"][0] == "It rises to 5, True."
+    assert film.states["2,0"] == ("Three is too few.", [])
+
+    alone = record(View(line, {"n": steps("n", [5], 5), "logarithm": tick("Log")}, alt="", origin="simulated"))
+    shapes = [re.findall(r' d="([^"]*)"', each) for each in (picture(film, "4,0"), picture(alone, "0,0"))]
+    numbers, expected = ([float(number) for number in re.findall(r"[\d.]+", " ".join(each))] for each in shapes)
+    assert numbers == pytest.approx(expected, abs=1)
+    words = list(ElementTree.fromstring(f'<svg xmlns:xlink="x">{picture(film, "4,0")}</svg>').itertext())
+    assert "<b>Line</b>" in words and "Simulated data" in words
