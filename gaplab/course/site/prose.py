@@ -17,13 +17,17 @@ class _Renderer(IPythonRenderer):
     """Formulas become MathML, since MathJax would come from the internet."""
 
     def inline_math(self, body: str) -> str:
-        return convert(body)
+        return _mathml(body, "inline")
 
     def block_math(self, body: str) -> str:
-        return f'<span class="formula">{convert(body, display="block")}</span>'
+        return f'<span class="formula">{_mathml(body, "block")}</span>'
 
     def heading(self, text: str, level: int, **attrs: Any) -> str:
         return f'<h{level} id="{slug(Markup(text).striptags())}">{text}</h{level}>\n'
+
+
+def _mathml(latex: str, display: str) -> str:
+    return re.sub(r"<mi>(?=(ln|log|exp)<)", '<mi class="function">', convert(latex, display=display))
 
 
 def html(markdown: str) -> Markup:
