@@ -28,7 +28,11 @@ def normalized(events: pd.DataFrame) -> pd.DataFrame:
         if unnamed[minor].all():
             log = log.drop(columns="driver")
         else:
-            faults += bad_cells(events, "driver", minor & unnamed, "filled in for every minor vehicle, or for none")
+            # One recording may have ids while another has none.
+            expected = (minor & ~unnamed).groupby(_recording_numbers(log)).transform("any")
+            faults += bad_cells(
+                events, "driver", minor & unnamed & expected, "filled in for every minor vehicle, or for none"
+            )
     recordings = len(labels_in(log, "recording"))
     if recordings > MOST_RECORDINGS:
         raise DataError(
@@ -53,6 +57,11 @@ def normalized(events: pd.DataFrame) -> pd.DataFrame:
 def recordings_in(log: pd.DataFrame) -> list[pd.DataFrame]:
     """The rows of each recording. Each has a clock of its own."""
     return [rows for _, rows in log.groupby(_recording_numbers(log))]
+
+
+def has_ids(recording: pd.DataFrame) -> bool:
+    """Whether a recording of a normalized log names its drivers."""
+    return "driver" in recording and not is_blank(recording["driver"][recording["event"].isin(MINOR_EVENTS)]).any()
 
 
 def labels_in(rows: pd.DataFrame, column: str) -> list:

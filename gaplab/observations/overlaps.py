@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gaplab.observations.eventlog import is_blank, labels_in, moment
+from gaplab.observations.eventlog import has_ids, is_blank, labels_in, moment
 from gaplab.observations.finding import Finding
 from gaplab.observations.pairing import has_lanes, lanes_of
 from gaplab.observations.recording import Recording
@@ -34,7 +34,7 @@ def doubts(recordings: list[Recording], decisions: pd.DataFrame) -> list[Doubt]:
         drivers = recording.drivers[["arrive", "depart"]]
         drivers = drivers.assign(longest_s=longest_s.reindex(drivers.index).to_numpy())
         for _, alike in drivers.groupby(_alike(recording)):
-            overlap = [] if "driver" in recording.log else _overlap(recording, alike, ample_s)
+            overlap = [] if has_ids(recording.log) else _overlap(recording, alike, ample_s)
             found += overlap
             if not any(doubt.finding.serious for doubt in overlap):
                 found += _never_left(recording, alike, accepted_s.min(), ample_s)

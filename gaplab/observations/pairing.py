@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gaplab.errors import DataError
-from gaplab.observations.eventlog import MINOR_EVENTS, is_blank, moment
+from gaplab.observations.eventlog import MINOR_EVENTS, has_ids, is_blank, moment
 
 _MOST_LANES = 12
 
@@ -15,7 +15,7 @@ _MOST_LANES = 12
 def minor_events(recording: pd.DataFrame, first_id: int = 1) -> pd.DataFrame:
     """The minor vehicles' events, each with its driver. Without ids, first in is first out."""
     minor = recording[recording["event"].isin(MINOR_EVENTS)]
-    if "driver" in minor:
+    if has_ids(minor):
         return minor.assign(driver=_whole(minor["driver"]))
     return minor.assign(driver=_first_in_first_out(minor, first_id))
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gaplab.observations.eventlog import MINOR_EVENTS, is_blank, labels_in, recordings_in
+from gaplab.observations.eventlog import MINOR_EVENTS, has_ids, is_blank, labels_in, recordings_in
 from gaplab.observations.pairing import minor_events, paired, refuse_overtaken
 from gaplab.observations.yielding import Streams, YieldsTo, rules_for, watched_by
 
@@ -46,7 +46,7 @@ def taken_apart(log: pd.DataFrame, yields_to: YieldsTo) -> list[Recording]:
         if ids_repeat:
             minor["driver"] = f"{rows['recording'].iloc[0]}/" + minor["driver"].astype(str)
         drivers = paired(minor)
-        if "driver" in log:  # without ids, the driver left over is not the one at fault, which the audit finds
+        if has_ids(rows):  # without ids, the driver left over is not the one at fault, which the audit finds
             refuse_overtaken(minor, drivers)
         if "stream" in log and not drivers_have_streams:
             drivers = drivers.drop(columns="stream")
@@ -57,5 +57,7 @@ def taken_apart(log: pd.DataFrame, yields_to: YieldsTo) -> list[Recording]:
 def _ids_repeat(log: pd.DataFrame) -> bool:
     if "driver" not in log or "recording" not in log:
         return False
+    if not has_ids(log):  # Some recordings have ids, which may be those that the others will be given.
+        return True
     arrivals = log[log["event"] == "arrive"]
     return bool(arrivals.drop_duplicates(["recording", "driver"])["driver"].duplicated().any())

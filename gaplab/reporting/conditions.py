@@ -25,6 +25,7 @@ class Place:
 
     def __post_init__(self) -> None:
         require_choice("facility", self.facility, FACILITIES)
+        require_choice("t_junction", self.t_junction, (True, False))
         require_share("heavy_share", self.heavy_share)
         require_number("period_h", self.period_h)
         hcm_headways("left", lanes=self.lanes, grade_percent=self.grade_percent)

@@ -84,3 +84,11 @@ def test_a_likely_missing_departure_is_pointed_out():
 def test_faulty_logs_are_named(text, words):
     with pytest.raises(gl.DataError, match=words):
         gl.from_events(log(text))
+
+
+def test_one_recording_may_have_ids_while_another_has_none():
+    named = gl.load("stop_sign_events")[["time_s", "event", "driver"]].assign(recording="a")
+    unnamed = gl.load("twelve_drivers_events")[["time_s", "event"]].assign(recording="b")
+    both = gl.from_events(pd.concat([named, unnamed]))
+    assert both["size_s"].tolist() == [size for log in (named, unnamed) for size in gl.from_events(log)["size_s"]]
+    assert both["driver"].nunique() == 512
