@@ -1,4 +1,4 @@
-"""Figures with controls, and the widgets that record key presses. Each is one line in a notebook."""
+"""Figures with controls, the widgets that record key presses, and a file chooser. Each is one line in a notebook."""
 
 import functools
 import inspect
@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from gaplab.fieldwork import be_the_driver, logger, practice
+from gaplab.fieldwork.chooser import choose_file
 from gaplab.lessons import all_views
 from gaplab.widgets.live import Explorer
 from gaplab.widgets.sheet import field_sheet
@@ -36,5 +37,5 @@ def _live(make_view: Callable[..., View]) -> Callable[..., Explorer]:
 
 _EXPLORERS = {name: _live(make_view) for name, make_view in all_views().items()}
 globals().update(_EXPLORERS)
-__all__ = ["be_the_driver", "field_sheet", "logger", "practice"]
+__all__ = ["be_the_driver", "choose_file", "field_sheet", "logger", "practice"]
 __all__ += sorted(_EXPLORERS)

@@ -7,10 +7,11 @@ WIDGETS = ["import gaplab as gl", "gl.explore.raff()", "gl.explore.field_sheet()
 
 
 def see_stills(lab):
-    """The explorer and the logger are described pictures, and all three widgets say how to get them back."""
+    """The explorer and the logger are described pictures, and both say how to get them back."""
     page = lab.page
-    page.get_by_text("from an earlier run").nth(2).wait_for()
+    page.get_by_text("from an earlier run").nth(1).wait_for()
     page.wait_for_function("[...document.querySelectorAll('.jp-OutputArea img[alt]')].filter(i => i.naturalWidth)[1]")
+    page.get_by_text("Download the field sheet").wait_for()
     assert page.get_by_text("model not found").count() == 0
 
 

@@ -1,0 +1,150 @@
+"""The file chooser, driven by the messages that its panel sends."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import gaplab as gl
+from tests.reading.test_misread_files import CASES
+
+FOLDER = Path(__file__).parents[1] / "cases"
+# No answer can mend a mistyped cell.
+FAULTY = {"typos.csv": "line 9", "events-bad-time.csv": "line 8"}
+FILES = [path for name in ("files", "misread") for path in sorted((FOLDER / name).iterdir()) if path.name not in FAULTY]
+ARGUMENTS = {name: case[0] for name, case in CASES.items()} | {
+    "events-frames.csv": {"fps": 30},
+    "coded-1-2.csv": {"accepted": 1},
+    "ticks.csv": {"accepted": "x"},
+    "no-headings.csv": {"columns": {"column 1": "size_s", "column 2": "entered"}},
+}
+CODED = b"Gap (s),Decision\n2.5,2\n7.1,1\n3.5,0\n"
+
+
+def send(chooser, do, *buffers, **message):
+    chooser._receive(None, {"do": do, **message}, list(buffers))
+    return chooser._shown
+
+
+def picked(path):
+    chooser = gl.explore.choose_file(path.parent)
+    send(chooser, "pick", name=path.name)
+    return chooser
+
+
+def answer(chooser, number, label):
+    asked = chooser._shown["questions"][number]
+    return send(chooser, "answer", number=number, text=asked["text"], chosen=asked["labels"].index(label))
+
+
+def answer_as_meant(chooser, meant):
+    """Choose, in each drop-down, the option that agrees with the arguments that the file needs."""
+    while open_ones := [(number, asked) for number, asked in enumerate(chooser._asked) if asked.chosen is None]:
+        number, asked = open_ones[0]
+        wanted = meant[asked.question.argument]
+        fitting = [
+            label
+            for label, value in asked.options
+            if value == wanted or (isinstance(value, dict) and value.items() <= wanted.items())
+        ]
+        # A question with one option, such as "spare columns", leaves no choice.
+        (label,) = fitting[:1] or [label for label, _ in asked.options]
+        answer(chooser, number, label)
+
+
+def pasted(chooser):
+    names = {"gl": gl}
+    exec(chooser.code, names)
+    return names
+
+
+@pytest.mark.filterwarnings("ignore:Drivers reach the line")
+@pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)
+def test_drop_downs_alone_lead_to_the_table_and_the_code_gives_it_again(path):
+    meant = ARGUMENTS.get(path.name, {})
+    chooser = picked(path)
+    assert len(chooser._shown["rows"]) > 2
+    answer_as_meant(chooser, meant)
+    expected = gl.read(path, **meant)
+    columns = [name for name in ("driver", "size_s", "accepted", "entered", "count") if name in expected]
+    pd.testing.assert_frame_equal(chooser.gaps[columns], expected[columns])
+    pd.testing.assert_frame_equal(pasted(chooser)["gaps"], chooser.gaps)
+
+
+@pytest.mark.parametrize("name", FAULTY)
+def test_a_mistyped_cell_is_named_and_gives_no_table(name):
+    chooser = picked(FOLDER / "files" / name)
+    assert FAULTY[name] in chooser._shown["fault"] and chooser.code == ""
+    with pytest.raises(gl.DataError, match="no table yet"):
+        _ = chooser.gaps
+
+
+def test_the_audit_is_shown():
+    findings = picked(FOLDER / "misread" / "extra-arrival.csv")._shown["findings"]
+    assert (findings[0]["kind"], findings[0]["serious"]) == ("out of step", True)
+
+
+def test_a_log_with_streams_gives_what_a_report_needs():
+    conflicts = {"right": ["near"], "left": ["near", "far"]}
+    chooser = picked(FOLDER / "streams" / "events.csv")
+    for number, asked in enumerate(chooser._shown["questions"]):
+        answer(chooser, number, "near" if "'right'" in asked["text"] else asked["labels"][-1])
+    names = pasted(chooser)
+    assert {turn: set(streams) for turn, streams in names["yields_to"].items()} == {
+        turn: set(streams) for turn, streams in conflicts.items()
+    }
+    assert gl.from_events(names["events"], yields_to=conflicts)["size_s"].equals(chooser.gaps["size_s"])
+
+
+def test_changing_an_answer_forgets_what_followed_from_it(tmp_path):
+    with pd.ExcelWriter(tmp_path / "two.xlsx") as book:
+        pd.DataFrame({"Gap (s)": [2.5, 7.1], "Decision": [2, 1]}).to_excel(book, sheet_name="am", index=False)
+        pd.DataFrame({"Gap (s)": [3.5, 9.1], "Accepted": ["no", "yes"]}).to_excel(book, sheet_name="pm", index=False)
+    chooser = picked(tmp_path / "two.xlsx")
+    answer(chooser, 0, "am")
+    stale = answer(chooser, 1, "1")["questions"][1]
+    assert chooser.code.endswith("sheet='am', accepted=1)")
+    shown = answer(chooser, 0, "pm")
+    assert len(shown["questions"]) == 1 and shown["rows"][2][1] == "3.5"
+    send(chooser, "answer", number=1, text=stale["text"], chosen=0)
+    assert chooser.code.endswith("sheet='pm')") and chooser.gaps["size_s"].tolist() == [3.5, 9.1]
+
+
+def test_an_upload_overwrites_nothing_and_stays_in_the_folder(tmp_path):
+    folder = tmp_path / "book"
+    folder.mkdir()
+    (folder / "site.csv").write_text("mine")
+    chooser = gl.explore.choose_file(folder)
+    shown = send(chooser, "upload", memoryview(CODED), name="../site.csv")
+    assert shown["name"] == "site-2.csv" and "site.csv already exists" in shown["notice"]
+    assert "not uploaded" in send(chooser, "upload", b"x", name="film.mp4")["notice"]
+    files = {path.name: path.read_bytes() for path in tmp_path.rglob("*.*")}
+    assert files == {"site.csv": b"mine", "site-2.csv": CODED}
+
+
+def test_quotes_in_names_and_headings_stay_text_in_the_code(tmp_path):
+    path = tmp_path / "Zoe's site.csv"
+    path.write_text("it's'); 1/0 #,Accepted?\n2.5,no\n7.1,yes\n")
+    chooser = picked(path)
+    answer_as_meant(chooser, {"columns": {"it's'); 1/0 #": "size_s"}})
+    assert pasted(chooser)["gaps"]["size_s"].tolist() == [2.5, 7.1]
+
+
+def test_looking_again_sees_corrected_new_and_deleted_files(tmp_path):
+    path = tmp_path / "site.csv"
+    path.write_text("")
+    chooser = picked(path)
+    assert chooser._shown["fault"]
+    path.write_text("Gap (s),Accepted\n2.5,no\n7.1,yes\n")
+    send(chooser, "again")
+    assert len(chooser.gaps) == 2
+    path.rename(tmp_path / "other.csv")
+    shown = send(chooser, "again")
+    assert shown["files"] == ["other.csv"] and "no longer" in shown["notice"] and chooser.code == ""
+
+
+def test_it_leaves_a_described_picture_and_refuses_a_missing_folder(tmp_path):
+    data, metadata = gl.explore.choose_file(tmp_path)._repr_mimebundle_()
+    assert data["image/png"] and "chooser" in metadata["image/png"]["alt"]
+    with pytest.raises(gl.DataError, match="not a folder"):
+        gl.explore.choose_file(tmp_path / "nowhere")
