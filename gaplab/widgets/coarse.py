@@ -16,7 +16,7 @@ _LIST_MARK = re.compile(r"(?m)^\s*\d+\. ")
 def coarser(view: View, text: str, most_states: int) -> View:
     """The view with at most this many states, or with as few as keep every value that `text` names.
 
-    Drop-downs and check boxes stay whole, and a slider keeps its start and its ends.
+    Drop-downs, check boxes and short counters stay whole, and any other slider keeps its start and its ends.
     """
     text = _LIST_MARK.sub("", text).replace("\N{MINUS SIGN}", "-")
     kept = {name: _needed(control, text) for name, control in view.controls.items()}
@@ -34,13 +34,11 @@ def coarser(view: View, text: str, most_states: int) -> View:
 def _needed(control: Control, text: str) -> set[int]:
     """The positions that must stay."""
     every = range(len(control.values))
-    if not control.slides:
+    # A question may ask for "all five studies".
+    counts = control.step == 1 and not _unit(control) and len(every) <= 10
+    if counts or not control.slides:
         return set(every)
     numbers = _numbers(control, text)
-    if control.step == 1 and not _unit(control):
-        # "Studies 2 to 5" names 3 and 4 too.
-        for first, last in re.findall(r"(?<![\d.])(\d) to (\d0?)\b(?![.,]\d)", text):
-            numbers += range(int(first), int(last))
     needed = {every[0], every[-1], control.values.index(control.start)}
     for place, (value, shown) in enumerate(zip(control.values, control.texts, strict=True)):
         in_words = shown != str(value) and re.search(rf"(?i)(?<![\w.]){re.escape(shown)}(?!\w|\.\d)", text)

@@ -1,5 +1,6 @@
 """A view: a function that draws, and its controls. It can be drawn for any values with no widgets."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
@@ -39,6 +40,9 @@ class View:
 
     def __call__(self, *axes: Axes, **values: Any) -> str:
         return self.function(*axes, **values)
+
+    def count_states(self) -> int:
+        return math.prod(len(control.values) for control in self.controls.values())
 
     def draw(self, **values: Any) -> "Drawing":
         """A new drawing at these values, with the other controls at their start."""

@@ -32,7 +32,7 @@ def test_the_workshop_page_works_with_no_code_and_no_internet(chromium, tmp_path
         sentence = explorers.first.get_by_role("status")
         explorers.first.locator(".noUi-handle").press("ArrowRight")
         sentence.get_by_text("4.1 s").wait_for()
-        page.locator(".gl-game .gl-go").click()
+        page.get_by_role("button", name="Start (click here)").click()
         page.locator(".gl-game[data-phase=at-line]").wait_for()
 
         first_kernel = kernel_address(page, server)

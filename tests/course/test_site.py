@@ -8,7 +8,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from gaplab.cli import main
 from gaplab.course.launch import lessons
-from gaplab.course.site.rehearsal import text_below
+from gaplab.course.site.rehearsal import questions_on
 
 
 @pytest.fixture(scope="module")
@@ -106,7 +106,7 @@ def test_a_notebook_that_fails_is_named_and_no_page_is_written(tmp_path, capsys)
 
 
 def test_the_questions_on_an_explorer_reach_to_the_next_heading():
-    texts = ["Before 1.", "Set 2.", "<details>Then 3.\n~~~python\n4\n~~~\n</details>\n\n## Next\n5"]
+    texts = ["Before 0.\n\n**Try:** 1.", "Set 2.", "<details>Then 3.\n~~~python\n4\n~~~\n</details>\n\n## Next\n5"]
     cells = [new_markdown_cell(text) for text in texts]
     cells.insert(1, new_code_cell("explorer"))
-    assert re.findall(r"\d", text_below(cells, 1)) == ["2", "3"]
+    assert re.findall(r"\d", questions_on(cells, 1)) == ["1", "2", "3"]

@@ -14,7 +14,7 @@ from gaplab.widgets.view import View
 CONTROLS = {
     "flow": slider("Flow (veh/h)", 100, 2000, 50, 600),
     "error": slider("Error (s)", -1, 1, 0.1, 0),
-    "study": slider("Study", 1, 30, 1, 1),
+    "study": slider("Study", 1, 5, 1, 1),
     "share": steps("Factor", [("1/8", 0.125), ("1/4", 0.25), ("1/2", 0.5), ("1", 1)], 1),
     "rule": choice("Rule", "abc"),
 }
@@ -26,11 +26,11 @@ def kept(text, most_states=1):
 
 
 def test_every_named_value_survives_with_the_start_and_the_ends():
-    text = "7. Set 1,250 veh/h and \N{MINUS SIGN}0.3 s, then 0.50. Is it 700 ft? Try studies 2 to 5, with 1/2."
+    text = "7. Set 1,250 veh/h and \N{MINUS SIGN}0.3 s, then 0.50. Is it 700 ft? Try every study, with 1/2."
     assert kept(text) == {
         "flow": (100, 600, 1250, 2000),
         "error": (-1, -0.3, 0, 0.5, 1),
-        "study": (1, 2, 3, 4, 5, 30),
+        "study": (1, 2, 3, 4, 5),
         "share": (0.125, 0.5, 1),
         "rule": ("a", "b", "c"),
     }

@@ -25,9 +25,12 @@ from gaplab.fieldwork.standalone import fragment
 from gaplab.widgets.coarse import coarser
 from gaplab.widgets.film import record
 from gaplab.widgets.live import Explorer
+from gaplab.widgets.view import View
 
 # For each explorer. A slow view simulates for every state.
 MOST_STATES, MOST_SLOW_STATES = 700, 120
+# Even steps are worth something, so a view is recorded whole up to this many times its budget.
+_LEEWAY = 2.5
 # A page's first explorer should work soon, even on a poor connection.
 _MOST_FIRST_BYTES = 900_000
 _MOST_PROCESSES = 4
@@ -65,11 +68,12 @@ def rehearse(notebooks: dict[str, list[NotebookNode]], home: Path | None) -> dic
     return {name: job.result() for name, job in jobs.items()}
 
 
-def text_below(cells: list[NotebookNode], place: int) -> str:
-    """The questions and folds from a cell to the next heading."""
+def questions_on(cells: list[NotebookNode], place: int) -> str:
+    """The text from a cell to the next heading, folds included, and a line with "Try:" just above the cell."""
+    task = re.findall(r"(?m)^\*\*Try:.*", cells[place - 1].source) if place else []
     prose = "\n\n".join(cell.source for cell in cells[place + 1 :] if cell.cell_type == "markdown")
     prose = re.sub(r"(?s)~~~.*?~~~|\]\([^)]*\)", "", prose)
-    return re.split(r"(?m)^#{1,6} ", prose)[0]
+    return "\n".join([*task, re.split(r"(?m)^#{1,6} ", prose)[0]])
 
 
 def _prepare(cells_run: Any) -> None:
@@ -98,7 +102,7 @@ def _run(name: str, cells: list[NotebookNode], home: Path | None, budgets: tuple
                     "Mend it, or leave that notebook out with --only."
                 )
             first = not any(earlier.explorers for earlier in shown.values())
-            shown[place] = _recorded(widgets, text_below(cells, place), budgets, first)
+            shown[place] = _recorded(widgets, questions_on(cells, place), budgets, first)
             used = [shell.user_ns.get(variable) for variable in re.findall(r"(\w+)\.", cell.source)]
             shown[place].reads_play = not widgets and any(isinstance(each, Game | Drill) for each in used)
             with _cells_run.get_lock():
@@ -108,16 +112,20 @@ def _run(name: str, cells: list[NotebookNode], home: Path | None, budgets: tuple
 
 def _recorded(widgets: list[Any], questions: str, budgets: tuple[int, int], first: bool) -> Shown:
     shown = Shown()
-    most, most_if_slow = budgets
     for widget in widgets:
         if isinstance(widget, Explorer):
-            view = widget._view
-            film = record(coarser(view, questions, most_if_slow if view.slow else most))
-            explorer = player(film, view)
-            if first and len(explorer.packed) > _MOST_FIRST_BYTES:
-                fewer = len(film.states) * _MOST_FIRST_BYTES // len(explorer.packed)
-                explorer = player(record(coarser(view, questions, fewer)), view)
-            shown.explorers.append(explorer)
+            shown.explorers.append(_player(widget._view, questions, budgets, first))
         else:
             shown.games.append(fragment(widget))
     return shown
+
+
+def _player(view: View, questions: str, budgets: tuple[int, int], first: bool) -> Player:
+    most, most_if_slow = budgets
+    budget = most_if_slow if view.slow else most
+    kept = view if view.count_states() <= _LEEWAY * budget else coarser(view, questions, budget)
+    made = player(record(kept), view)
+    if first and len(made.packed) > _MOST_FIRST_BYTES:
+        fewer = kept.count_states() * _MOST_FIRST_BYTES // len(made.packed)
+        made = player(record(coarser(view, questions, fewer)), view)
+    return made
