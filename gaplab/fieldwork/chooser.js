@@ -52,8 +52,8 @@ function render({ model, el }) {
   const upload = button("Upload…", () => input.click());
   const again = button("Look again", () => send({ do: "again" }));
   const panel = box("gl-chooser mathjax_ignore tex2jax_ignore", box("gl-pick", files, upload, again, input), notice, body);
-  // Otherwise JupyterLab takes a letter typed in a drop-down as a command.
-  panel.dataset.lmSuppressShortcuts = "true";
+  // Otherwise JupyterLab takes a letter typed in a drop-down as a command. It heeds only the focused element's mark.
+  panel.addEventListener("focusin", ({ target }) => (target.dataset.lmSuppressShortcuts = "true"));
 
   function question({ text, labels, chosen }, number) {
     const choose = (chosen) => send({ do: "answer", number, text, chosen });

@@ -1,7 +1,6 @@
 """Choosing a file without code: the reader's questions become drop-downs, and the answers a line to keep."""
 
 import os
-import warnings
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -165,9 +164,8 @@ class Chooser(BrowserWidget):
             return {"detail": self._shown.get("detail", "")}
         path, arguments = self._folder / self._name, self._arguments()
         try:
-            with warnings.catch_warnings(action="ignore", category=UserWarning):  # The findings say the same.
-                table = read(path, quiet=True, **arguments)
-                is_log = "size_s" not in read_either(path, quiet=True, **arguments)
+            table = read(path, quiet=True, **arguments)
+            is_log = "size_s" not in read_either(path, quiet=True, **arguments)
         except DataError as error:
             return self._ask(error)
         except NotEstimable as error:
@@ -198,7 +196,7 @@ class Chooser(BrowserWidget):
             "Pick or upload\na file",
             "Answer the\nreader's questions",
             "Check the counts\nand the audit",
-            "Keep the code",
+            "Keep the\nlines of code",
         ]
         figure = Figure(figsize=(8, 0.9))
         frame = {"boxstyle": "round,pad=0.7", "facecolor": "#f4f6f8", "edgecolor": "#1e2a38"}

@@ -58,7 +58,6 @@ def pasted(chooser):
     return names
 
 
-@pytest.mark.filterwarnings("ignore:Drivers reach the line")
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)
 def test_drop_downs_alone_lead_to_the_table_and_the_code_gives_it_again(path):
     meant = ARGUMENTS.get(path.name, {})

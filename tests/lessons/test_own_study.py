@@ -148,6 +148,7 @@ def second_sitting(file=None, **typed):
     return names["results"], names["page"].read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Drivers reach the line")
 @pytest.mark.parametrize("file", ["events-clock.csv", "tally.csv", "two-columns.csv", "separated.csv"])
 def test_the_choosers_lines_run_the_lesson_on_another_file(file, cases, tmp_path, monkeypatch):
