@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from io import StringIO
 from itertools import product
+from typing import Any
 
 import matplotlib
 from matplotlib.artist import Artist
@@ -21,7 +22,7 @@ from gaplab.widgets.view import Drawing, View, why_no_picture
 
 _POINTS_PER_INCH = 72
 # Text stays text, and equal shapes get equal ids, so that pictures have pieces in common.
-_SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "gaplab", "svg.image_inline": True}
+_SETTINGS: dict[Any, Any] = {"svg.fonttype": "none", "svg.hashsalt": "gaplab", "svg.image_inline": True}
 _NO_METADATA = dict.fromkeys(["Creator", "Date", "Format", "Type"])
 _ARTIST = re.compile(r'<g id="[^"]*">')
 _COORDINATES = re.compile(r' [dxy]="[^"]*"')

@@ -34,14 +34,14 @@ def write_site(
     exercises = dict(all_exercises())
     if source and (source / OWN_FILE).exists():
         exercises |= read_exercises(source / OWN_FILE)
+    files = _fixed_files()
     # Before the minutes that recording takes.
-    _require_room(target, ["index.html", "assets", "notebooks", *(chapter.file for chapter in chapters)])
+    _require_room(target, ["index.html", *(chapter.file for chapter in chapters), *files])
     shown = {}
     if live:
         from gaplab.course.site.rehearsal import rehearse
 
         shown = rehearse({chapter.name: chapter.cells for chapter in chapters}, source and source.resolve())
-    files = _fixed_files()
     for chapter in chapters:
         chapter.lay_out(exercises, shown.get(chapter.name, {}))
         files |= _chapter_files(chapter)

@@ -72,6 +72,8 @@ class Chapter:
             if cell.cell_type == "code":
                 names = re.findall(r"""(?m)^gl\.check\(\s*["']([^"']+)""", cell.source)
                 part = _code(cell, shown.get(place))
+                if names and names[-1] in exercises:
+                    part["outputs"] = part["outputs"][:-1]  # The saved feedback, which the box replaces.
             else:
                 names = [cell.metadata.get("prediction")]
                 part = {"prose": prose.html(cell.source)}
@@ -92,13 +94,12 @@ class Chapter:
 
 
 def _code(cell: NotebookNode, shown: "Shown | None") -> dict[str, Any]:
-    stored = outputs = [_output(output, cell) for output in cell.outputs]
+    stored = [_output(output, cell) for output in cell.outputs]
     sheet = "explore.field_sheet(" in cell.source
     plays = bool(shown and (shown.explorers or shown.games))
+    outputs = _without_stills(stored) if plays or sheet else stored
     if shown and shown.reads_play:
         outputs = []
-    if plays or sheet:
-        outputs = _without_stills(outputs)
     return {
         "code": prose.html(f"````python\n{cell.source}\n````"),
         "stored": stored,
