@@ -34,7 +34,7 @@ def tolerances() -> View:
         density = np.exp(-(z**2) / 2) / (grid * sigma * np.log(10) * np.sqrt(2 * np.pi))
         for side, part in (("accepted", grid <= size_s), ("rejected", grid >= size_s)):
             left.fill_between(grid[part], density[part], color=COLORS[side], linewidth=0, label=side.capitalize())
-        style.frame(left, "Tolerance (s)", "Share per second", x=(0, 20), y=(0, 0.45))
+        style.frame(left, "Tolerance (s)", "Probability density (1/s)", x=(0, 20), y=(0, 0.45))
         style.legend(left)
         share = special.ndtr(np.log10(size_s / median_s) / sigma)
         right.plot(grid, special.ndtr(z), color=COLORS["estimate"])
