@@ -69,6 +69,10 @@ class Number:
 
     def judge(self, answer: object) -> Feedback:
         expected = floats(self.answer)
+        if callable(answer):
+            return Feedback(False, "That is a function, not its result. Call it with brackets, as in .mean().")
+        if len(expected) == 1 and isinstance(answer, tuple) and len(answer) == 2:
+            return Feedback(False, "Python reads a comma as two numbers. Give one number, with a decimal point.")
         try:
             given = floats(answer)
         except (TypeError, ValueError):

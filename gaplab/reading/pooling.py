@@ -16,7 +16,7 @@ from gaplab.reading.draft import Given, listing
 from gaplab.reading.single import GAME, Reading, read_one
 
 MOST_FILES = 1000
-_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def is_several(source: object) -> bool:
@@ -68,9 +68,9 @@ def joined(readings: list[Reading]) -> Reading:
 
 def _files_in(folder: Path) -> tuple[list[Path], list[str]]:
     files = sorted(islice(_walk(folder), 10 * MOST_FILES))
-    tables = [path for path in files if path.suffix.lower() in _ENDINGS and path.stem.lower() != "readme"]
+    tables = [path for path in files if path.suffix.lower() in ENDINGS and path.stem.lower() != "readme"]
     if not tables:
-        raise DataError(f"The folder {str(folder)!r} holds no file that ends in {', '.join(_ENDINGS)}.")
+        raise DataError(f"The folder {str(folder)!r} holds no file that ends in {', '.join(ENDINGS)}.")
     others = [path.name for path in files if path not in tables]
     return tables, [f"Not read, since they are no tables: {listing(others)}."] if others else []
 

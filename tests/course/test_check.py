@@ -72,3 +72,8 @@ def test_a_faulty_file_of_questions_is_named(text, tmp_path, monkeypatch):
     (tmp_path / OWN_FILE).write_text(text)
     with pytest.raises(gl.DataError, match=OWN_FILE):
         gl.check("ours", 4)
+
+
+def test_a_decimal_comma_and_a_missing_call_are_named():
+    assert "comma" in gl.check("first-check", (6, 0)).message
+    assert "brackets" in gl.check("first-check", "6".upper).message
