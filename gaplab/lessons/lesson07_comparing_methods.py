@@ -166,7 +166,7 @@ def race() -> View:
         "major_vph": slider("Major flow (veh/h)", 200, 1200, 200, 600),
         "drivers": steps("Drivers per study", SIZES, 120),
         "sd_s": slider("Spread of drivers (s)", 0.5, 2.5, 0.5, 2),
-        "waver_s": slider("Wavering (s)", 0.0, 2, 1, 0),
+        "waver_s": slider("Wavering (s)", 0.0, 2, 0.5, 0),
     }
     alt = "A row of dots for each method around the true mean, with its bias, scatter and typical error."
     return View(view, controls, alt=alt, origin="simulated", panels=(5, 4), height_in=3.9, slow=True)

@@ -14,7 +14,7 @@ from gaplab.models.sources import fit_logit, published
 from gaplab.plots import style
 from gaplab.traffic.drivers import Drivers
 from gaplab.traffic.simulator import simulate
-from gaplab.widgets.controls import choice, slider, tick
+from gaplab.widgets.controls import choice, slider, steps, tick
 from gaplab.widgets.view import View
 
 __all__ = ["dispute", "flow_bias", "rejected_pile"]
@@ -146,12 +146,12 @@ def dispute() -> View:
         )
 
     controls = {
-        "sd_s": slider("Spread of drivers (s)", 0.0, 2, 1, 0),
-        "percent": slider("Impatience (% per s)", 0.0, 2, 1, 0),
-        "lag_extra_s": slider("Extra for a lag (s)", 0.0, 1, 1, 0),
+        "sd_s": slider("Spread of drivers (s)", 0.0, 2, 0.5, 2),
+        "percent": slider("Impatience (% per s)", 0.0, 2, 0.5, 0),
+        "lag_extra_s": slider("Extra for a lag (s)", 0.0, 1, 0.5, 0),
         "lag_term": tick("Give both models a lag term"),
-        "drivers": slider("Drivers", 100, 200, 100, 200),
-        "seed": slider("Study number", 1, 5, 1, 1),
+        "drivers": steps("Drivers", [100, 200, 250, 500], 500),
+        "seed": slider("Study number", 1, 10, 1, 1),
     }
     alt = "Critical gap against time waited, true and by two models, and each model's effect with its 95 % limits."
     return View(view, controls, alt=alt, origin="simulated", panels=(4, 1, 1), slow=True)
@@ -200,7 +200,7 @@ def verdicts(
     percent: float = 0,
     lag_extra_s: float = 0,
     lag_term: bool = False,
-    drivers: int = 200,
+    drivers: int = 500,
     seed: int = 1,
 ) -> dict[str, float]:
     """Each model's effect of waiting in one study, with the reach of its 95 % limits to either side."""

@@ -18,7 +18,7 @@ from gaplab.observations.table import require_columns
 
 # An even grid, not Gauss-Hermite: a consistent driver's likelihood is a narrow box that few nodes miss.
 _GRID = np.linspace(-5, 5, 300)
-_LOG_WEIGHT = -(_GRID**2) / 2 - special.logsumexp(-(_GRID**2) / 2)
+_COARSE_GRID = _GRID[2::5]
 _LEAST_SPREAD, _MOST_SPREAD = 0.02, 3.0
 _DRIVERS_AT_ONCE = 100
 
@@ -177,15 +177,17 @@ def _by_participant(
     return covariance @ pulls.T @ pulls @ covariance * len(people) / df, df
 
 
-def _cost(parameters: np.ndarray, blocks: list[_Block], drivers: int) -> tuple[float, Any]:
+def _cost(parameters: np.ndarray, blocks: list[_Block], drivers: int, grid: np.ndarray = _GRID) -> tuple[float, Any]:
     """Minus the log-likelihood per driver, and its gradient. The last two parameters are log spreads."""
     between, within = np.exp(parameters[-2:])
+    density = np.exp(-(grid**2) / 2)
+    log_weight = np.log(density / density.sum())
     total, gradient = 0.0, np.zeros(len(parameters))
     for driver, log_size, terms, sign in blocks:
         # A row per decision, a column per possible driver on the grid.
         scale = sign / within
         margin = log_size - terms @ parameters[:-2]
-        z = scale[:, None] * (margin[:, None] - between * _GRID)
+        z = scale[:, None] * (margin[:, None] - between * grid)
         # Beyond z = 7 a decision is certain, and most are: skipping them saves most of the time.
         doubtful = z < 7
         log_p, hazard = np.zeros_like(z), np.zeros_like(z)
@@ -193,33 +195,50 @@ def _cost(parameters: np.ndarray, blocks: list[_Block], drivers: int) -> tuple[f
         hazard[doubtful] = np.exp(-(z[doubtful] ** 2) / 2 - logs) / np.sqrt(2 * np.pi)
         # A driver's likelihood is the product over their decisions, averaged over the grid.
         first_rows = np.flatnonzero(np.diff(driver, prepend=-1))
-        joint = np.add.reduceat(log_p, first_rows) + _LOG_WEIGHT
+        joint = np.add.reduceat(log_p, first_rows) + log_weight
         peak = joint.max(axis=1, keepdims=True)
-        weight = np.exp(joint - peak)
+        # Smaller weights count for nothing, and arithmetic near underflow is slow.
+        weight = np.exp(np.maximum(joint - peak, -100))
         area = weight.sum(axis=1, keepdims=True)
         total -= np.sum(peak + np.log(area))
         pull = (weight / area)[driver] * hazard
         gradient[:-2] += (scale * pull.sum(axis=1)) @ terms
-        gradient[-2] += between * scale @ pull @ _GRID
+        gradient[-2] += between * scale @ pull @ grid
         gradient[-1] += np.vdot(pull, z)
     return total / drivers, gradient / drivers
 
 
-def _maximize(start: np.ndarray, blocks: list[_Block], drivers: int) -> tuple[np.ndarray, np.ndarray, float]:
-    """The best parameters, their covariance, and the log-likelihood there."""
+def _climb(start: np.ndarray, blocks: list[_Block], drivers: int, grid: np.ndarray) -> np.ndarray:
+    """The parameters at the likelihood's peak."""
     from scipy.optimize import minimize
 
+    # The likelihood is far steeper in the coefficients than in the spreads. Evening that out saves steps.
+    terms = len(start) - 2
+    unit = np.array([0.1] * terms + [1, 1])
+    bounds = np.array([(-10, 10)] * terms + [np.log([_LEAST_SPREAD, _MOST_SPREAD])] * 2) / unit[:, None]
+
+    def cost(scaled: np.ndarray) -> tuple[float, np.ndarray]:
+        value, gradient = _cost(scaled * unit, blocks, drivers, grid)
+        return value, gradient * unit
+
+    return unit * minimize(cost, start / unit, method="L-BFGS-B", jac=True, bounds=bounds, options={"ftol": 1e-11}).x
+
+
+def _maximize(start: np.ndarray, blocks: list[_Block], drivers: int) -> tuple[np.ndarray, np.ndarray, float]:
+    """The best parameters, their covariance, and the log-likelihood there."""
     floor, ceiling = np.log([_LEAST_SPREAD, _MOST_SPREAD])
-    bounds = [(-10, 10)] * (len(start) - 2) + [(floor, ceiling)] * 2
-    found = minimize(_cost, start, (blocks, drivers), "L-BFGS-B", jac=True, bounds=bounds, options={"ftol": 1e-11})
+    # Most of the climb is done on a coarse grid, which is quick. The fine one has the last word.
+    near = _climb(start, blocks, drivers, _COARSE_GRID)
+    best = _climb(near, blocks, drivers, _GRID)
+    cost, slope = _cost(best, blocks, drivers)
     # A spread that rests on its floor is taken as known.
     is_free = np.ones(len(start), dtype=bool)
-    is_free[-2:] = found.x[-2:] > floor + 1e-3
+    is_free[-2:] = best[-2:] > floor + 1e-3
     free = np.flatnonzero(is_free)
     steps = 1e-5 * np.eye(len(start))[free]
-    curvature = np.array([_cost(found.x + step, blocks, drivers)[1] - found.jac for step in steps])[:, free]
+    curvature = np.array([_cost(best + step, blocks, drivers)[1] - slope for step in steps])[:, free]
     curvature = drivers * (curvature + curvature.T) / 2e-5
-    at_peak = np.abs(found.jac[free]).max() < 1e-3 and found.x[-2:].max() < ceiling
+    at_peak = np.abs(slope[free]).max() < 1e-3 and best[-2:].max() < ceiling
     if not at_peak or np.linalg.eigvalsh(curvature).min() <= 1e-6:
         raise NotEstimable(
             "The panel probit did not converge: these decisions cannot tell differences between drivers "
@@ -227,4 +246,4 @@ def _maximize(start: np.ndarray, blocks: list[_Block], drivers: int) -> tuple[np
         )
     covariance = np.zeros((len(start), len(start)))
     covariance[np.ix_(free, free)] = np.linalg.inv(curvature)
-    return found.x, covariance, float(-found.fun * drivers)
+    return best, covariance, float(-cost * drivers)
