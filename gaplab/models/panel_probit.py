@@ -208,37 +208,27 @@ def _cost(parameters: np.ndarray, blocks: list[_Block], drivers: int, grid: np.n
     return total / drivers, gradient / drivers
 
 
-def _climb(start: np.ndarray, blocks: list[_Block], drivers: int, grid: np.ndarray) -> np.ndarray:
-    """The parameters at the likelihood's peak."""
-    from scipy.optimize import minimize
-
-    # The likelihood is far steeper in the coefficients than in the spreads. Evening that out saves steps.
-    terms = len(start) - 2
-    unit = np.array([0.1] * terms + [1, 1])
-    bounds = np.array([(-10, 10)] * terms + [np.log([_LEAST_SPREAD, _MOST_SPREAD])] * 2) / unit[:, None]
-
-    def cost(scaled: np.ndarray) -> tuple[float, np.ndarray]:
-        value, gradient = _cost(scaled * unit, blocks, drivers, grid)
-        return value, gradient * unit
-
-    return unit * minimize(cost, start / unit, method="L-BFGS-B", jac=True, bounds=bounds, options={"ftol": 1e-11}).x
-
-
 def _maximize(start: np.ndarray, blocks: list[_Block], drivers: int) -> tuple[np.ndarray, np.ndarray, float]:
     """The best parameters, their covariance, and the log-likelihood there."""
+    from scipy.optimize import minimize
+
     floor, ceiling = np.log([_LEAST_SPREAD, _MOST_SPREAD])
+    bounds = [(-10, 10)] * (len(start) - 2) + [(floor, ceiling)] * 2
+    search: dict[str, Any] = {"method": "L-BFGS-B", "jac": True, "bounds": bounds, "options": {"ftol": 1e-11}}
     # Most of the climb is done on a coarse grid, which is quick. The fine one has the last word.
-    near = _climb(start, blocks, drivers, _COARSE_GRID)
-    best = _climb(near, blocks, drivers, _GRID)
-    cost, slope = _cost(best, blocks, drivers)
+    near = minimize(_cost, start, (blocks, drivers, _COARSE_GRID), **search)
+    found = minimize(_cost, near.x, (blocks, drivers, _GRID), **search)
+    # Where the two agree, the coarse grid will do for the curvature too.
+    grid = _COARSE_GRID if abs(found.fun - near.fun) < 1e-7 else _GRID
+    slope = _cost(found.x, blocks, drivers, grid)[1]
     # A spread that rests on its floor is taken as known.
     is_free = np.ones(len(start), dtype=bool)
-    is_free[-2:] = best[-2:] > floor + 1e-3
+    is_free[-2:] = found.x[-2:] > floor + 1e-3
     free = np.flatnonzero(is_free)
     steps = 1e-5 * np.eye(len(start))[free]
-    curvature = np.array([_cost(best + step, blocks, drivers)[1] - slope for step in steps])[:, free]
+    curvature = np.array([_cost(found.x + step, blocks, drivers, grid)[1] - slope for step in steps])[:, free]
     curvature = drivers * (curvature + curvature.T) / 2e-5
-    at_peak = np.abs(slope[free]).max() < 1e-3 and best[-2:].max() < ceiling
+    at_peak = np.abs(found.jac[free]).max() < 1e-3 and found.x[-2:].max() < ceiling
     if not at_peak or np.linalg.eigvalsh(curvature).min() <= 1e-6:
         raise NotEstimable(
             "The panel probit did not converge: these decisions cannot tell differences between drivers "
@@ -246,4 +236,4 @@ def _maximize(start: np.ndarray, blocks: list[_Block], drivers: int) -> tuple[np
         )
     covariance = np.zeros((len(start), len(start)))
     covariance[np.ix_(free, free)] = np.linalg.inv(curvature)
-    return best, covariance, float(-cost * drivers)
+    return found.x, covariance, float(-found.fun * drivers)
