@@ -70,17 +70,17 @@ def explorers():
 
 
 def controls():
-    """Kernel time of a one-step move. The baseline comes second, so it gains from whatever a view has cached."""
+    """Kernel time of up to three small moves. The baseline redraws the last, so it gains from a view's cache."""
     rows = []
     for name in all_views():
         explorer = getattr(gl.explore, name)()
         for key, control in explorer._view.controls.items():
             start = control.values.index(control.start)
             nearest = sorted(control.values, key=lambda value: abs(control.values.index(value) - start))[1:4]
-            laps = [_move_ms(explorer, key, value) for value in nearest]
-            explorer.controls[key].value = control.start
-            if laps:
-                rows.append((*map(median, zip(*laps, strict=True)), f"{name}.{key}"))
+            if nearest:
+                laps = [_move_ms(explorer.controls[key], value) for value in nearest]
+                rows.append((median(laps), _interact_ms(explorer), f"{name}.{key}"))
+                explorer.controls[key].value = control.start
     ours, baseline, _ = zip(*rows, strict=True)
     yield (
         f"{len(rows)} controls: median {median(ours):.0f} ms against interact's {median(baseline):.0f} ms, "
@@ -90,18 +90,22 @@ def controls():
     yield "slowest: " + ", ".join(f"{label} {ms:.0f} ms" for ms, _, label in sorted(rows, reverse=True)[:8])
 
 
-def _move_ms(explorer, key, value):
-    """One move by the explorer, and the same picture as the inline backend makes it for interact."""
+def _move_ms(widget, value):
     start = time.perf_counter()
-    explorer.controls[key].value = value
-    moved = time.perf_counter()
+    widget.value = value
+    return 1000 * (time.perf_counter() - start)
+
+
+def _interact_ms(explorer):
+    """The explorer's present picture, made as the inline backend makes it for interact."""
+    start = time.perf_counter()
     kept = explorer._canvas.figure
     figure = Figure(kept.get_size_inches(), kept.dpi, layout="constrained")
     axes = figure.subplots(*kept.axes[0].get_gridspec().get_geometry(), squeeze=False).flat
     if not explorer.error:
         explorer._view(*axes, **explorer._drawing.values)
     figure.savefig(BytesIO(), format="png", bbox_inches="tight")
-    return 1000 * (moved - start), 1000 * (time.perf_counter() - moved)
+    return 1000 * (time.perf_counter() - start)
 
 
 def _site_ms(browser, home):

@@ -53,7 +53,7 @@ def rehearse(notebooks: dict[str, list[NotebookNode]], home: Path | None) -> dic
     processes = min(os.cpu_count() or 1, _MOST_PROCESSES)
     pool = ProcessPoolExecutor(processes, context, _prepare, (cells_run,))
     total = sum(cell.cell_type == "code" for cells in notebooks.values() for cell in cells)
-    with pool, tqdm(total=total, desc="Recording the explorers", unit="cell", smoothing=0) as bar:
+    with pool, tqdm(total=total, desc="Recording the explorers", unit="cell", smoothing=0, miniters=0) as bar:
         try:
             budgets = MOST_STATES, MOST_SLOW_STATES
             jobs = {name: pool.submit(_run, name, cells, home, budgets) for name, cells in notebooks.items()}
