@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from gaplab.errors import DataError, require_choice, require_number
 from gaplab.estimators.machinery.result import Estimate
@@ -71,6 +72,8 @@ class Number:
         expected = floats(self.answer)
         if callable(answer):
             return Feedback(False, "That is a function, not its result. Call it with brackets, as in .mean().")
+        if isinstance(answer, pd.DataFrame) and answer.size != len(expected):
+            return Feedback(False, f"That is a whole table. Give {_how_many(expected)}. {self.hint}")
         if len(expected) == 1 and isinstance(answer, tuple) and len(answer) == 2:
             return Feedback(False, "Python reads a comma as two numbers. Give one number, with a decimal point.")
         try:

@@ -74,6 +74,7 @@ def test_a_faulty_file_of_questions_is_named(text, tmp_path, monkeypatch):
         gl.check("ours", 4)
 
 
-def test_a_decimal_comma_and_a_missing_call_are_named():
+def test_a_table_a_decimal_comma_and_a_missing_call_are_named():
+    assert "whole table" in gl.check("first-check", gl.methods()).message
     assert "comma" in gl.check("first-check", (6, 0)).message
     assert "brackets" in gl.check("first-check", "6".upper).message
