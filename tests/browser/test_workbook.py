@@ -15,6 +15,7 @@ def see_stills(lab):
     assert page.get_by_text("model not found").count() == 0
 
 
+@pytest.mark.slow
 def test_saved_widgets_outlive_a_reload_and_become_pictures_once_their_kernel_restarts(lab):
     lab.open(lab.write(*WIDGETS))
     lab.run_all()

@@ -131,9 +131,9 @@ def test_a_class_of_saved_games(files, tmp_path):
     assert "partly simulated" in gl.read([FIRST_GAME, files / "clean.csv"]).attrs["recognized"]
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_findings_are_printed_and_kept(cases, capsys):
-    with pytest.warns(UserWarning):
-        gaps = gl.read(cases / "misread" / "extra-arrival.csv")
+    gaps = gl.read(cases / "misread" / "extra-arrival.csv")
     serious = gl.audit(gaps).query("serious")["message"].iloc[0]
     assert "line 8" in serious and "15.6 s" in serious and serious in capsys.readouterr().out
     assert gl.audit(gl.read(cases / "misread" / "swapped.csv", accepted=1))["serious"].any()
