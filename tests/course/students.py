@@ -14,9 +14,14 @@ import gaplab as gl
 LOG = "simulated_field_log.csv"
 
 
+def hours_of(events, slip):
+    hours = (events["time_s"].max() - events["time_s"].min()) / 3600
+    return 1.5 * hours if slip == "wrong hours" else hours
+
+
 def stop_sign(events, slip=None):
     gaps = gl.from_events(events)
-    hours = (events["time_s"].max() - events["time_s"].min()) / 3600
+    hours = hours_of(events, slip)
     major_vph, minor_vph = events["event"].value_counts()[["major", "depart"]] / hours
     raff_by_hand_s = round(gl.raff(gaps.query("driver <= 20"), bin_s=1).seconds, 1)
     method = {"another method": "logit", "mean accepted": "average_accepted"}.get(slip, "maximum_likelihood")
@@ -40,7 +45,7 @@ def t_intersection(events, slip=None):
     if slip == "merged":
         yields_to = ["EB", "WB"]
     gaps = gl.from_events(events, yields_to=yields_to)
-    hours = (events["time_s"].max() - events["time_s"].min()) / 3600
+    hours = hours_of(events, slip)
     ebt_vph, wbt_vph = events["stream"].value_counts()[["EB", "WB"]] / hours
     nbl_vph, nbr_vph = events.query("event == 'depart'")["movement"].value_counts()[["left", "right"]] / hours
     left_critical_s, right_critical_s = (gl.maximum_likelihood(rows) for _, rows in gaps.groupby("movement"))

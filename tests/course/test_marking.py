@@ -13,6 +13,7 @@ import gaplab as gl
 from gaplab.cli import main
 from gaplab.course.assignments import ClassFolder
 from gaplab.course.marking.receipt import ASSIGNMENTS
+from gaplab.course.marking.scheme import judge
 from tests.course import students
 
 
@@ -138,6 +139,27 @@ def test_the_t_assignment_is_marked_and_names_merged_streams(tmp_path, capsys):
     assert "both streams for the right turns" in page(tmp_path, "marks-feedback/b.html")
     assert main(["assign", str(tmp_path / "roster.csv"), "-o", str(course), "--seed", "7"]) == 1
     assert "--kind t-intersection" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("kind", "work", "first", "last"),
+    [
+        ("stop", students.stop_sign, "major_vph", "minor_vph"),
+        ("t-intersection", students.t_intersection, "ebt_vph", "nbr_vph"),
+    ],
+)
+def test_dividing_by_the_wrong_hours_costs_once(kind, work, first, last, tmp_path):
+    assignment = ASSIGNMENTS[kind]
+    events = ClassFolder(tmp_path, 7, assignment).events("a")
+    solver = assignment.solver(events)
+    answers = gl.hand_in(work(events, "wrong hours"), student="a", assignment=kind)._record["answers"]
+
+    def lost(answers):
+        return {each.item.name: each.slip for each in judge(assignment, solver, answers) if not each.points}
+
+    assert list(lost(answers)) == [first] and "the length of your log" in lost(answers)[first]
+    miscounted = lost(answers | {last: answers[last] * 1.2})
+    assert miscounted[first] == miscounted[last] == ""
 
 
 @pytest.mark.slow

@@ -1,6 +1,7 @@
 """The first assignment: one movement at a stop sign."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -81,7 +82,8 @@ class StopSign:
     def __init__(self, events: pd.DataFrame) -> None:
         self.gaps = gaps = from_events(events)
         counted = events["event"].value_counts()
-        per_hour = counted * 3600 / (events["time_s"].max() - events["time_s"].min())
+        self.hours = (events["time_s"].max() - events["time_s"].min()) / 3600
+        per_hour = counted / self.hours
         self.major_vph, self.minor_vph = per_hour["major"], per_hour["depart"]
         self.follow_up_s = follow_up_headways(events).mean()
         self.seconds = compare(gaps, major_vph=self.major_vph, progress=False)["seconds"]
@@ -122,6 +124,7 @@ class StopSign:
         }
         return {
             **self.from_log,
+            **over_own_hours(["major_vph", "minor_vph"], self.from_log, own, self.hours),
             "critical_s": self.from_log["critical_s"]._replace(value=right_s),
             "low_s": Worked(low_s, slips={"That is the upper limit.": high_s}),
             "high_s": Worked(high_s, slips={"That is the lower limit.": low_s}),
@@ -199,6 +202,22 @@ class StopSign:
 
 def flow(vph: float, vehicles: int) -> Worked:
     return Worked(vph, slips={"That is the count. Divide by the hours.": vehicles, "That is in veh/s.": vph / 3600})
+
+
+def over_own_hours(
+    flows: Sequence[str], from_log: Mapping[str, Worked], own: Answers, hours: float
+) -> dict[str, Worked]:
+    """Right counts divided by the wrong hours are one slip: the first flow pays for it, and the others follow."""
+    if any(name not in own for name in flows):
+        return {}
+    first, *others = flows
+    factors = {name: own[name] / from_log[name].value for name in flows}
+    is_one_factor = all(math.isclose(factors[name], factors[first], rel_tol=0.02) for name in others)
+    if not is_one_factor or math.isclose(factors[first], 1, rel_tol=0.02):
+        return {}
+    slip = f"All your flows are off by one factor. Divide the counts by {hours:.2f} h, the length of your log."
+    following = {name: Worked(own[name]) for name in others}
+    return following | {first: from_log[first]._replace(slips={**from_log[first].slips, slip: own[first]})}
 
 
 def without_lag_takers(gaps: pd.DataFrame) -> float:

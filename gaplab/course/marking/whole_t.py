@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gaplab.course.marking.scheme import Answers, Assignment, Item, Worked, Written, verdict_on
-from gaplab.course.marking.stop_sign import USUAL, critical_slips, flow, without_lag_takers
+from gaplab.course.marking.stop_sign import USUAL, critical_slips, flow, over_own_hours, without_lag_takers
 from gaplab.errors import NotEstimable
 from gaplab.estimators.compare import compare
 from gaplab.observations.events import follow_up_headways, from_events
@@ -87,7 +87,7 @@ class WholeT:
         rules: list[YieldsTo] = [["EB", "WB"], ["EB"], YIELDS_TO]
         tables = [(from_events(events, yields_to=rule), rule) for rule in rules]
         merged, near_only, self.gaps = (gaps for gaps, _ in tables)
-        hours = (events["time_s"].max() - events["time_s"].min()) / 3600
+        self.hours = (events["time_s"].max() - events["time_s"].min()) / 3600
         streams = events["stream"].value_counts()
         turns = events["movement"][events["event"] == "depart"].value_counts()
         counts = {
@@ -96,7 +96,8 @@ class WholeT:
             "nbl_vph": turns["left"],
             "nbr_vph": turns["right"],
         }
-        self.from_log = {name: flow(count / hours, count) for name, count in counts.items()}
+        self.from_log = {name: flow(count / self.hours, count) for name, count in counts.items()}
+        self.flows = list(counts)
         both = "That counts both streams for the right turns, which yield to EB only."
         near = "That counts only EB for the left turns, which yield to both streams."
         self.from_log["gaps"] = Worked(len(self.gaps), slips={both: len(merged), near: len(near_only)})
@@ -125,8 +126,10 @@ class WholeT:
             headways = {name: value[f"{turn}_{name}"] for name in ("critical_s", "follow_up_s")}
             return capacity(major_vph=major_vph, **headways)
 
-        left = Worked(capacity_of("left", both_vph), slips={"WBT conflicts too.": capacity_of("left", near_vph)})
-        right = Worked(capacity_of("right", near_vph), slips={"WBT does not conflict.": capacity_of("right", both_vph)})
+        too_few = "That uses EBT alone. A left turn's conflicting flow is EBT + WBT."
+        too_many = "That uses EBT + WBT. A right turn's conflicting flow is EBT alone."
+        left = Worked(capacity_of("left", both_vph), slips={too_few: capacity_of("left", near_vph)})
+        right = Worked(capacity_of("right", near_vph), slips={too_many: capacity_of("right", both_vph)})
         flows = [value["nbl_vph"], value["nbr_vph"]]
         capacities = [own.get("left_capacity_vph", left.value), own.get("right_capacity_vph", right.value)]
         lane_vph = shared_capacity(flows, capacities)
@@ -137,6 +140,7 @@ class WholeT:
         }
         return {
             **measured,
+            **over_own_hours(self.flows, self.from_log, own, self.hours),
             "left_capacity_vph": left,
             "right_capacity_vph": right,
             "capacity_vph": Worked(lane_vph, slips=slips),
