@@ -69,8 +69,8 @@ function render({ model, el }) {
     body.replaceChildren(...(shown.rows?.length ? [firstRows(shown.rows)] : []), ...(shown.questions ?? []).map(question));
     if (shown.detail) body.append(make("details", {}, make("summary", {}, "The reader's whole message"), shown.detail));
     if (shown.fault) {
-      const remedy = shown.questions.length ? "Change an answer, or correct the file" : "Correct the file";
-      body.append(labeled(box("gl-serious", `${shown.fault}\n${remedy} and click Look again.`), "alert"));
+      const remedy = shown.questions.length ? "Change an answer, or correct the file and" : "When you have saved the corrected file,";
+      body.append(labeled(box("gl-serious", `${shown.fault}\n${remedy} click Look again.`), "alert"));
     }
     if (shown.code) body.append(...verdict(shown));
     if (focused) panel.querySelector(`select[name=${focused}]`)?.focus();

@@ -13,6 +13,7 @@ from gaplab.fieldwork.browser import Conflicts, decisions
 from gaplab.fieldwork.game import SHORTEST_HEADWAY_S
 from gaplab.fieldwork.logger import Logger, settings
 from gaplab.fieldwork.storage import Row, Scratch
+from gaplab.observations.eventlog import is_blank
 from gaplab.traffic.headways import random_headways
 from gaplab.traffic.simulator import simulate
 
@@ -145,6 +146,8 @@ class Drill(Logger):
             right, note = len(_matches(true_spans, _spans(mine, self._setup["yields_to"]))), ""
         except DataError as error:
             right, note = 0, f"Your log could not be reduced to decisions. {error}"
+            if self._setup["yields_to"] and _lacks_a_movement(mine):
+                note = "A departure has no movement: press 1 or 2 before D."
         found = len(errors)
         timing = float(np.mean(errors)) if errors else np.nan
         return Score(found, len(truth) - found, len(mine) - found, timing, right, len(true_spans), note)
@@ -164,6 +167,11 @@ class Drill(Logger):
     def _still(self) -> tuple[Figure, str]:
         alt = "A simulated intersection to practice on: two cars wait at a stop sign while traffic passes."
         return stills.junction("Practice logging", "Run this cell, then log with the M, A and D keys."), alt
+
+
+def _lacks_a_movement(events: pd.DataFrame) -> bool:
+    departures = events[events["event"] == "depart"].reindex(columns=["movement"])
+    return bool(is_blank(departures["movement"]).any())
 
 
 def _marks(events: pd.DataFrame) -> pd.DataFrame:

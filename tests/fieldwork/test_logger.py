@@ -243,6 +243,13 @@ def test_the_two_way_drill_has_both_turns_and_minds_the_streams():
     assert drill.score().missed == drill.score().extra == far > 3
 
 
+@pytest.mark.parametrize("forgotten", [("left",), ("left", "right")])
+def test_the_drill_names_the_keys_for_a_forgotten_turn(forgotten):
+    drill = practice(two_way=True)
+    send(drill, changes([["" if cell in forgotten else cell for cell in row] for row in true_rows(drill)]))
+    assert drill.score().note == "A departure has no movement: press 1 or 2 before D."
+
+
 def test_the_score_counts_slips():
     drill = practice()
     # Two rejections, then an acceptance. Missing the first major vehicle spoils both rejections.
