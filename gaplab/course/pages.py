@@ -1,6 +1,7 @@
 """The texts in the templates folder."""
 
 import re
+from itertools import zip_longest
 from pathlib import Path
 
 import nbformat
@@ -18,6 +19,13 @@ def template(name: str) -> str:
 def notebook(name: str) -> str:
     """A Markdown template as the text of a notebook, with each python fence as a code cell."""
     parts = re.split(r"(?ms)^```python\n(.*?)^```$", template(name))
-    makers = [nbformat.v4.new_markdown_cell, nbformat.v4.new_code_cell]
-    cells = [makers[n % 2](part.strip(), id=f"cell-{n}") for n, part in enumerate(parts) if part.strip()]
+    cells = []
+    for text, code in zip_longest(parts[::2], parts[1::2]):
+        # A student's answer gets a cell of its own, apart from the next task.
+        pieces = re.split(r"(?m)^(\*Your answer:\*)$", text)
+        cells += [nbformat.v4.new_markdown_cell(piece.strip()) for piece in pieces if piece.strip()]
+        if code:
+            cells.append(nbformat.v4.new_code_cell(code.strip()))
+    for number, cell in enumerate(cells):
+        cell.id = f"cell-{number}"
     return nbformat.writes(nbformat.v4.new_notebook(cells=cells, metadata=KERNEL))

@@ -14,8 +14,8 @@ from gaplab.fieldwork.browser import BrowserWidget, source
 from gaplab.observations.audit import findings
 from gaplab.observations.writing import free_name, write_new
 from gaplab.reading.files import first_rows, read, read_either
+from gaplab.reading.pooling import ENDINGS
 
-_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 # Jupyter's server drops a message of over 10 MiB without a word, so the browser refuses well before that.
 _MOST_UPLOAD_MB = 8
 _MOST_COLUMNS, _MOST_LETTERS = 30, 60
@@ -60,7 +60,7 @@ class Chooser(BrowserWidget):
 
     _esm = source("chooser.js")
     _css = source("chooser.css")
-    _limits = traitlets.Dict({"endings": _ENDINGS, "most_mb": _MOST_UPLOAD_MB}).tag(sync=True)
+    _limits = traitlets.Dict({"endings": ENDINGS, "most_mb": _MOST_UPLOAD_MB}).tag(sync=True)
     _shown = traitlets.Dict().tag(sync=True)
 
     def __init__(self, folder: Path) -> None:
@@ -109,8 +109,8 @@ class Chooser(BrowserWidget):
         """Save and pick an uploaded file, and say what became of it."""
         self._name, self._asked = "", []
         wanted = self._folder / PureWindowsPath(name).name.lstrip(".~$")
-        if wanted.suffix.lower() not in _ENDINGS:
-            return f"{name} was not uploaded. Choose a file that ends in {', '.join(_ENDINGS)}."
+        if wanted.suffix.lower() not in ENDINGS:
+            return f"{name} was not uploaded. Choose a file that ends in {', '.join(ENDINGS)}."
         free = free_name(wanted)
         try:
             write_new(free, content)
@@ -207,7 +207,7 @@ class Chooser(BrowserWidget):
 
 def _tables_in(folder: Path) -> list[str]:
     """The names of the files that could hold a table, without those that programs leave behind."""
-    tables = [path for path in folder.glob("*") if path.suffix.lower() in _ENDINGS and path.is_file()]
+    tables = [path for path in folder.glob("*") if path.suffix.lower() in ENDINGS and path.is_file()]
     return sorted((path.name for path in tables if not path.name.startswith((".", "~$"))), key=str.casefold)
 
 

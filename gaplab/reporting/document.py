@@ -31,6 +31,7 @@ from gaplab.reporting.recommendation import recommend
 from gaplab.reporting.section import Section
 
 MOST_GROUPS = 24  # Each takes a page or two, and a few seconds.
+_KINDS_OF_DRIVER = ("site", "location", "movement", "turn", "maneuver", "manoeuvre", "vehicle", "vehicle type")
 PerGroup = float | Mapping[Any, float] | None
 
 
@@ -41,9 +42,12 @@ def report(
     by: By = None,
     yields_to: YieldsTo = None,
     facility: str = "stop",
-    major_vph: PerGroup = None,
-    minor_vph: PerGroup = None,
-    follow_up_s: PerGroup = None,
+    major_vph: _KINDS_OF_DRIVER = ("site", "location", "movement", "turn", "maneuver", "manoeuvre", "vehicle", "vehicle type")
+PerGroup = None,
+    minor_vph: _KINDS_OF_DRIVER = ("site", "location", "movement", "turn", "maneuver", "manoeuvre", "vehicle", "vehicle type")
+PerGroup = None,
+    follow_up_s: _KINDS_OF_DRIVER = ("site", "location", "movement", "turn", "maneuver", "manoeuvre", "vehicle", "vehicle type")
+PerGroup = None,
     movement: str | Mapping[Any, str] | None = None,
     lanes: int = 2,
     heavy_share: float = 0,
@@ -192,7 +196,7 @@ def _natural_groups(table: pd.DataFrame, place: Place, *, is_one_flow: bool) -> 
 
 
 def _pooled(table: pd.DataFrame, by: list[str]) -> list[str]:
-    others = [name for name in ("site", "movement", "vehicle") if name in table and name not in by]
+    others = [name for name in table if str(name).casefold() in _KINDS_OF_DRIVER and name not in by]
     return [name for name in others if table[name].nunique() > 1]
 
 

@@ -13,6 +13,7 @@ from gaplab.estimators.machinery.limits import PROFILE, Outcome, needs_profile
 from gaplab.estimators.machinery.registry import by_id
 from gaplab.estimators.machinery.result import Estimate
 from gaplab.estimators.machinery.sample import Rows, Sample
+from gaplab.models.fitting import FEWEST_DRIVERS
 
 # Our rule of thumb. In simulations with wavering drivers, maximum likelihood ran 0.5 s low or more beyond it.
 MOST_INCONSISTENT_SHARE = 0.05
@@ -45,6 +46,7 @@ def recommend(rows: Rows, outcomes: Mapping[str, Outcome], major_vph: float | No
     if _backward(rows):
         return None
     sample = Sample(rows, brief=True)
+    drivers = len(rows.ids) or sample.everything.all_accepted
     for method, reason in _candidates(sample, not outcomes["maximum_likelihood"].refusal, major_vph):
         outcome = outcomes[method]
         if outcome.refusal:
@@ -55,7 +57,10 @@ def recommend(rows: Rows, outcomes: Mapping[str, Outcome], major_vph: float | No
             cautions.append("There are no lags. If the drivers who took theirs are missing, the value runs high.")
         estimate = by_id(method, sample, major_vph=major_vph)
         best = Recommendation(method, estimate, reason, outcome.low_s, outcome.high_s, outcome.limits, cautions)
-        if (outcome.limits or outcome.failed) and outcome.limits != PROFILE:
+        if drivers < FEWEST_DRIVERS:
+            best.low_s, best.high_s, best.limits = math.nan, math.nan, ""
+            best.cautions.append(f"Limits from fewer than {FEWEST_DRIVERS} drivers would mislead, so none are given.")
+        elif (outcome.limits or outcome.failed) and outcome.limits != PROFILE:
             _widen_resampled(best, sample)
         return best
     return None

@@ -261,3 +261,9 @@ def test_the_page_names_its_file_and_date_and_leads_with_four_methods(cases, tmp
 @pytest.mark.slow
 def test_the_recommended_limits_of_small_studies_cover_the_truth_nine_times_in_ten():
     assert small_studies(300, 20, seed=3)["report"].mean() >= 0.9
+
+
+def test_three_drivers_get_no_limits_and_pooled_turns_are_named(decisions, tmp_path):
+    gaps = decisions.query("driver <= 3")
+    _, words, _ = made(gaps.assign(Turn=gaps["driver"].map({1: "left", 2: "right", 3: "left"})), tmp_path)
+    assert "with no confidence limits" in words and "pool different values of Turn" in words
