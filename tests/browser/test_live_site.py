@@ -117,7 +117,7 @@ def attempts(exercise):
         for off in (0, reach, -reach, reach + 1e-4, -reach - 1e-4, 1000):
             value = (np.array(center) + off).tolist()
             tried.append((json.dumps(value), value))
-    sums = ["6,5", "(1, 2, 3)", "-2**2 + 10", "(1 + 2) * 4 / 2", "np.exp(np.log(6))", ".6e1", "2**-1 * 12"]
+    sums = ["6,5", "[6, 5]", "(1, 2, 3)", "-2**2 + 10", "(1 + 2) * 4 / 2", "np.exp(np.log(6))", ".6e1", "2**-1 * 12"]
     return tried + [(text, eval(text)) for text in sums]
 
 

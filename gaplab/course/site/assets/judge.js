@@ -27,6 +27,9 @@ function judgeNumbers({ answer, tolerance, right, hint, mistakes }, text) {
   } catch {
     return wrong(`Give ${howMany(expected)}, with a decimal point and no unit.`);
   }
+  if (expected.length === 1 && given.length === 2 && !text.includes("[")) {
+    return wrong("Python reads a comma as two numbers. Give one number, with a decimal point.");
+  }
   const within = (values, below, above) =>
     values.length === given.length &&
     values.every((value, place) => value - below - ROUNDING <= given[place] && given[place] <= value + above + ROUNDING);
