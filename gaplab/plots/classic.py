@@ -101,7 +101,12 @@ def _raff(ax: Axes, estimate: Estimate) -> None:
     accepted, rejected = estimate.details["accepted"], estimate.details["rejected"]
     curves = [
         (np.append(0, up), accepted, ACCEPTED, "Accepted, shorter than t" if by_hand else "Accepted, up to t"),
-        (np.append(rejected, down), rejected, REJECTED, "Rejected, t or longer" if by_hand else "Rejected, longer than t"),
+        (
+            np.append(rejected, down),
+            rejected,
+            REJECTED,
+            "Rejected, t or longer" if by_hand else "Rejected, longer than t",
+        ),
     ]
     for counts, total, look, label in curves:
         joined = {"markersize": 4} if by_hand else {"drawstyle": "steps-post", "marker": ""}

@@ -42,12 +42,9 @@ def report(
     by: By = None,
     yields_to: YieldsTo = None,
     facility: str = "stop",
-    major_vph: _KINDS_OF_DRIVER = ("site", "location", "movement", "turn", "maneuver", "manoeuvre", "vehicle", "vehicle type")
-PerGroup = None,
-    minor_vph: _KINDS_OF_DRIVER = ("site", "location", "movement", "turn", "maneuver", "manoeuvre", "vehicle", "vehicle type")
-PerGroup = None,
-    follow_up_s: _KINDS_OF_DRIVER = ("site", "location", "movement", "turn", "maneuver", "manoeuvre", "vehicle", "vehicle type")
-PerGroup = None,
+    major_vph: PerGroup = None,
+    minor_vph: PerGroup = None,
+    follow_up_s: PerGroup = None,
     movement: str | Mapping[Any, str] | None = None,
     lanes: int = 2,
     heavy_share: float = 0,
