@@ -207,7 +207,7 @@ def three_levels() -> View:
     controls = {
         "size_s": slider("Length (s)", 1, 11, 0.5, 5),
         "wait_s": slider("Waiting time (s)", 0, 60, 5, 0),
-        "lag": tick("The offer is a lag"),
+        "lag": tick("The offer is a lag", keeps_axes=True),
     }
     alt = "A step, an S-shaped curve, and a curve that shifts with waiting."
     return View(view, controls, alt=alt, origin="Published models", panels=(1, 1, 1), height_in=3.4)

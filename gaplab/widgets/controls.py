@@ -16,6 +16,7 @@ class Control:
     start: Any
     step: float | None = None
     wide: bool = False
+    keeps_axes: bool = False  # Sliders always do.
 
     def __post_init__(self) -> None:
         if self.start not in self.values:
@@ -49,9 +50,9 @@ def choice(label: str, options: Iterable[Any], value: Any = None) -> Control:
     return Control("choice", label, values, texts, values[0] if value is None else value)
 
 
-def tick(label: str, value: bool = False) -> Control:
-    """A check box."""
-    return Control("tick", label, (False, True), ("no", "yes"), value)
+def tick(label: str, value: bool = False, *, keeps_axes: bool = False) -> Control:
+    """A check box. It is quicker if it `keeps_axes`: their scales and ticks do not depend on it."""
+    return Control("tick", label, (False, True), ("no", "yes"), value, keeps_axes=keeps_axes)
 
 
 def _paired(options: Iterable[Any]) -> tuple[tuple[str, ...], tuple[Any, ...]]:

@@ -62,7 +62,7 @@ class Drawing:
         """Draw with these controls moved, and the others where they were."""
         moved = [self.view.controls[name] for name, value in values.items() if value != self.values[name]]
         self.values |= values
-        axes = self.canvas.wiped(fully=not all(control.slides for control in moved))
+        axes = self.canvas.wiped(fully=not all(control.slides or control.keeps_axes for control in moved))
         self.sentence = self.view(*axes, **self.values)
         return self
 

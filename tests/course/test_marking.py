@@ -83,8 +83,8 @@ def test_odd_files_stop_nothing_and_students_text_stays_text(pair, tmp_path):
     (export / ".ipynb_checkpoints").mkdir(parents=True)
     text = students.handed_in(folder, wild, words="<script>alert(1)</script>")
     with zipfile.ZipFile(export / "=mine.zip", "w") as archive:
-        archive.writestr("../work/a.ipynb", text)
-        archive.writestr("__MACOSX/work/._a.ipynb", "litter")
+        archive.writestr("../mine/a.ipynb", text)
+        archive.writestr("__MACOSX/mine/._a.ipynb", "litter")
     (export / ".ipynb_checkpoints" / "a.ipynb").write_text(text)
     for name, data in {"007.zip": "PK", "list.ipynb": "[1]", "odd.ipynb": '{"cells": [3]}', "empty.ipynb": ""}.items():
         (export / name).write_text(data)

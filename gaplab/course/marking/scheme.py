@@ -1,7 +1,7 @@
 """What an assignment asks, what each answer is worth, and how it is judged."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -37,7 +37,7 @@ class Worked(NamedTuple):
     """A right value, others that are as good, and the usual slips with what to say of each."""
 
     value: Any
-    also: Sequence[Any] = ()
+    also: Iterable[Any] = ()
     slips: Mapping[str, Any] = {}
 
 

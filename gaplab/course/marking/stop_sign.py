@@ -51,7 +51,8 @@ KEY_NOTES = [
     "`capacity_vph`, `control_delay_s` and the levels: from Harders' formula with the maximum likelihood estimate, the "
     "measured follow-up time and the counted flows. The `true_` versions put the true times into the same formulas.",
     "`critical_s` is right by any method that the student names, except the two that only describe accepted gaps.",
-    f"`low_s`, `high_s`: 95 % limits of that estimate, from {RESAMPLES} resamples. Another seed moves them a little.",
+    f"`low_s`, `high_s`: 95 % limits of that estimate, from {RESAMPLES} resamples. Another seed moves them a little, "
+    "so a tenth of the distance between them is allowed on top.",
     "`decisions` is the length of `gaps`. Each method's id has its value, and those of part 2 have their limits too.",
     "`raff_by_hand_s`: a length on a bin edge may go into either bin, and where the lead stays at zero, any value on "
     "that stretch is right.",
@@ -104,6 +105,7 @@ class StopSign:
         critical_s = own.get("critical_s", right_s)
         # The limits keep their distance from the estimate, whatever the student made of that.
         low_s, high_s = self.limits(method) + critical_s - self.seconds[method]
+        by_luck = np.linspace(-0.1, 0.1, 9) * (high_s - low_s)  # Another seed moves wide limits further.
         major_vph = own.get("major_vph", self.major_vph)
         minor_vph = own.get("minor_vph", self.minor_vph)
         follow_up_s = own.get("follow_up_s", self.follow_up_s)
@@ -126,8 +128,8 @@ class StopSign:
             **self.from_log,
             **over_own_hours(["major_vph", "minor_vph"], self.from_log, own, self.hours),
             "critical_s": self.from_log["critical_s"]._replace(value=right_s),
-            "low_s": Worked(low_s, slips={"That is the upper limit.": high_s}),
-            "high_s": Worked(high_s, slips={"That is the lower limit.": low_s}),
+            "low_s": Worked(low_s, low_s + by_luck, slips={"That is the upper limit.": high_s}),
+            "high_s": Worked(high_s, high_s + by_luck, slips={"That is the lower limit.": low_s}),
             "capacity_vph": Worked(capacity_vph, slips=capacity_slips),
             **verdict_on(minor_vph, own.get("capacity_vph", capacity_vph), own),
             "level_at_low": level_at(own.get("low_s", low_s)),
