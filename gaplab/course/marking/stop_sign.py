@@ -222,9 +222,13 @@ def over_own_hours(
     return following | {first: from_log[first]._replace(slips={**from_log[first].slips, slip: own[first]})}
 
 
+def usual_estimate(gaps: pd.DataFrame) -> float:
+    return compare(gaps, methods=[USUAL], progress=False)["seconds"].iloc[0]
+
+
 def without_lag_takers(gaps: pd.DataFrame) -> float:
     waited = gaps[gaps.groupby("driver")["size_s"].transform("size") > 1]
-    return compare(waited, methods=[USUAL], progress=False)["seconds"].iloc[0]
+    return usual_estimate(waited)
 
 
 def critical_slips(mean_accepted_s: float, without_lag_takers_s: float) -> dict[str, float]:

@@ -9,7 +9,14 @@ import numpy as np
 import pandas as pd
 
 from gaplab.course.marking.scheme import Answers, Assignment, Item, Worked, Written, verdict_on
-from gaplab.course.marking.stop_sign import USUAL, critical_slips, flow, over_own_hours, without_lag_takers
+from gaplab.course.marking.stop_sign import (
+    USUAL,
+    critical_slips,
+    flow,
+    over_own_hours,
+    usual_estimate,
+    without_lag_takers,
+)
 from gaplab.errors import NotEstimable
 from gaplab.estimators.compare import compare
 from gaplab.observations.events import follow_up_headways, from_events
@@ -109,7 +116,7 @@ class WholeT:
             critical, follow_up = f"{turn}_critical_s", f"{turn}_follow_up_s"
             slips = critical_slips(own["size_s"][own["accepted"]].mean(), without_lag_takers(own))
             slips[slip] = self.headways[len(wrong)][critical]
-            slips["That pools left and right turns."] = _critical_s(self.gaps)
+            slips["That pools left and right turns."] = usual_estimate(self.gaps)
             self.from_log[critical] = Worked(right[critical], slips=slips)
             slips = {"That is the manual's default, not the log's.": hcm_headways(turn).follow_up_s}
             self.from_log[follow_up] = Worked(right[follow_up], slips=slips)
@@ -166,13 +173,9 @@ def _headways(events: pd.DataFrame, gaps: pd.DataFrame, yields_to: YieldsTo) -> 
         follow_ups = pd.Series()
     found = {}
     for turn in YIELDS_TO:
-        found[f"{turn}_critical_s"] = _critical_s(gaps[gaps["movement"] == turn])
+        found[f"{turn}_critical_s"] = usual_estimate(gaps[gaps["movement"] == turn])
         found[f"{turn}_follow_up_s"] = follow_ups.get(turn, hcm_headways(turn).follow_up_s)
     return found
-
-
-def _critical_s(gaps: pd.DataFrame) -> float:
-    return compare(gaps, methods=[USUAL], progress=False)["seconds"].iloc[0]
 
 
 ASSIGNMENT = Assignment("t-intersection", ITEMS, WRITTEN, study, WholeT, KEY_NOTES)
