@@ -2,15 +2,17 @@
 
 import pandas as pd
 
+from gaplab.observations.grouping import BLANK
+
 # One wait cannot span two of these, so an id that does belongs to two drivers.
-_PLACES = ("recording", "site", "location", "participant")
+PLACES = ("recording", "site", "location", "participant")
 
 
 def places_sharing_ids(table: pd.DataFrame) -> list[str]:
     """The columns, such as `site`, under several of whose values the same driver id appears."""
     if "driver" not in table:
         return []
-    places = [name for name in table if str(name).lower() in _PLACES]
+    places = [name for name in table if str(name).lower() in PLACES]
     ids = table["driver"].to_numpy()
     return [name for name in places if table[name].groupby(ids, sort=False).nunique().max() > 1]
 
@@ -33,5 +35,5 @@ def participants_of(table: pd.DataFrame) -> pd.Series | None:
     participants = table["participant"].astype(object)
     # Rows joined on from a table with no participants: each driver is a person of their own.
     drivers = drivers_of(table)
-    others = "(blank)" if drivers is None else ("driver " + drivers.astype(str)).to_numpy()
+    others = BLANK if drivers is None else ("driver " + drivers.astype(str)).to_numpy()
     return participants.where(participants.notna(), others)

@@ -11,7 +11,7 @@ from gaplab.observations.pairing import has_lanes, lanes_of
 from gaplab.observations.recording import Recording
 
 LONGEST_FOLLOW_UP_S = 8.0  # twice the capacity manual's longest
-_MOST_MOVEMENTS = 16  # of four legs, with U-turns
+MOST_MOVEMENTS = 16  # of four legs, with U-turns
 
 
 def sharing_a_lane(drivers: list[pd.DataFrame]) -> list[tuple]:
@@ -22,7 +22,7 @@ def sharing_a_lane(drivers: list[pd.DataFrame]) -> list[tuple]:
         return list(dict.fromkeys(tuple(sorted(lane, key=str)) for lane in lanes if lane))
 
     movements = sorted(labels_in(everyone, "movement"), key=str)
-    if len(movements) > _MOST_MOVEMENTS:
+    if len(movements) > MOST_MOVEMENTS:
         return [tuple(movements)]
     apart = _side_by_side(drivers, movements)
     lanes = []

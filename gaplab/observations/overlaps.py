@@ -11,6 +11,7 @@ import pandas as pd
 
 from gaplab.observations.eventlog import has_ids, is_blank, labels_in, moment
 from gaplab.observations.finding import Finding
+from gaplab.observations.neighbors import MOST_MOVEMENTS
 from gaplab.observations.pairing import has_lanes, lanes_of
 from gaplab.observations.recording import Recording
 
@@ -46,7 +47,7 @@ def _alike(recording: Recording) -> np.ndarray:
     if has_lanes(recording.minor):
         return lanes_of(recording.drivers)
     at_line = recording.minor[recording.minor["event"] != "queue"]
-    if 1 < len(labels_in(at_line, "movement")) <= 16 and not is_blank(at_line["movement"]).any():
+    if 1 < len(labels_in(at_line, "movement")) <= MOST_MOVEMENTS and not is_blank(at_line["movement"]).any():
         return pd.factorize(recording.drivers["movement"])[0]
     return np.zeros(len(recording.drivers), dtype=int)
 

@@ -24,6 +24,7 @@ MOST_ROWS = 1_000_000
 MOST_COLUMNS = 1_000
 MOST_CELLS = 20_000_000
 TOP_ROWS = 100  # the headings must be among these
+XLS_START = b"\xd0\xcf\x11\xe0"
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", "  ": "spaces", " ": "spaces"}
 
 
@@ -163,7 +164,7 @@ def _heading(name: object, number: int) -> str:
 
 
 def _decode(data: bytes) -> tuple[str, str]:
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
+    if data.startswith(XLS_START):
         raise DataError("This is a workbook, not a text file. Save it as CSV.")
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return data.decode("utf-16", errors="replace"), "UTF-16"

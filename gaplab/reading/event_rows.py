@@ -19,8 +19,7 @@ _MOST_NAMES = 12
 def is_log(sheet: Sheet) -> bool:
     if sheet.every("size_s") and sheet.every("accepted"):
         return False
-    has_rows = sheet.every("event") and (sheet.every("time_s") or sheet.every("frame"))
-    return bool(has_rows or _event_columns(sheet))
+    return _has_event_rows(sheet) or bool(_event_columns(sheet))
 
 
 def event_log(sheet: Sheet) -> pd.DataFrame:
@@ -73,6 +72,10 @@ def _given(ours: object) -> tuple[str, str]:
     """An event as the user names it in an argument, where any word after 'major' is a stream."""
     event, _, detail = str(ours).partition(" ")
     return (event, detail) if event in words.EVENTS else ("", "")
+
+
+def _has_event_rows(sheet: Sheet) -> bool:
+    return bool(sheet.every("event") and (sheet.every("time_s") or sheet.every("frame")))
 
 
 def _from_rows(sheet: Sheet, clock: Clock) -> pd.DataFrame:
@@ -161,7 +164,7 @@ def _status(sheet: Sheet) -> pd.Series | None:
 
 def _event_columns(sheet: Sheet) -> dict[str, tuple[str, str]]:
     """The event and detail of each heading, in a file that has a column of times for each event."""
-    if sheet.every("event") and (sheet.every("time_s") or sheet.every("frame")):
+    if _has_event_rows(sheet):
         return {}
     found = {}
     for heading in sheet.cells:

@@ -7,12 +7,12 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
+from gaplab.observations.identity import PLACES
 from gaplab.reading import words
 from gaplab.reading.draft import Sheet, listing
 from gaplab.reading.values import NUMBER, each, number
 
 OURS = ("driver", "kind", "size_s", "accepted", "wait_s", "count", "bin_s", "open_ended", "longest_only")
-PLACES = ("recording", "site", "location", "participant")
 _LOWER_CASE = ("site", "movement", "vehicle", "origin")
 _LABEL = re.compile(rf"{'|'.join(PLACES + _LOWER_CASE)}|(.* )?(id|code|name|section|class|type)")
 _PARTICIPANT = re.compile(r"(participant|subject|person)( (id|no|nr|number|code|name))?")

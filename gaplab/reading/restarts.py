@@ -1,10 +1,12 @@
 """Several recordings in one event log, which must not be shuffled into one stream of traffic."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
+from gaplab.observations.identity import PLACES
 from gaplab.reading import labels, words
 from gaplab.reading.draft import Sheet, ordinary
 from gaplab.reading.header import RESTARTS
@@ -22,7 +24,7 @@ def recording_of_lines(sheet: Sheet) -> pd.Series:
         return pd.Series("", sheet.cells.index, dtype=object)
     parts = [labels.one_spelling(sheet, heading) for heading in found]
     for heading in found:
-        if heading.lower() in labels.PLACES and heading != "recording":
+        if heading.lower() in PLACES and heading != "recording":
             sheet.named.pop(heading, None)  # a site stays a site as well
         else:
             sheet.used.add(heading)
@@ -77,7 +79,7 @@ def _split_at_restarts(sheet: Sheet, log: pd.DataFrame, names: pd.Series) -> pd.
     restarts = []
     for _, rows in log.groupby(names, sort=False):
         stretches = [part for _, part in rows.groupby(stretch)]
-        restarts += [now.index[0] for then, now in zip(stretches, stretches[1:], strict=False) if _repeats(then, now)]
+        restarts += [now.index[0] for then, now in pairwise(stretches) if _repeats(then, now)]
     answer = (sheet.given.columns or {}).get(RESTARTS)
     if restarts and answer is None:
         text = f"The clock starts again on {sheet.where(restarts)}. Does another recording begin there?"

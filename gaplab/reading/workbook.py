@@ -13,16 +13,16 @@ from itertools import islice
 from typing import Any
 
 from gaplab.errors import DataError, counted, require_choice
-from gaplab.reading.cells import MOST_CELLS, MOST_ROWS, TOP_ROWS, Grid, Row, grid, require_within, text_of
+from gaplab.reading.cells import MOST_CELLS, MOST_ROWS, TOP_ROWS, XLS_START, Grid, Row, grid, require_within, text_of
 from gaplab.reading.draft import asking, listing, question
 
 MOST_UNPACKED_BYTES = 200_000_000
 _LAST_EXCEL_ROW = 1_048_576
-_ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP_START = b"PK\x03\x04"
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith((_ZIP, _XLS))
+    return data.startswith((_ZIP_START, XLS_START))
 
 
 def workbook_cells(data: bytes, sheet: str | None, has_headings: Callable[[list[Row]], bool]) -> Grid:
@@ -96,7 +96,7 @@ class _XlsOrOds:
 
 
 def _open(data: bytes) -> _Xlsx | _XlsOrOds:
-    if data.startswith(_XLS):
+    if data.startswith(XLS_START):
         return _XlsOrOds(data)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         require_within(sum(part.file_size for part in archive.infolist()), MOST_UNPACKED_BYTES, "bytes once unpacked")
