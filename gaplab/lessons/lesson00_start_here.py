@@ -10,8 +10,6 @@ from gaplab.widgets.view import View
 
 __all__ = ["self_test"]
 
-_LANES_PER_S = 1.6
-
 
 def self_test() -> View:
     """One slider and one picture, to see that the widgets work.
@@ -24,9 +22,9 @@ def self_test() -> View:
     def view(ax: Axes, gap_s: int) -> str:
         intersection.roads(ax, 17, 2.8, far_leg=False)
         ahead = 2.5
-        behind = ahead - gap_s * _LANES_PER_S
+        behind = ahead - gap_s * intersection.LANES_PER_S
         intersection.cars(ax, np.array([behind, ahead]))
-        intersection.minor_car(ax, -1.25)
+        intersection.minor_car(ax, -intersection.STOP_LINE)
         intersection.arrow(ax, [(behind, 0.5), (ahead, 0.5)], COLORS["estimate"], 1.5)
         intersection.label(ax, (behind + ahead) / 2, 1.4, f"{gap_s} s")
         return f"The two blue cars are {gap_s} s apart. If one moves when you move the slider, everything works."

@@ -18,8 +18,6 @@ from gaplab.widgets.view import View
 
 __all__ = ["brackets", "conflicts", "replay", "usable_gaps"]
 
-_LANES_PER_S = 1.6
-
 
 def conflicts() -> View:
     """Which major-road streams a driver on the minor road must yield to.
@@ -103,7 +101,7 @@ def _traffic(ax: Axes, times: dict, time_s: float) -> None:
     intersection.roads(ax, 17, 2.8, far_leg=False)
     since_passing_s = time_s - times["major"]
     in_sight_s = since_passing_s[np.abs(since_passing_s) < 12]
-    intersection.cars(ax, 0.5 + in_sight_s * _LANES_PER_S)
+    intersection.cars(ax, 0.5 + in_sight_s * intersection.LANES_PER_S)
     for arrives_s, departs_s in zip(times["arrive"], times["depart"], strict=True):
         if arrives_s - 2 < time_s < departs_s + 2.5:
             approaching_s = max(arrives_s - time_s, 0)

@@ -19,7 +19,7 @@ from gaplab.models.fitting import usable_rows
 from gaplab.models.side_by_side import compare_models
 from gaplab.models.sources import fit_logit, published
 from gaplab.observations.bundled import load
-from gaplab.plots import intersection, style
+from gaplab.plots import classic, intersection, style
 from gaplab.plots.style import COLORS, SERIES, SIZE
 from gaplab.traffic.simulator import simulate
 from gaplab.widgets.controls import choice, slider, steps, tick
@@ -73,7 +73,7 @@ def logit(gaps: pd.DataFrame | None = None) -> View:
         counts, contours = survey()
         bins = counts.binned(1)
         height = _log_likelihood(counts, middle_s, slope)
-        left.plot(bins.middle, bins.share, linestyle="", label="Share accepted in a bin", **style.ACCEPTED)
+        classic.binned_points(left, bins.middle, bins.share)
         left.plot(_LENGTHS, special.expit(slope * (_LENGTHS - middle_s)), color=SERIES[4], label="Your curve")
         right.add_collection(PathCollection(contours, facecolors=_SHADES, linewidths=0), autolim=False)
         right.plot(middle_s, slope, "D", color=SERIES[4], markeredgecolor="white", markersize=8, clip_on=False)

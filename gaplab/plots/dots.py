@@ -11,7 +11,7 @@ from gaplab.plots import style
 _MARKERS = "osD^vP"
 
 
-def draw(ax: Axes, table: pd.DataFrame, span: style.Limits = None) -> None:
+def draw(ax: Axes, table: pd.DataFrame) -> None:
     """A line per method, and within it a marker per group."""
     methods = table.index.get_level_values(-1)
     line = {name: position for position, name in enumerate(methods.unique())}
@@ -31,7 +31,7 @@ def draw(ax: Axes, table: pd.DataFrame, span: style.Limits = None) -> None:
             where = ax.get_yaxis_transform()
             ax.text(0.01, position, "no estimate", transform=where, va="center", color="#666666", fontsize=8)
     ax.set_yticks(range(len(line)), [_title(name) for name in line], fontsize=9)
-    style.frame(ax, _axis_label(table), x=span, y=(len(line) - 0.4, -0.6))
+    style.frame(ax, _axis_label(table), y=(len(line) - 0.4, -0.6))
 
 
 def _title(method: str) -> str:

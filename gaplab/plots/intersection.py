@@ -27,6 +27,7 @@ from gaplab.plots.style import COLORS
 
 WAITING, PASSING = "#FFCF24", "#4F86C6"
 STOP_LINE, YIELD_LINE = 1.25, 3.05  # from the center to the nose of the first waiting vehicle
+LANES_PER_S = 1.6  # the speed of major-road cars in a sketch
 _GRASS, _CURB, _ASPHALT, _GLASS, _CENTER_LINE = "#A9CF8E", "#DCDAD0", "#454B54", "#1E2A38", "#E8C95A"
 _CURB_WIDTH, _CORNER, _ISLAND, _RING, _SPACING = 0.16, 0.7, 1.7, 2.9, 1.45
 _HEADINGS = {"EB": 0, "NB": 90, "WB": 180, "SB": 270}
@@ -127,15 +128,14 @@ def label(ax: Axes, x: float, y: float, text: str, *, backing: str = "white", **
     ax.text(x, y, text, bbox=box, in_layout=False, parse_math=False, **usual | look)
 
 
-def vehicles(ax: Axes, noses: ArrayLike, heading: ArrayLike, paint: str = PASSING, *, truck: ArrayLike = False) -> None:
-    """A vehicle with its nose at each (x, y). `heading` (0 is east, 90 north) and `truck` are one for all, or each."""
+def vehicles(ax: Axes, noses: ArrayLike, heading: ArrayLike, paint: str = PASSING) -> None:
+    """A car with its nose at each (x, y). `heading` (0 is east, 90 north) is one for all, or one each."""
     noses = np.reshape(noses, (-1, 2))
-    headings, trucks = np.broadcast_to(heading, len(noses)), np.broadcast_to(truck, len(noses))
+    headings = np.broadcast_to(heading, len(noses))
     shapes = []
-    for nose, degrees, is_truck in zip(noses, headings, trucks, strict=True):
+    for nose, degrees in zip(noses, headings, strict=True):
         place = Affine2D().rotate_deg(degrees).translate(*nose)
-        parts = _truck(paint) if is_truck else _car(paint)
-        shapes += [(outline.transformed(place), color) for outline, color in parts]
+        shapes += [(outline.transformed(place), color) for outline, color in _car(paint)]
     _fill(ax, shapes, zorder=3)
 
 
@@ -169,15 +169,6 @@ def _car(paint: str) -> list[Shape]:
         (_box(-0.91, -0.5, -0.21, 0.21), paint),
         (_box(-0.13, -0.05, 0.1, 0.22), "#FFFBD6"),
         (_box(-0.13, -0.05, -0.22, -0.1), "#FFFBD6"),
-    ]
-
-
-@cache
-def _truck(paint: str) -> list[Shape]:
-    return [
-        (_box(-0.65, 0, -0.33, 0.33, 0.14), paint),
-        (_box(-0.3, -0.12, -0.27, 0.27), _GLASS),
-        (_box(-2.6, -0.7, -0.36, 0.36, 0.05), "#E9EDF2"),
     ]
 
 

@@ -7,7 +7,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from gaplab.observations.eventlog import is_blank, labels_in, recordings_in
-from gaplab.observations.events import normalized, reduce_log
 from gaplab.observations.grouping import groups
 from gaplab.plots import style
 from gaplab.plots.style import COLORS
@@ -28,8 +27,6 @@ def draw(ax: Axes, log: pd.DataFrame, gaps: pd.DataFrame, start_s: float, end_s:
 
     `log` is `normalized(events)` and `gaps` is `reduce_log(events, yields_to)`. Several recordings are stacked.
     """
-    if "start_s" not in gaps:
-        log, gaps = normalized(log), reduce_log(log)
     several = len(labels_in(log, "recording")) > 1
     rows: list[str] = []
     for events in recordings_shown(log, start_s, end_s):

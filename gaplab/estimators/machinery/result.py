@@ -5,6 +5,7 @@ from typing import Any, NoReturn
 
 import pandas as pd
 
+from gaplab.models.fitting import with_cautions
 from gaplab.observations.origin import is_simulated
 
 
@@ -53,7 +54,7 @@ class Estimate:
     __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = __rtruediv__ = _no_arithmetic
 
     def __repr__(self) -> str:
-        return "\n".join([headline(self), *(f"Caution: {caution}" for caution in self.cautions)])
+        return with_cautions([headline(self)], self.cautions)
 
 
 def headline(estimate: Estimate) -> str:
