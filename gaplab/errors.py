@@ -4,7 +4,7 @@ import difflib
 import functools
 import inspect
 import math
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from numbers import Real
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
@@ -47,7 +47,11 @@ def require_number(name: str, value: object, *, zero: bool = False) -> None:
     if 0 < number < math.inf or (zero and number == 0):
         return
     wanted = "a number, zero or more" if zero else "a number above zero"
-    raise DataError(f"{name} must be {wanted}, but it is {value!r}.")
+    if hasattr(value, "seconds") and hasattr(value, "cautions"):
+        raise DataError(f"{name} must be {wanted}, but it is a whole Estimate. Write .seconds after it.")
+    if isinstance(value, Collection) and not isinstance(value, str | Mapping):
+        raise DataError(f"{name} must be one number, not a list or a column. Give one at a time, or their mean.")
+    raise DataError(f"{name} must be {wanted}, but it is {value!r:.80}.")
 
 
 def require_whole(name: str, value: object, *, low: int = 1, high: int) -> None:
@@ -60,8 +64,9 @@ def require_choice(name: str, value: object, choices: Collection[object]) -> Non
     """Refuse a value that is not among `choices`, and suggest the nearest."""
     if isinstance(value, str | Real) and value in choices:
         return
-    near = difflib.get_close_matches(str(value), [str(choice) for choice in choices], n=1)
-    guess = f" Did you mean {near[0]!r}?" if near else ""
+    spelled = {str(choice).casefold(): str(choice) for choice in choices}
+    near = difflib.get_close_matches(str(value).casefold(), spelled, n=1)
+    guess = f" Did you mean {spelled[near[0]]!r}?" if near else ""
     raise DataError(f"{name} cannot be {value!r}.{guess} Choose from: {', '.join(map(repr, choices))}.")
 
 
@@ -72,16 +77,26 @@ def require_share(name: str, value: float) -> None:
         raise DataError(f"{name} is a share from 0 to 1. For {value:g} %, give {value / 100:g}.")
 
 
+def require_period(period_h: float) -> None:
+    """Refuse an analysis period that must be in minutes."""
+    require_number("period_h", period_h)
+    if period_h > 12:
+        raise DataError(f"period_h is in hours, 12 at most. For {period_h:g} minutes, give {period_h / 60:.3g}.")
+
+
 def by_name(function: Callable[Options, Result]) -> Callable[Options, Result]:
     """For a function whose numbers are easy to swap, so must be named: say which names to write."""
+    parameters = inspect.signature(function).parameters.values()
+    first = [each.name for each in parameters if each.kind is each.POSITIONAL_OR_KEYWORD]
+    options = [each for each in parameters if each.kind is each.KEYWORD_ONLY]
+    needed = [each for each in options if each.default is each.empty]
+    shown = [name for name in first if name != "self"] + [f"{each.name}=..." for each in needed or options]
+    example = f"gl.{function.__qualname__.removesuffix('.__init__')}({', '.join(shown)})"
 
     @functools.wraps(function)
     def call(*unnamed: Options.args, **named: Options.kwargs) -> Result:
-        if unnamed:
-            parameters = inspect.signature(function).parameters.values()
-            needed = [each.name for each in parameters if each.default is each.empty]
-            example = ", ".join(f"{name}=..." for name in needed or [each.name for each in parameters])
-            raise TypeError(f"Write a name before each value: gl.{function.__name__}({example}).")
+        if len(unnamed) > len(first):
+            raise TypeError(f"Write a name before each value: {example}.")
         return function(*unnamed, **named)
 
     return call

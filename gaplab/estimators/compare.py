@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gaplab.errors import DataError, NotEstimable, require_choice, require_whole
+from gaplab.errors import DataError, NotEstimable, by_name, require_choice, require_whole
 from gaplab.estimators.machinery.limits import Estimator, Outcome, outcomes
 from gaplab.estimators.machinery.registry import METHODS
 from gaplab.estimators.machinery.result import Estimate
@@ -20,6 +20,7 @@ from gaplab.observations.origin import origin_of
 from gaplab.observations.table import validate
 
 
+@by_name
 def compare(
     gaps: pd.DataFrame,
     *,

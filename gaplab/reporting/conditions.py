@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from gaplab.errors import DataError, require_choice, require_number, require_share
+from gaplab.errors import DataError, require_choice, require_number, require_period, require_share
 from gaplab.observations.flows import Measured
 from gaplab.observations.grouping import per_group
 from gaplab.traffic.capacity import MOVEMENTS, hcm_headways
@@ -27,7 +27,7 @@ class Place:
         require_choice("facility", self.facility, FACILITIES)
         require_choice("t_junction", self.t_junction, (True, False))
         require_share("heavy_share", self.heavy_share)
-        require_number("period_h", self.period_h)
+        require_period(self.period_h)
         hcm_headways("left", lanes=self.lanes, grade_percent=self.grade_percent)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from jinja2 import Environment, StrictUndefined, Template
 
-from gaplab.errors import DataError, NotEstimable
+from gaplab.errors import DataError, NotEstimable, by_name, require_choice
 from gaplab.estimators.compare import estimators, progress_bar, require_resampling
 from gaplab.estimators.machinery.limits import outcomes
 from gaplab.estimators.machinery.registry import METHODS
@@ -35,6 +35,7 @@ _KINDS_OF_DRIVER = ("site", "location", "movement", "turn", "maneuver", "manoeuv
 PerGroup = float | Mapping[Any, float] | None
 
 
+@by_name
 def report(
     gaps: pd.DataFrame,
     path: str | os.PathLike[str],
@@ -97,6 +98,7 @@ def report(
     given = {"major_vph": major_vph, "minor_vph": minor_vph, "follow_up_s": follow_up_s, "movement": movement}
     refuse_what_has_no_part(place, given)
     require_resampling(resamples, seed)
+    require_choice("anyway", anyway, (True, False))
 
     log = gaps if _is_log(gaps) else None
     if log is None and yields_to is not None:

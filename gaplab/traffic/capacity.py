@@ -155,6 +155,7 @@ def level_of_service(*, volume_vph: float, capacity_vph: float, period_h: float 
     return service(volume_vph=volume_vph, capacity_vph=capacity_vph, period_h=period_h).level
 
 
+@by_name
 def hcm_headways(
     movement: str,
     *,
@@ -182,8 +183,8 @@ def hcm_headways(
     require_choice("movement", movement, MOVEMENTS)
     require_choice("lanes", lanes, (2, 4, 6))
     require_share("heavy_share", heavy_share)
-    if not abs(grade_percent) <= 20:
-        raise DataError(f"grade_percent must lie between -20 and 20, but it is {grade_percent!r}.")
+    if isinstance(grade_percent, str) or not abs(grade_percent) <= 20:
+        raise DataError(f"grade_percent must be a number from -20 to 20, but it is {grade_percent!r}.")
     critical_s, follow_up_s = _DEFAULTS[movement][lanes]
     heavy = _PER_HEAVY_S[lanes]
     critical_s += heavy_share * heavy.critical_s + grade_percent * _PER_GRADE_S[movement]

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from gaplab.errors import DataError, require_number
+from gaplab.errors import DataError, by_name, require_number
 from gaplab.observations.table import numbers
 
 # Each decision looks up its luck by the millisecond at which the interval starts, so that runs
@@ -33,6 +33,11 @@ class Drivers:
     lag_extra_s: how much longer a lag must be than a gap.
     max_s: a cap on the drawn critical gaps. Without one, a rare very cautious driver can dominate
         the mean delay.
+
+    Example:
+        >>> run = gl.simulate(drivers=gl.Drivers(mean_s=6, sd_s=2), major_vph=600, vehicles=2000)
+        >>> round(gl.maximum_likelihood(run.gaps).seconds)
+        6
     """
 
     mean_s: float = 6.0
@@ -46,6 +51,9 @@ class Drivers:
         for name in (field.name for field in fields(self)):
             if name != "max_s" or self.max_s is not None:
                 require_number(name, getattr(self, name), zero=name not in ("mean_s", "max_s"))
+
+
+Drivers.__init__ = by_name(Drivers.__init__)  # type: ignore[method-assign]
 
 
 class Behavior(NamedTuple):

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from gaplab.errors import DataError, by_name, require_choice, require_number, require_share
+from gaplab.errors import DataError, by_name, require_choice, require_number, require_period, require_share
 from gaplab.traffic.capacity import Headways, capacity, hcm_headways, service
 
 T_MOVEMENTS = ("EBT", "EBR", "WBL", "WBT", "NBL", "NBR")
@@ -26,6 +26,7 @@ _ALL_MOVEMENTS = tuple(entry + turn for entry in _CIRCULATING for turn in "LTR")
 ROUNDABOUT_HEADWAYS = Headways(0.00102 * 3600 + 1800 / 1380, 3600 / 1380)
 
 
+@by_name
 def two_way_stop(
     volumes: Mapping[str, float],
     *,
@@ -61,6 +62,7 @@ def two_way_stop(
         'B'
     """
     flow = _flows(volumes, T_MOVEMENTS, peak_hour_factor)
+    require_period(period_h)
     require_choice("shared_lane", shared_lane, (True, False))
     times = _t_headways(headways, heavy_share)
     conflicting = {
@@ -94,6 +96,7 @@ def two_way_stop(
     return _worksheet(rows, "movement").astype({"rank": "Int64"})
 
 
+@by_name
 def roundabout(
     volumes: Mapping[str, float],
     *,
@@ -123,6 +126,7 @@ def roundabout(
     """
     flow = _flows(volumes, _ALL_MOVEMENTS, peak_hour_factor)
     require_share("heavy_share", heavy_share)
+    require_period(period_h)
     times = ROUNDABOUT_HEADWAYS if headways is None else _pair("headways", headways)
     cars_per_vehicle = 1 + heavy_share
     rows = {}
@@ -198,6 +202,8 @@ def _flows(volumes: Mapping[str, float], movements: Sequence[str], peak_hour_fac
         raise DataError(f"peak_hour_factor lies between 0.25 and 1, such as 0.92, but it is {peak_hour_factor!r}.")
     if not isinstance(volumes, Mapping | pd.Series) or len(volumes) == 0:
         raise DataError('volumes must name each movement, as in {"EBT": 240, "NBL": 40}.')
+    if len(set(volumes.keys())) < len(volumes):
+        raise DataError("volumes names a movement twice. Add up its counts first.")
     for name, volume in volumes.items():
         if name in _ALL_MOVEMENTS and name not in movements:
             if volume == 0:

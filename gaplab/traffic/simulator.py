@@ -98,6 +98,7 @@ def simulate(
     return result
 
 
+@by_name
 def replicate(*, runs: int = 10, seed: int = 0, **settings: Any) -> pd.DataFrame:
     """Repeat a simulation with other seeds, to see how much of its result is luck.
 

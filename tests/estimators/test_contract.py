@@ -100,8 +100,12 @@ def test_one_absurd_size_is_named_and_does_not_blow_up_the_bins(decisions):
 
 
 def test_calculating_with_an_estimate_points_to_its_seconds(decisions):
-    with pytest.raises(TypeError, match=r"\.seconds"):
-        gl.raff(decisions) - gl.logit(decisions)
+    estimate = gl.raff(decisions)
+    for slip in (lambda: estimate - gl.logit(decisions), lambda: round(estimate, 1), lambda: estimate > 5):
+        with pytest.raises(TypeError, match=r"\.seconds"):
+            slip()
+    with pytest.raises(gl.DataError, match=r"Write \.seconds"):
+        gl.capacity(major_vph=600, critical_s=estimate, follow_up_s=3)
 
 
 @every_method

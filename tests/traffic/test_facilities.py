@@ -95,7 +95,10 @@ def test_a_blocked_left_turn_blocks_its_lane_only_if_anyone_makes_it():
     ("volumes", "options", "words"),
     [
         ({"NBT": 5}, {}, "four legs are not covered"),
-        ({"nbl": 5}, {}, "A movement cannot be 'nbl'"),
+        ({"nbl": 5}, {}, "A movement cannot be 'nbl'. Did you mean 'NBL'"),
+        (pd.Series([5, 6], ["NBL", "NBL"]), {}, "names a movement twice"),
+        ({"NBL": [5, 6]}, {}, "one number, not a list"),
+        (EXAMPLE, {"period_h": 15}, "For 15 minutes, give 0.25"),
         ({"NBL": -5}, {}, "volume of NBL"),
         ([240, 40], {}, "must name each movement"),
         (EXAMPLE, {"peak_hour_factor": 92}, "such as 0.92"),
@@ -115,3 +118,7 @@ def test_what_is_left_out_or_mistyped_is_refused(volumes, options, words):
 def test_unnamed_numbers_get_the_names_to_write():
     with pytest.raises(TypeError, match=r"gl.capacity\(major_vph=..., critical_s=..., follow_up_s=...\)"):
         gl.capacity(700, 6.6, 3.7)
+    with pytest.raises(TypeError, match=r"gl.Drivers\(mean_s=..., sd_s=..."):
+        gl.Drivers(6, 2)
+    with pytest.raises(TypeError, match=r"gl.two_way_stop\(volumes, heavy_share=..."):
+        gl.two_way_stop(EXAMPLE, 0.1)

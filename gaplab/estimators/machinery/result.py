@@ -48,10 +48,11 @@ class Estimate:
     def __float__(self) -> float:
         return self.seconds
 
-    def _no_arithmetic(self, other: object) -> NoReturn:
+    def _no_arithmetic(self, other: object = None) -> NoReturn:
         raise TypeError("An Estimate is more than a number. Calculate with its .seconds, as in estimate.seconds - 1.")
 
     __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = __rtruediv__ = _no_arithmetic
+    __lt__ = __le__ = __gt__ = __ge__ = __round__ = _no_arithmetic
 
     def __repr__(self) -> str:
         return with_cautions([headline(self)], self.cautions)
