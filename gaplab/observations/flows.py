@@ -1,5 +1,6 @@
 """What a log shows besides decisions: flows, follow-up times, delays and lanes."""
 
+from itertools import compress
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -7,8 +8,8 @@ import pandas as pd
 from gaplab.errors import NotEstimable
 from gaplab.observations.eventlog import LABELS, is_blank, normalized, recordings_in
 from gaplab.observations.events import reduce_log
-from gaplab.observations.grouping import By, columns_of, groups
-from gaplab.observations.neighbors import follow_ups, sharing_a_lane
+from gaplab.observations.grouping import By, columns_of, groups, parts_of
+from gaplab.observations.neighbors import follow_ups, in_single_file, lane_numbers, sharing_a_lane
 from gaplab.observations.pairing import minor_events, paired
 from gaplab.observations.recording import Recording, taken_apart
 from gaplab.observations.yielding import YieldsTo, streams_in
@@ -60,10 +61,44 @@ def measure(events: pd.DataFrame, yields_to: YieldsTo = None, by: By = None) -> 
     return measured
 
 
-def shared_lanes(events: pd.DataFrame) -> list[tuple[str, ...]]:
-    """The movements that share a lane: by the `lane` column, or else because they never wait side by side."""
-    drivers = [paired(minor_events(rows)) for rows in recordings_in(normalized(events))]
-    return [movements for movements in sharing_a_lane(drivers) if len(movements) > 1]
+def shared_lanes(events: pd.DataFrame, by: By = None) -> list[tuple]:
+    """The movements that share a lane: by the `lane` column, or else because they never wait side by side.
+
+    With `by`, the groups that do, such as a lane's cars and trucks. Other sites or periods share none.
+    """
+    log = normalized(events)
+    recordings = [paired(minor_events(rows)) for rows in recordings_in(log)]
+    movements = sharing_a_lane(recordings)
+    columns = columns_of(by)
+    if not columns:
+        return [lane for lane in movements if len(lane) > 1]
+
+    everyone = pd.concat(dict(enumerate(recordings))).dropna(subset="depart")
+    if not set(columns) <= set(everyone):
+        return []
+    lane_of = pd.Series(lane_numbers(everyone, movements), everyone.index)
+    is_setting = [name not in LABELS and _is_setting(name, log, recordings) for name in columns]
+    parts = groups(everyone, by)
+    alike: dict[tuple, list] = {}
+    for key, drivers in parts.items():
+        settings = tuple(compress(parts_of(key), is_setting))
+        alike.setdefault((settings, frozenset(lane_of[drivers.index])), []).append(key)
+
+    shared = []
+    for (_, lanes), keys in alike.items():
+        drivers = pd.concat([parts[key] for key in keys]).sort_values("arrive", kind="stable")
+        if len(keys) > 1 and len(lanes) == 1 and in_single_file([rows for _, rows in drivers.groupby(level=0)]):
+            shared.append(tuple(keys))
+    return shared
+
+
+def _is_setting(name: str, log: pd.DataFrame, recordings: list[pd.DataFrame]) -> bool:
+    """Whether a column says where or when, and not what kind of driver."""
+    return _is_on_every_row(log, name) or all(drivers[name].nunique() < 2 for drivers in recordings)
+
+
+def _is_on_every_row(log: pd.DataFrame, name: str) -> bool:
+    return not is_blank(log[name][log["event"] != "end"]).any()
 
 
 def _during(recording: Recording, settings: pd.Series) -> pd.Series:
@@ -72,8 +107,7 @@ def _during(recording: Recording, settings: pd.Series) -> pd.Series:
     during = pd.Series(True, log.index)
     for name, value in settings.dropna().items():
         matches = log[name].isin([value])
-        on_every_row = not is_blank(log[name][log["event"] != "end"]).any()
-        if on_every_row:
+        if _is_on_every_row(log, name):
             during &= matches | (log["event"].eq("end") & matches.shift(fill_value=False))
         else:
             during &= matches.any()

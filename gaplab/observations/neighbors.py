@@ -12,6 +12,7 @@ from gaplab.observations.recording import Recording
 
 LONGEST_FOLLOW_UP_S = 8.0  # twice the capacity manual's longest
 MOST_MOVEMENTS = 16  # of four legs, with U-turns
+_SLIPS = 0.01  # the share of drivers whom an observer may put at the line too early
 
 
 def sharing_a_lane(drivers: list[pd.DataFrame]) -> list[tuple]:
@@ -33,6 +34,12 @@ def sharing_a_lane(drivers: list[pd.DataFrame]) -> list[tuple]:
         else:
             lane.append(movement)
     return [tuple(lane) for lane in lanes]
+
+
+def in_single_file(drivers: list[pd.DataFrame]) -> bool:
+    """Whether these drivers, of each recording, come to the line one after another."""
+    together = sum(_beside_another(rows).sum() for rows in drivers)
+    return together <= _SLIPS * sum(map(len, drivers))
 
 
 def follow_ups(recordings: list[Recording], *, same_movement: bool) -> tuple[pd.DataFrame, list[str]]:
@@ -68,18 +75,21 @@ def _side_by_side(recordings: list[pd.DataFrame], movements: list) -> set[tuple]
         together = drivers = 0
         for rows in recordings:
             pair = rows[rows["movement"].isin([one, other])]
-            early = pair["arrive"] + 1 < pair["depart"].shift()
-            together += (early & (pair["movement"] != pair["movement"].shift())).sum()
+            together += (_beside_another(pair) & (pair["movement"] != pair["movement"].shift())).sum()
             drivers += len(pair)
-        if together > 0.01 * drivers:
+        if together > _SLIPS * drivers:
             apart.add((one, other))
     return apart
+
+
+def _beside_another(drivers: pd.DataFrame) -> pd.Series:
+    return drivers["arrive"] + 1 < drivers["depart"].shift()
 
 
 def _behind_leaders(recording: Recording, lanes: list[tuple], same_movement: bool) -> pd.DataFrame:
     """The drivers who left, with when the one ahead in the lane did, and whether they followed in the same gap."""
     gone = recording.drivers.dropna(subset="depart").sort_values("depart", kind="stable")
-    lane = _lane_numbers(gone, lanes)
+    lane = lane_numbers(gone, lanes)
     leader_left = gone["depart"].groupby(lane).shift()
     follows = gone["queue"] <= leader_left
     if same_movement and labels_in(gone, "movement"):
@@ -93,7 +103,8 @@ def _behind_leaders(recording: Recording, lanes: list[tuple], same_movement: boo
     return gone.assign(leader_left=leader_left, follows=follows, follow_up_s=(gone["depart"] - leader_left).round(3))
 
 
-def _lane_numbers(drivers: pd.DataFrame, lanes: list[tuple]) -> np.ndarray:
+def lane_numbers(drivers: pd.DataFrame, lanes: list[tuple]) -> np.ndarray:
+    """Each driver's lane, by the `lane` column or else by the movements of each of `lanes`."""
     if has_lanes(drivers) or len(lanes) < 2:
         return lanes_of(drivers)
     numbers = {movement: number for number, lane in enumerate(lanes) for movement in lane}

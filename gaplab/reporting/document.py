@@ -86,7 +86,7 @@ def report(
 
     Returns:
         The page's path. In the CSV file, the column `row` tells the `recommended` value from the
-        `hcm_default` and from each `method`.
+        `hcm_default`, from each `method` and from a `shared_lane`.
 
     Example:
         >>> gaps = gl.load("stop_sign")
@@ -119,7 +119,10 @@ def report(
             best = recommend(rows, results, flow) if is_sound or anyway else None
             sections.append(Section(key, rows, results, best, traffic[key], place))
 
-    shared = shared_lanes(log) if log is not None and facility != "crossing" else []
+    shared_demand = len(sections) > 1 and _has_one_for_all({"minor_vph": minor_vph})
+    queues = None if facility == "crossing" else log
+    sharing = shared_lanes(queues, by) if queues is not None and len(parts) > 1 and not shared_demand else []
+    lane_rows = list(waits.lanes(sections, sharing, place))
     origin = origin_of(table)
     html = _template().render(
         title=title or "Gap acceptance study",
@@ -137,15 +140,18 @@ def report(
         by=columns_of(by),
         pooled=_pooled(table, columns_of(by)),
         splits_drivers=_splits_drivers(table, parts),
-        shared=shared,
-        lanes=list(waits.lanes(sections, shared if columns_of(by) == ["movement"] else [], place)),
-        shared_demand=len(sections) > 1 and _has_one_for_all({"minor_vph": minor_vph}),
+        shared=[] if queues is None else shared_lanes(queues),
+        sharing=sharing,
+        lanes=lane_rows,
+        shared_demand=shared_demand,
         pictures=pictures,
         settings={"by": by, "yields_to": yields_to, **given, **vars(place), "resamples": resamples, "seed": seed},
         versions={name: version(name) for name in ("gaplab", "numpy", "pandas", "scipy", "statsmodels")},
         csv_name=page.with_suffix(".csv").name,
     )
-    sheet = pd.concat([section.exported() for section in sections]).assign(origin=origin)
+    shared_rows = pd.DataFrame([lane.exported() for lane in lane_rows if lane.is_shared])
+    sheet = pd.concat([*(section.exported() for section in sections), shared_rows])
+    sheet = sheet.replace(np.inf, np.nan).round(3).assign(origin=origin)
     write_all_new({page: html, page.with_suffix(".csv"): csv_text(sheet)})
     return page
 

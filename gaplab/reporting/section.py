@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from gaplab.estimators.compare import as_table
@@ -75,7 +74,7 @@ class Section:
         rows += [{"row": "method", "method": method, **row} for method, row in self.results.iterrows()]
         table = pd.DataFrame(rows).drop(columns="critical_s", errors="ignore")
         table = table.assign(group=self.name, major_vph=self.traffic.major_vph, minor_vph=self.traffic.minor_vph)
-        table = table.replace(np.inf, np.nan).round(3).astype({"failed": "Int64"})
+        table = table.astype({"failed": "Int64"})
         return table[list(dict.fromkeys(["group", "row", "method", *self.results.columns.drop("limits"), *table]))]
 
     def _recommended_row(self, best: Recommendation) -> dict[str, Any]:

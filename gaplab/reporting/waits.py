@@ -1,7 +1,7 @@
 """Predicted delay beside the delay in the log, lane by lane."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,13 +22,17 @@ class Lane(NamedTuple):
     observed_s: float
     is_shared: bool = False
 
+    def exported(self) -> dict[str, Any]:
+        verdict = self.service._asdict() if self.service else {}
+        flows = {"minor_vph": self.flow_vph, "observed_delay_s": self.observed_s}
+        return {"group": self.name, "row": "shared_lane", **flows, **verdict}
 
-def lanes(sections: Sequence[Section], shared: Sequence[tuple[str, ...]], place: Place) -> Iterator[Lane]:
-    """A row per group, except that the groups of movements which share a lane make one row."""
+
+def lanes(sections: Sequence[Section], shared: Sequence[tuple], place: Place) -> Iterator[Lane]:
+    """A row per group, except that groups which share a lane make one row."""
     by_key = {section.key: section for section in sections if section.traffic.measured}
-    together = [movements for movements in shared if set(movements) <= set(by_key)]
-    for movements in together:
-        yield _lane([by_key.pop(movement) for movement in movements], place)
+    for keys in shared:
+        yield _lane([by_key.pop(key) for key in keys], place)
     for section in by_key.values():
         yield _lane([section], place)
 

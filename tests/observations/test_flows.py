@@ -65,3 +65,20 @@ def test_shared_lanes(cases):
     events = pd.concat([left, right.assign(driver=right["driver"] + 100, time_s=right["time_s"] + 3)])
     assert shared_lanes(events) == []
     assert shared_lanes(events.assign(lane=1)) == [("left", "right")]
+    assert shared_lanes(events.assign(approach=events["movement"]).drop(columns="movement"), "approach") == []
+
+
+def test_kinds_of_driver_share_a_lane_but_periods_do_not():
+    events = gl.load("stop_sign_events")
+    events["period"] = (events["time_s"] > 3000).map({False: "early", True: "late"})
+    events["age"] = (events["driver"] % 2).map({0: "old", 1: "young"})
+    assert shared_lanes(events, "age") == [("old", "young")]
+    assert shared_lanes(events, "period") == shared_lanes(events, "kind") == []
+    assert shared_lanes(events, ["period", "age"])[0] == (("early", "old"), ("early", "young"))
+
+
+def test_a_movement_that_uses_two_lanes_is_given_to_neither():
+    events = gl.load("stop_sign_events")
+    events["lane"] = (events["driver"] % 2).where(events["event"] != "major")
+    assert shared_lanes(events, "movement") == []
+    assert len(shared_lanes(events, ["lane", "movement"])) == 2

@@ -235,6 +235,25 @@ def test_a_log_gives_each_movement_its_flows_and_the_lane_its_observed_delay(tmp
     assert "share a lane" in words
 
 
+def test_the_kinds_of_vehicle_in_a_lane_get_one_verdict_at_each_site(tmp_path):
+    log, yields_to = gl.load("t_intersection_events"), {"right": ["EB"], "left": ["EB", "WB"]}
+    _, words, sheet = made(log, tmp_path, yields_to=yields_to, by=["movement", "vehicle"], resamples=0)
+    [lane] = sheet.query("row == 'shared_lane'").itertuples()
+    alone = sheet.query("row == 'recommended'")
+    assert lane.minor_vph == pytest.approx(alone["minor_vph"].sum(), abs=0.01)
+    assert (lane.level, alone["level"].min()) == ("C", "A") and words.count("for a lane of its own") == 6
+
+    sites = pd.concat([log.assign(recording=site, site=site) for site in ("north", "south")])
+    _, _, sheet = made(sites, tmp_path / "sites", yields_to=yields_to, resamples=0)
+    lanes = sheet.query("row == 'shared_lane'")
+    assert lanes["group"].tolist() == ["north, left and north, right", "south, left and south, right"]
+
+
+def test_one_demand_for_all_groups_is_not_added_up(tmp_path):
+    _, words, sheet = made(gl.load("stop_sign_events"), tmp_path, by="movement", minor_vph=150, resamples=0)
+    assert "in one lane" not in words and set(sheet["minor_vph"]) == {150}
+
+
 def test_one_flow_for_all_keeps_a_logs_movements_together(tmp_path):
     _, words, sheet = made(gl.load("stop_sign_events"), tmp_path, major_vph=600, resamples=0)
     assert set(sheet["group"]) == {"all"} and "600 veh/h, as given" in words and "counted over the log" in words
