@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from gaplab.errors import counted
+from gaplab.observations.table import one_row_each
 from gaplab.reporting.conditions import Place, Traffic
 from gaplab.reporting.recommendation import Recommendation
 from gaplab.traffic.capacity import MOVEMENTS, Headways, capacity, hcm_headways, service
@@ -21,13 +22,16 @@ _NAMES = {
 }
 _WORKSHEET_NAMES = {"nbl": "left", "nbt": "through", "nbr": "right", "wbl": "major_left"}
 _FEW_FOLLOW_UPS = 10
+# A hundred gaps give the flow within about 10 %, so a factor of 1.5 is not luck.
+_ENOUGH_GAPS = 100
+_FLOWS_APART = 1.5
 
 
 class Performance:
     """`cases` has the rows `estimate`, `low`, `high` and `hcm`, as far as they are known."""
 
     def __init__(self, gaps: pd.DataFrame, best: Recommendation | None, traffic: Traffic, place: Place) -> None:
-        self.traffic, self.place = traffic, place
+        self.gaps, self.traffic, self.place = gaps, traffic, place
         self.default, self.default_note = _default(gaps, traffic, place)
         self.cases: dict[str, Case] = {}
         if traffic.major_vph is None:
@@ -59,6 +63,27 @@ class Performance:
             return case
         flows = {"volume_vph": self.traffic.minor_vph, "capacity_vph": capacity_vph}
         return case | service(**flows, period_h=self.place.period_h, must_stop=must_stop)._asdict()
+
+    def cautions(self) -> Iterator[str]:
+        estimate, low, high = (self.cases.get(name, {}) for name in ("estimate", "low", "high"))
+        if not estimate:
+            return
+        if low.get("level") != high.get("level"):
+            yield f"The study does not settle the level of service: its limits give {low['level']} to {high['level']}."
+        if estimate.get("follow_up_s", 0) > estimate["critical_s"]:
+            yield (
+                "The follow-up time is longer than the critical gap, and the capacity formula does not hold then. "
+                "Check follow_up_s."
+            )
+        given_vph, seen_vph = self.traffic.major_vph, _flow_of_gaps(self.gaps)
+        if given_vph is None or seen_vph is None or "major_vph" in self.traffic.from_log:
+            return
+        if not seen_vph / _FLOWS_APART <= given_vph <= seen_vph * _FLOWS_APART:
+            yield (
+                f"The gaps in the data come at about {seen_vph:,.0f} veh/h, but the major flow was given as "
+                f"{given_vph:,.0f}. It must be for a whole hour, and for every stream that these drivers yield to. "
+                "It may be right if it is a forecast, or if very long or very short gaps were not recorded."
+            )
 
     def assumptions(self) -> Iterator[str]:
         traffic = self.traffic
@@ -105,6 +130,17 @@ class Performance:
         count = traffic.measured.follow_ups
         rough = " That is few, so it is rough." if count < _FEW_FOLLOW_UPS else ""
         return f"{start}, the mean of {counted(count, 'follow-up headway')} in the log.{rough}"
+
+
+def _flow_of_gaps(gaps: pd.DataFrame) -> float | None:
+    """Each gap ends with one major vehicle, so their number over their total length is the flow."""
+    if "longest_only" in gaps and gaps["longest_only"].any():
+        return None
+    if "kind" in gaps:
+        gaps = gaps[~gaps["kind"].isin(["lag"])]
+    gaps = one_row_each(gaps)
+    closed = len(gaps) - gaps["open_ended"].sum() if "open_ended" in gaps else len(gaps)
+    return float(3600 * closed / gaps["size_s"].sum()) if closed >= _ENOUGH_GAPS else None
 
 
 def _default(gaps: pd.DataFrame, traffic: Traffic, place: Place) -> tuple[Headways | None, str]:

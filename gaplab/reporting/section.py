@@ -79,7 +79,8 @@ class Section:
 
     def _recommended_row(self, best: Recommendation) -> dict[str, Any]:
         cases = self.performance.cases
-        note = " ".join([best.reason, *best.cautions, *(finding.message for finding in self.rows.findings)])
+        audited = [finding.message for finding in self.rows.findings]
+        note = " ".join([best.reason, *best.cautions, *audited, *self.performance.cautions()])
         row = {"row": "recommended", "method": best.method, **self.results.loc[best.method]}
         row |= {"low_s": best.low_s, "high_s": best.high_s, "limits": best.limits, "note": note}
         row |= cases.get("estimate", {})

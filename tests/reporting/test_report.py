@@ -254,6 +254,17 @@ def test_one_demand_for_all_groups_is_not_added_up(tmp_path):
     assert "in one lane" not in words and set(sheet["minor_vph"]) == {150}
 
 
+@pytest.mark.parametrize(("major_vph", "is_doubted"), [(150, True), (300, True), (600, False), (1200, True)])
+def test_a_flow_that_the_gaps_contradict_gets_a_caution(major_vph, is_doubted, tmp_path):
+    _, words, sheet = made(gl.load("stop_sign"), tmp_path, major_vph=major_vph, resamples=0)
+    assert ("come at about 589 veh/h" in words) == ("589 veh/h" in sheet["note"][0]) == is_doubted
+
+
+def test_a_follow_up_time_over_the_critical_gap_gets_a_caution(decisions, tmp_path):
+    _, words, _ = made(decisions, tmp_path, major_vph=600, follow_up_s=9, resamples=0)
+    assert "the capacity formula does not hold" in words
+
+
 def test_one_flow_for_all_keeps_a_logs_movements_together(tmp_path):
     _, words, sheet = made(gl.load("stop_sign_events"), tmp_path, major_vph=600, resamples=0)
     assert set(sheet["group"]) == {"all"} and "600 veh/h, as given" in words and "counted over the log" in words
