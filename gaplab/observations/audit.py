@@ -5,7 +5,8 @@ import pandas as pd
 
 from gaplab.errors import counted
 from gaplab.observations import symptoms
-from gaplab.observations.finding import Finding
+from gaplab.observations.eventlog import labels_in
+from gaplab.observations.finding import MARKS, MOST_DOUBTS, Finding
 from gaplab.observations.identity import drivers_of, participants_of, places_sharing_ids
 from gaplab.observations.table import place, validate
 
@@ -51,11 +52,11 @@ def findings(table: pd.DataFrame) -> list[Finding]:
 def _from_the_source(table: pd.DataFrame) -> list[Finding]:
     """What the reader and the reduction saw, except about drivers who have since been filtered out."""
     found = [Finding(*finding) for finding in table.attrs.get("findings", ())]
-    if "driver" not in table or table["driver"].dtype.kind not in "iu":
+    if MARKS not in table:
         return found
-    spans = table.attrs.get("doubted_drivers", {})
-    gone = [message for message, (first, last) in spans.items() if not table["driver"].between(first, last).any()]
-    return [finding for finding in found if finding.message not in gone]
+    marks = [str(mark).partition(": ") for mark in labels_in(table, MARKS)[:MOST_DOUBTS]]
+    serious = [Finding(kind, True, message or kind) for kind, _, message in marks]
+    return serious + [finding for finding in found if not finding.serious]
 
 
 def _diagnosis(table: pd.DataFrame, drivers: np.ndarray | None, known: list[Finding]) -> list[Finding]:

@@ -7,15 +7,15 @@ import pandas as pd
 
 from gaplab.errors import DataError, NotEstimable
 from gaplab.observations.eventlog import EVENTS, MINOR_EVENTS, is_blank, normalized
+from gaplab.observations.finding import MARKS, MOST_DOUBTS
 from gaplab.observations.grouping import BLANK, By, columns_of
 from gaplab.observations.neighbors import follow_ups
-from gaplab.observations.overlaps import Doubt, doubts
+from gaplab.observations.overlaps import doubts, unnamed_streams
 from gaplab.observations.recording import Recording, taken_apart
 from gaplab.observations.table import require_columns
 from gaplab.observations.yielding import YieldsTo, streams_in
 
 __all__ = ["EVENTS", "follow_up_headways", "from_events", "intervals", "normalized", "reduce_log"]
-_MOST_DOUBTS = 10
 
 
 def from_events(events: pd.DataFrame, *, yields_to: YieldsTo = None) -> pd.DataFrame:
@@ -161,17 +161,13 @@ def _reduced(events: pd.DataFrame, yields_to: YieldsTo) -> tuple[pd.DataFrame, p
     if yields_to is None:
         notes += _merged(log)
     gaps.attrs = {**events.attrs, "notes": notes}
-    for doubt in doubts(attended, decisions)[:_MOST_DOUBTS]:
-        _attach(gaps, doubt)
+    doubted = doubts(attended, decisions)
+    if found := [doubt.finding for doubt in doubted[:MOST_DOUBTS]] + unnamed_streams(log):
+        gaps.attrs["findings"] = [*gaps.attrs.get("findings", ()), *map(tuple, found)]
+    for finding, concerned in doubted:
+        if finding.serious:
+            gaps.loc[gaps["driver"].isin(concerned), MARKS] = f"{finding.kind}: {finding.message}"
     return gaps, decisions[["start_s", "streams"]]
-
-
-def _attach(gaps: pd.DataFrame, doubt: Doubt) -> None:
-    """Leave a doubt for the audit, with the span of its drivers' ids, so that it goes if they are filtered out."""
-    gaps.attrs["findings"] = [*gaps.attrs.get("findings", ()), tuple(doubt.finding)]
-    if doubt.drivers.dtype.kind == "i":
-        span = {doubt.finding.message: (int(doubt.drivers.min()), int(doubt.drivers.max()))}
-        gaps.attrs["doubted_drivers"] = gaps.attrs.get("doubted_drivers", {}) | span
 
 
 def _decisions(recording: Recording) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""What only the log can show: whether arrivals and departures keep in step.
+"""What only the log can show: whether arrivals and departures keep in step, and streams that went unnamed.
 
 Without ids, one missed 'depart' or extra 'arrive' pairs every later driver with another's departure.
 Its mark is that the line is never empty again. Cars side by side overlap too, but only for a moment.
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gaplab.observations.eventlog import has_ids, is_blank, labels_in, moment
+from gaplab.observations.eventlog import has_ids, is_blank, labels_in, moment, plain
 from gaplab.observations.finding import Finding
 from gaplab.observations.neighbors import MOST_MOVEMENTS
 from gaplab.observations.pairing import has_lanes, lanes_of
@@ -40,6 +40,23 @@ def doubts(recordings: list[Recording], decisions: pd.DataFrame) -> list[Doubt]:
             if not any(doubt.finding.serious for doubt in overlap):
                 found += _never_left(recording, alike, accepted_s.min(), ample_s)
     return sorted(found, key=lambda doubt: not doubt.finding.serious)
+
+
+def unnamed_streams(log: pd.DataFrame) -> list[Finding]:
+    """Major vehicles that differ in a column such as `direction`, which the reduction does not use."""
+    is_major = log["event"] == "major"
+    if labels_in(log[is_major], "stream"):
+        return []
+    headings = ["stream", "direction", "dir", "bound"]
+    for name in log:
+        is_major_lane = plain(name) == "lane" and is_blank(log[name][~is_major]).all()
+        if (plain(name) in headings or is_major_lane) and len(labels_in(log[is_major], name)) > 1:
+            message = (
+                f"Major vehicles differ in {name!r}, but every driver was taken to yield to all of them. "
+                "If some do not, rename that column 'stream' and give yields_to."
+            )
+            return [Finding("merged streams", False, message)]
+    return []
 
 
 def _alike(recording: Recording) -> np.ndarray:

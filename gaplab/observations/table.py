@@ -9,6 +9,7 @@ from gaplab.errors import DataError
 
 MOST_DECISIONS = 1_000_000
 LONGEST_PLAUSIBLE_S = 3600.0
+DRIVER_WANTED = "filled in (if a table with no drivers was joined on, drop the column, or use gl.read([one, other]))"
 _FLAGS = ["accepted", "open_ended", "longest_only"]
 
 
@@ -41,7 +42,7 @@ def validate(gaps: pd.DataFrame) -> pd.DataFrame:
         is_kind = gaps["kind"].isin(["lag", "gap"]) | gaps["kind"].isna()
         faults += bad_cells(gaps, "kind", ~is_kind, "'lag' or 'gap'")
     if "driver" in table:
-        faults += bad_cells(gaps, "driver", gaps["driver"].isna(), "filled in (or drop the column)")
+        faults += bad_cells(gaps, "driver", gaps["driver"].isna(), DRIVER_WANTED)
     refuse(faults)
     if "count" in table:
         if table["count"].sum() > MOST_DECISIONS:

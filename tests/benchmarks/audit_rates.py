@@ -74,8 +74,8 @@ def examined(log):
 
 
 def from_the_table_alone(gaps):
-    """Whether there is still a finding once `.attrs` are lost, as in a saved file."""
-    bare = gaps.copy()
+    """Whether the lengths alone give a finding, without what the log showed."""
+    bare = gaps.drop(columns="serious_finding", errors="ignore")
     bare.attrs = {}
     return bool((gl.audit(bare)["kind"] != "too few drivers").any())
 

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import gaplab as gl
+from gaplab.observations.origin import origin_of
 from tests.benchmarks.audit_rates import rates
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*reach the line before")
@@ -19,7 +20,8 @@ def message(gaps):
 
 
 def saved(gaps):
-    return pd.DataFrame(gaps.to_dict("list"))
+    """The table with nothing that the log showed."""
+    return pd.DataFrame(gaps.to_dict("list")).drop(columns="serious_finding")
 
 
 def simulated(seed=0, *, major_vph=600, vehicles=100, mean_s=6, **habits):
@@ -116,6 +118,31 @@ def test_a_missed_departure_is_located_and_blamed_alone(missed_departure):
     arrival = gl.load("stop_sign_events").query("driver == 100 and event == 'arrive'")
     assert found(missed_departure) == {"out of step": True}
     assert f"from row {arrival.index[0]} ({arrival['time_s'].item():g} s, or " in message(missed_departure)
+
+
+def test_a_serious_finding_survives_what_drops_attrs(missed_departure):
+    sound = gl.load("stop_sign").assign(site="B")
+    for table in (
+        pd.concat([sound, missed_departure.assign(site="A")]),
+        gl.read(missed_departure.to_csv().encode()),
+        gl.read([sound, missed_departure]),
+        missed_departure.assign(driver=missed_departure["driver"] + 10_000),
+        missed_departure[["size_s", "accepted"]],
+    ):
+        assert gl.audit(table).query("serious")["message"].tolist() == [message(missed_departure)]
+
+
+def test_a_lost_origin_is_not_taken_for_observed():
+    observed, invented = gl.from_events(gl.load("roundabout_minute")), gl.load("twelve_drivers")
+    joined = pd.concat([observed, invented]).drop(columns="driver")
+    tables = [observed, joined, gl.read(joined), gl.read(invented.to_csv().encode()), gl.read([observed, invented])]
+    assert list(map(origin_of, tables)) == ["observed", "", "", "", "partly simulated"]
+
+
+@pytest.mark.parametrize("heading", ["Direction", "lane"])
+def test_streams_under_another_name_are_not_merged_in_silence(heading):
+    events = gl.load("t_intersection_events").rename(columns={"stream": heading})
+    assert f"Major vehicles differ in {heading!r}" in " ".join(gl.audit(gl.from_events(events))["message"])
 
 
 def test_out_of_step_shows_in_a_saved_table_and_goes_with_its_drivers(missed_departure):
