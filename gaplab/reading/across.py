@@ -8,8 +8,8 @@ import pandas as pd
 
 from gaplab.errors import DataError
 from gaplab.observations.identity import drivers_of
-from gaplab.reading import labels, rows, values, words
-from gaplab.reading.draft import Sheet, listing, ordinary
+from gaplab.reading import cumulative, labels, rows, values, words
+from gaplab.reading.draft import SIDE_BY_SIDE, Sheet, is_repeated, listing, ordinary
 
 
 def rejected_columns(sheet: Sheet) -> list[str]:
@@ -138,19 +138,21 @@ def _with_lags(sheet: Sheet, table: pd.DataFrame, longest_only: bool) -> pd.Data
         return table
     following = table["size_s"].groupby(level=0)
     first, count = following.first().reindex(lags.index), following.size().reindex(lags.index)
-    is_repeated = first == lags["size_s"]
+    is_twice = first == lags["size_s"]
     lags["accepted"] = first.isna()
     if longest_only:
         return pd.concat([lags[lags["accepted"]], table])
-    if not is_repeated[first.notna()].all():  # unless it is the rule, only an accepted lag is written twice
-        is_repeated &= count == 1
-    lags = lags[~is_repeated]
+    if not is_twice[first.notna()].all():  # unless it is the rule, only an accepted lag is written twice
+        is_twice &= count == 1
+    lags = lags[~is_twice]
     sheet.used.add(heading)
     sheet.note(f"A size under {heading!r} is the driver's first. It was accepted if no other follows it.")
     return pd.concat([lags, table])
 
 
 def _ask_what_is_doubtful(sheet: Sheet, rejected: list[str], accepted: list[str], in_turn: bool) -> None:
+    if repeated := [heading for heading in accepted if is_repeated(heading) and heading not in sheet.named]:
+        raise DataError(f"The heading over {listing(repeated)} comes more than once. {SIDE_BY_SIDE}")
     is_last = in_turn and str(sheet.argument("accepted")) == "last"
     if in_turn and accepted:
         text = f"Do {listing(rejected)} hold only rejected sizes, and {accepted[0]!r} the accepted one?"
@@ -167,13 +169,23 @@ def _ask_what_is_doubtful(sheet: Sheet, rejected: list[str], accepted: list[str]
         sheet.ask("columns", text, {**options, "something else": ordinary(heading)})
 
     numeric = [h for h in sheet.spare() + sheet.every("time_s") if values.share_of_numbers(sheet.cells[h]) > 0.5]
-    whole = all(values.whole_numbers(sheet.cells[heading]) is not None for heading in rejected + accepted)
+    is_whole = [values.whole_numbers(sheet.cells[heading]) is not None for heading in rejected + accepted]
     said = any(heading in sheet.named or words.unit_of(heading) for heading in rejected + accepted)
     paired = "longest_rejected" in sheet.roles[rejected[0]]
-    if len(rejected) == 1 and whole and numeric and not (said or paired):
+    if len(rejected) == 1 and all(is_whole) and numeric and not (said or paired):
         text = f"The whole numbers under {listing(accepted + rejected)} could be counts or sizes. Which are they?"
         options = {f"counts, of the sizes under {heading!r}": {heading: "size_s"} for heading in numeric}
+        if sums := cumulative.as_running_sums(sheet, accepted + rejected):
+            options[f"counts shorter and longer than {numeric[0]!r}"] = sums | {numeric[0]: "size_s"}
         sheet.ask("columns", text, {**options, "sizes": {rejected[0]: "rejected"}})
+    is_said = rejected[0] in sheet.named or words.unit_of(rejected[0]) or paired
+    filled = (~values.is_blank(sheet.cells[rejected[0]])).sum()
+    if is_whole == [True, False] and accepted and filled > 5 and not is_said:
+        text = (
+            f"{rejected[0]!r} has only whole numbers, unlike {accepted[0]!r}. If they say how many gaps a driver "
+            "rejected, they cannot be used: the methods need those gaps' lengths. Or are they seconds?"
+        )
+        sheet.ask("columns", text, {"they are seconds": {rejected[0]: "rejected"}})
     sheet.settle()
 
 

@@ -13,6 +13,8 @@ from gaplab.reading.draft import Sheet
 
 _HOUR_S, _DAY_S = 3600, 86_400
 _SHORTEST_PASS_S = 300
+_MOST_FPS = 240
+_LATEST_S = 1e12
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d?:\d\d:\d\d")
 _MINUTES = re.compile(r"(\d{1,4}):([0-5]\d(?:[.,]\d+)?)")
 _CLOCK = re.compile(
@@ -39,6 +41,8 @@ class Clock:
         if "frame" in sheet.roles[heading]:
             return values.counts(sheet, heading, cells) / units.frame_rate(sheet, heading)
         cells = units.as_minutes_and_seconds(sheet, heading, cells)
+        if units.stated(sheet, heading) is None:
+            _ask_if_hourless(sheet, heading, cells)
         if ":" in cells.iloc[0] and units.stated(sheet, heading) == "mm:ss:ff":
             cells = "0:" + cells
         if _mostly(_ISO, cells):
@@ -49,7 +53,28 @@ class Clock:
             times, wanted = self._stopwatch(heading, cells, is_major), "minutes and seconds, such as 12:07.1"
         else:
             times, wanted = self._numbers(heading, cells)
-        sheet.flag(heading, ~(times.abs() < 1e12), wanted)
+        sheet.flag(heading, ~(times.abs() < _LATEST_S), wanted)
+        return times
+
+    def with_other_parts(self, times: pd.Series) -> pd.Series:
+        """A time may be spread over columns, as in 'Min, Sec' or 'Time, Milliseconds'."""
+        sheet = self.sheet
+        for heading in [*sheet.spare(), *sheet.every("time_s"), *sheet.every("frame")]:
+            unit = words.unit_of(heading)
+            if unit in (None, "distance") or heading in sheet.named or not words.is_only_unit(heading):
+                continue
+            numbers = values.each(sheet.cells[heading][times.index], values.number)
+            if numbers.nunique() < 2 or numbers.hasnans:
+                continue
+            if unit == "frames":
+                if numbers.max() >= _MOST_FPS or numbers.is_monotonic_increasing or (times % 1).any():
+                    continue
+                sheet.flag(heading, numbers > units.frame_rate(sheet, heading), "within the frame rate")
+            part = pd.Series(units.to_seconds(sheet, heading, numbers.to_numpy(), unit or "s"), times.index)
+            if _fits_within(part, times) or _fits_within(times, part):
+                times = times + part
+                sheet.used.add(heading)
+                sheet.note(f"{heading!r} was added to the time, as a part of it.")
         return times
 
     def _numbers(self, heading: str, cells: pd.Series) -> tuple[pd.Series, str]:
@@ -57,6 +82,9 @@ class Clock:
         unit = units.stated(self.sheet, heading)
         if unit is None:
             _ask_if_sexagesimal(self.sheet, heading, times.dropna().unique())
+            if times.min() > _LATEST_S:
+                units.ask_unit(self.sheet, f"The times under {heading!r} are too large to be seconds.")
+                self.sheet.settle()
         if unit == "hhmmss":
             self.is_time_of_day = True
             times = self._past_midnight(times)
@@ -118,6 +146,11 @@ def _mostly(pattern: re.Pattern[str], cells: pd.Series) -> bool:
     return sum(bool(pattern.match(text)) for text in sample) > len(sample) / 2
 
 
+def _fits_within(fine: pd.Series, coarse: pd.Series) -> bool:
+    """Whether one counts whole seconds, minutes or hours, and the other never passes one of them."""
+    return any(fine.max() <= step and not (coarse.round(6) % step).any() for step in (1, 60, _HOUR_S))
+
+
 def _clock_seconds(match: re.Match[str] | None, per_s: float) -> float:
     if not match:
         return math.nan
@@ -143,6 +176,17 @@ def _hours_passed(times: pd.Series, is_major: pd.Series) -> np.ndarray:
         covers_the_same_time = times.iloc[run].max() > times.iloc[before].min()
         hours[run] = 0 if is_new_pass and covers_the_same_time else hours[before.start] + 1
     return hours
+
+
+def _ask_if_hourless(sheet: Sheet, heading: str, cells: pd.Series) -> None:
+    """Seconds run to 59. In 12:07:84 the end is hundredths, and if it never reaches 30, frames."""
+    ends = pd.Series(cells.head(1000).str.extract(r"^\d\d?:\d\d:(\d\d)$")[0].dropna().unique()).astype(int)
+    if (ends >= 60).sum() > 3 or (len(ends) >= 15 and ends.max() < 30):
+        text = f"The times under {heading!r} end in {ends.min()} to {ends.max()}, unlike seconds. What are they?"
+        options = {"minutes:seconds:frames or hundredths": "mm:ss:ff", "hours:minutes:seconds": "hh:mm:ss"}
+        sheet.ask("unit", text, options)
+        units.frame_rate(sheet, heading, "may end in frames (or in hundredths: then use fps=100)")
+        sheet.settle()
 
 
 def _ask_if_sexagesimal(sheet: Sheet, heading: str, numbers: np.ndarray) -> None:

@@ -1,11 +1,15 @@
 """Step 4 for counts that are running sums, as in the table from which textbooks draw Raff's two curves."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
 from gaplab.observations.table import LONGEST_PLAUSIBLE_S
 from gaplab.reading import values, words
 from gaplab.reading.draft import Sheet
+
+PLACES_OF_T = {"t is its upper edge": "to_s", "t is its lower edge": "from_s", "both include it": "size_s"}
 
 
 def is_summed(sheet: Sheet, heading: str) -> bool:
@@ -14,6 +18,24 @@ def is_summed(sheet: Sheet, heading: str) -> bool:
 
 def could_be_summed(counts: pd.Series) -> bool:
     return (counts.is_monotonic_increasing or counts.is_monotonic_decreasing) and counts.nunique() > 2
+
+
+def as_running_sums(sheet: Sheet, headings: Iterable[str]) -> dict[str, str]:
+    """The value of `columns` that makes running sums of the counts among these headings, if they allow that."""
+    counted = [heading for heading in headings if {"accepted", "rejected"} & set(sheet.roles[heading])]
+    if len(counted) == 2 and all(could_be_summed(values.counts(sheet, heading, blank=0)) for heading in counted):
+        return {heading: f"{sheet.roles[heading][0]}_cumulative" for heading in sorted(counted)}
+    return {}
+
+
+def has_trough(totals: pd.Series) -> bool:
+    """Whether the rows' totals fall and then rise by more than chance, as those of two crossing sums do.
+
+    Traffic offers ever fewer long gaps, apart from the last class, which may hold all the rest.
+    """
+    closed = totals.iloc[:-1]
+    rise = min(closed.iloc[0], closed.iloc[-1]) - closed.min()
+    return bool(rise > 2 * np.sqrt(closed.min() + 1))
 
 
 def own_counts(sheet: Sheet, heading: str, sums: pd.Series, sizes: pd.Series) -> pd.Series:
@@ -36,9 +58,8 @@ def is_by_threshold(sheet: Sheet, size: str, headings: dict[str, str], sums: dic
         says_so = any(map(words.compares_with_t, headings.values())) or "time_s" in sheet.roles[size]
         return (says_so or rises_and_falls) and len(sheet.every("from_s") + sheet.every("to_s")) < 2
     if rises_and_falls and size not in sheet.named:
-        meanings = {"t is its upper edge": "to_s", "t is its lower edge": "from_s", "both include it": "size_s"}
         text = "One sum counts the gaps shorter than t, and the other those longer. Where is t in each row's class?"
-        sheet.ask("columns", text, {label: {size: role} for label, role in meanings.items()})
+        sheet.ask("columns", text, {label: {size: role} for label, role in PLACES_OF_T.items()})
         sheet.settle()
     return rises_and_falls and "size_s" not in sheet.roles[size]
 

@@ -10,6 +10,7 @@ from gaplab.errors import DataError, Question
 from gaplab.observations.table import bad_cells, place
 from gaplab.reading import words
 
+SIDE_BY_SIDE = "If tables stand side by side, put one below the other, with a column that tells them apart."
 _MOST_SHOWN = 8
 
 
@@ -61,6 +62,8 @@ class Sheet:
         found = self.every(role)
         if len(found) > 1:
             text = f"More than one column could be {role}: {listing(found)}. Which is it?"
+            if any(map(is_repeated, found)):
+                text = f"{SIDE_BY_SIDE} {text}"
             others = {heading: ordinary(heading)[heading] for heading in found if heading in self.named}
             raise asking(question("columns", text, {heading: others | {heading: role} for heading in found}))
         self.used.update(found)
@@ -121,6 +124,11 @@ def asking(*questions: Question, faults: Iterable[str] = ()) -> DataError:
 def ordinary(*headings: str) -> dict[str, str]:
     """The value of `columns` which says that these columns are only to be carried along."""
     return {heading: f"{heading}_logged" if heading in words.ROLES else heading for heading in headings}
+
+
+def is_repeated(heading: str) -> bool:
+    """Whether an earlier column had the same heading, so that this one got its number."""
+    return " (column " in heading
 
 
 def listing(texts: Iterable[str]) -> str:

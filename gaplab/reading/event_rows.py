@@ -11,8 +11,9 @@ from gaplab.reading.draft import Sheet, listing, ordinary
 
 _STARTS, _STOPS = {"start", "begin", "on", "down", "press"}, {"stop", "end", "off", "up", "release"}
 _STREAM_HEADING = re.compile(r"((major|main)( road)? )?(stream|direction|dir|bound)( of travel)?")
-_TURN_HEADING = re.compile(r"(minor )?(turn(ing)?( movement| direction)?|direction|man(o?eu|eu)v(er|re))")
+_STOP_HEADING = re.compile(r"(stop|end)( time)?( s| sec| ms)?")
 _TIME_OF = re.compile(r"\b(time( of| at)?|times|timestamp|at|s|sec|ms)\b", re.I)
+_MOVEMENT_CODE = rf"[nsew]b ?([tlr]|thru|{words.TURN})"
 _MOST_NAMES = 12
 
 
@@ -34,14 +35,25 @@ def event_log(sheet: Sheet) -> pd.DataFrame:
     if clock.is_time_of_day:
         log["time_s"] -= log["time_s"].min()
     log["time_s"] = log["time_s"].round(6)
-    if len(log) > 5 and log["time_s"].max() - log["time_s"].min() < 1 and sheet.given.unit is None:
-        units.ask_unit(sheet, "The whole log would last under a second.", {"days, as spreadsheets keep time": 86_400})
-        sheet.settle()
     log = restarts.kept_apart(sheet, _with_streams(sheet, log), clock.recording)
+    _ask_if_too_brief(sheet, log)
     log = labels.with_others(sheet, log)
     in_file = [labels.name_of(sheet, heading) for heading in sheet.cells]
     order = dict.fromkeys(["time_s", "event", "driver", *in_file, *log])
     return log[[name for name in order if name in log]]
+
+
+def _ask_if_too_brief(sheet: Sheet, log: pd.DataFrame) -> None:
+    """No road has five events a second."""
+    lasts_s = log["time_s"].max() - log["time_s"].min()
+    events = len(log) / (log["recording"].nunique() if "recording" in log else 1)
+    if len(log) > 5 and lasts_s < max(1, events / 5) and sheet.given.unit is None:
+        why = (
+            f"All {len(log):,} events would fall within {lasts_s:.3g} s. If each time counts from the event before, "
+            "as a stopwatch's laps do, use their running sum. If not, they are no seconds."
+        )
+        units.ask_unit(sheet, why, {"days, as spreadsheets keep time": 86_400})
+        sheet.settle()
 
 
 def require_events(events: object) -> None:
@@ -85,8 +97,24 @@ def _from_rows(sheet: Sheet, clock: Clock) -> pd.DataFrame:
     heading = str(sheet.take("frame" if by_frame else "time_s"))
     if log.empty:
         raise DataError("Every row of this log was left out. Say in events= which are major, arrive and depart.")
-    log.insert(0, "time_s", clock.seconds(heading, sheet.cells[heading][log.index], log["event"] == "major"))
-    return _one_row_per_vehicle(sheet, log)
+    times = clock.seconds(heading, sheet.cells[heading][log.index], log["event"] == "major")
+    log.insert(0, "time_s", times if by_frame else clock.with_other_parts(times))
+    return _with_departures(sheet, _one_row_per_vehicle(sheet, log), clock)
+
+
+def _with_departures(sheet: Sheet, log: pd.DataFrame, clock: Clock) -> pd.DataFrame:
+    """Coding tools can give a wait one row, with a start and a stop."""
+    stops = [heading for heading in sheet.spare() if _STOP_HEADING.fullmatch(words.plain(heading))]
+    if not stops or "depart" in set(log["event"]):
+        return log
+    cells = sheet.cells[stops[0]][log.index[log["event"] == "arrive"]]
+    cells = cells[~values.is_blank(cells)]
+    if cells.empty:
+        return log
+    sheet.used.add(stops[0])
+    sheet.note(f"Each driver was taken to depart at the time under {stops[0]!r}.")
+    times = clock.seconds(stops[0], cells, pd.Series(False, cells.index))
+    return pd.concat([log, log.loc[cells.index].assign(time_s=times, event="depart")]).sort_index(kind="stable")
 
 
 def _one_row_per_vehicle(sheet: Sheet, log: pd.DataFrame) -> pd.DataFrame:
@@ -113,7 +141,6 @@ def _events(sheet: Sheet, heading: str) -> pd.DataFrame:
     """Each row's event and detail, without the rows that are no event of ours."""
     given = {words.plain(str(theirs)): ours for theirs, ours in (sheet.argument("events") or {}).items()}
     names, status = sheet.cells[heading], _status(sheet)
-    lasting = set(names[status.str.lower().isin(_STOPS)]) if status is not None else set()
     known: dict[str, tuple[str, str] | None] = {}
 
     def look_up(name: str) -> tuple[str, str] | None:
@@ -122,7 +149,10 @@ def _events(sheet: Sheet, heading: str) -> pd.DataFrame:
         ours = given[words.plain(name)]
         return None if ours is None else _given(ours)
 
-    if status is not None and lasting:
+    if all((look_up(name) or ("",))[0] != "major" for name in names.unique()):
+        names = _with_road(sheet, names)
+    if status is not None:
+        lasting = set(names[status.str.lower().isin(_STOPS)])
         # 'Waiting START' and 'Waiting STOP' may be two events. The STOP of a major vehicle is none.
         full = names.where(~names.isin(lasting), names + " " + status)
         for name, said, both in set(zip(names, status, full, strict=True)):
@@ -145,6 +175,16 @@ def _events(sheet: Sheet, heading: str) -> pd.DataFrame:
     meant = {name: pair for name, pair in known.items() if pair}
     event = values.each(names, lambda name: meant[name][0])
     return pd.DataFrame({"event": event, "detail": values.each(names, lambda name: meant[name][1])})
+
+
+def _with_road(sheet: Sheet, names: pd.Series) -> pd.Series:
+    """A major vehicle 'arrives' too, where only another column says which road it is on."""
+    for heading in sheet.spare():
+        cells = sheet.cells[heading]
+        is_major = cells.isin([text for text in cells.unique()[:_MOST_NAMES] if event_of(text)[0] == "major"])
+        if is_major.any() and not is_major.all() and len(cells[is_major].iloc[0]) > 1:
+            return names.mask(is_major & (values.each(names, event_of).str[0] != ""), cells + " " + names)
+    return names
 
 
 def _status(sheet: Sheet) -> pd.Series | None:
@@ -170,13 +210,21 @@ def _event_columns(sheet: Sheet) -> dict[str, tuple[str, str]]:
     for heading in sheet.cells:
         name = _TIME_OF.sub(" ", re.sub(r"[(\[].*|_", " ", heading))
         found[heading] = _given(sheet.named[heading]) if heading in sheet.named else event_of(name)
-    found = {h: pair for h, pair in found.items() if pair[0] and values.share_of_numbers(sheet.cells[h]) > 0.5}
+    found = {h: pair for h, pair in found.items() if pair[0]}
+    found = {h: pair for h, pair in found.items() if values.share_of_numbers(sheet.cells[h]) > 0.5 or _ticks(sheet, h)}
     has_sizes = sheet.every("accepted") and not found.keys() & sheet.named.keys()
     return found if {"major", "arrive", "depart"} <= {event for event, _ in found.values()} and not has_sizes else {}
 
 
+def _ticks(sheet: Sheet, heading: str) -> bool:
+    """Whether an event's column only ticks the rows of a column of times."""
+    marks = {words.plain(text) for text in sheet.cells[heading].unique()} - words.NOTHING - words.NO
+    return bool(marks and marks <= words.TICKS and sheet.all_with("time_s"))
+
+
 def _from_columns(sheet: Sheet, clock: Clock) -> pd.DataFrame:
     columns = _event_columns(sheet)
+    time = sheet.take("time_s") if all(_ticks(sheet, heading) for heading in columns) else None
     for heading in sheet.spare():
         if heading not in columns and values.could_be_clock(sheet.cells[heading]):
             options = {event: {heading: event} for event in ("major", "queue", "arrive", "depart")}
@@ -186,8 +234,11 @@ def _from_columns(sheet: Sheet, clock: Clock) -> pd.DataFrame:
     parts = []
     for heading, (event, detail) in columns.items():
         cells = sheet.cells[heading][~values.is_blank(sheet.cells[heading])]
-        values.note_holes(sheet, heading)
-        times = clock.seconds(heading, cells, pd.Series(event == "major", cells.index))
+        if time:
+            cells = sheet.cells[time][values.is_ticked(sheet.cells[heading])]
+        else:
+            values.note_holes(sheet, heading)
+        times = clock.seconds(time or heading, cells, pd.Series(event == "major", cells.index))
         parts.append(pd.DataFrame({"time_s": times, "event": event, "detail": detail}))
     log = pd.concat(parts).sort_index(kind="stable")
 
@@ -217,10 +268,11 @@ def _with_streams(sheet: Sheet, log: pd.DataFrame) -> pd.DataFrame:
     if any(labels.name_of(sheet, heading) == "movement" for heading in sheet.cells):
         return log
     turn = detail.where(~is_major, "")
-    for heading in sheet.spare() if has_streams else []:
-        cells = sheet.cells[heading].reindex(log.index).where(~is_major, "")
-        if _TURN_HEADING.fullmatch(words.plain(heading)) and _all_match(f"{words.TURN}|l|r", cells):
-            turn = cells
+    for other in sheet.spare() if has_streams else []:
+        # One column may hold the major vehicles' streams and the drivers' turns.
+        if other == heading or re.fullmatch(f"{words.TURN_HEADING}|direction", words.plain(other)):
+            cells = sheet.cells[other].reindex(log.index).where(~is_major, "")
+            turn = cells if labels.are_turns(cells) else turn
     if (turn != "").any():
         log["movement"] = labels.as_text(_first_spelling(turn))
     return log
@@ -236,13 +288,15 @@ def _stream_column(sheet: Sheet, major_lines: pd.Index) -> str | None:
     by_heading = [h for h, cells in said.items() if _STREAM_HEADING.fullmatch(words.plain(h)) and (cells != "").any()]
     # The logger's movement stays switched on while major vehicles pass, so left and right say nothing here.
     compass = rf"(?!left|right){words.STREAM}"
-    by_cells = [h for h, cells in said.items() if cells.nunique() > 1 and all(cells) and _all_match(compass, cells)]
-    return next(iter(by_heading + by_cells), None)
-
-
-def _all_match(pattern: str, cells: pd.Series) -> bool:
-    filled = [text for text in cells.unique() if text]
-    return bool(filled) and all(re.fullmatch(pattern, words.plain(text)) for text in filled)
+    varied = {heading: cells for heading, cells in said.items() if cells.nunique() > 1 and all(cells)}
+    by_cells = [heading for heading, cells in varied.items() if values.all_match(compass, cells)]
+    # So 'EBT' is a stream only if no driver makes that movement.
+    by_codes = [
+        heading
+        for heading, cells in varied.items()
+        if values.all_match(_MOVEMENT_CODE, cells) and not sheet.cells[heading].drop(major_lines).isin(cells).any()
+    ]
+    return next(iter(by_heading + by_cells + by_codes), None)
 
 
 def _first_spelling(cells: pd.Series) -> pd.Series:

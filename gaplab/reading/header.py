@@ -17,7 +17,8 @@ from gaplab.reading.labels import unescaped
 RESTARTS = "clock restarts"  # not a heading: `columns` uses it for the stretches of a log whose clock starts again
 _NUMERIC = re.compile(r"[-+<>]?[.,]?\d(?!st|nd|rd|th)")
 _SUMMARY = re.compile(
-    r"((grand |sub-? ?)?totals?|sum|summe|gesamt|mean|average|median)\b.*|(notes?|source):.*|```\w*|# .*",
+    r"((grand |sub-? ?)?totals?|sum|summe|gesamt|mean|average|median|st(andar)?d?\.? ?dev\w*|variance)\b.*"
+    r"|(notes?|source):.*|```\w*|# .*",
     re.I,
 )
 

@@ -10,13 +10,14 @@ import pandas as pd
 from gaplab.observations.identity import PLACES
 from gaplab.reading import words
 from gaplab.reading.draft import Sheet, listing
-from gaplab.reading.values import NUMBER, each, number
+from gaplab.reading.values import NUMBER, all_match, each, is_blank, number
 
 OURS = ("driver", "kind", "size_s", "accepted", "wait_s", "count", "bin_s", "open_ended", "longest_only")
 _LOWER_CASE = ("site", "movement", "vehicle", "origin")
 _LABEL = re.compile(rf"{'|'.join(PLACES + _LOWER_CASE)}|(.* )?(id|code|name|section|class|type)")
 _PARTICIPANT = re.compile(r"(participant|subject|person)( (id|no|nr|number|code|name))?")
 _WHOLE = re.compile(r"(0|-?[1-9]\d{0,14})([.,]0+)?|")
+_DITTO = ['"', "''", "〃", "”", "“", "„"]
 _MOST_LABELS = 1000
 
 
@@ -30,8 +31,11 @@ def places(sheet: Sheet) -> list[str]:
     return [h for h in sheet.cells if name_of(sheet, h).lower() in PLACES or _PARTICIPANT.fullmatch(words.plain(h))]
 
 
-def fill_places(sheet: Sheet) -> None:
-    """A site that is written once, at the top of its rows, holds until the next."""
+def fill_down(sheet: Sheet) -> None:
+    """A ditto mark repeats the cell above. A site that is written once holds until the next."""
+    if (is_ditto := sheet.cells.isin(_DITTO)).any(axis=None):
+        sheet.cells = sheet.cells.mask(is_ditto).ffill().fillna("")
+        sheet.note("A ditto mark was read as the same as above.")
     for heading in places(sheet):
         written = sheet.cells[heading][sheet.cells[heading] != ""]
         if sheet.cells[heading].iloc[0] and written.is_unique and len(written) < len(sheet.cells) / 2:
@@ -52,11 +56,19 @@ def with_others(sheet: Sheet, table: pd.DataFrame) -> pd.DataFrame:
             name += "_logged"
         others[name] = _as_typed(cells, is_label)
 
+    turns = [h for h in sheet.spare() if re.fullmatch(words.TURN_HEADING, words.plain(h)) and are_turns(sheet.cells[h])]
+    if turns and "movement" not in (*table, *others):
+        others["movement"] = others[turns[0]]
+        sheet.note(f"{turns[0]!r} was copied to 'movement'.")
     people = [name for name in others if _PARTICIPANT.fullmatch(words.plain(name)) and name not in sheet.named]
     if "accepted" in table and "participant" not in others and len(people) == 1:
         others["participant"] = others[people[0]]
         sheet.note(f"{people[0]!r} was copied to 'participant': one person's decisions are not independent.")
     return table.assign(**{name: column.array for name, column in others.items()})
+
+
+def are_turns(cells: pd.Series) -> bool:
+    return all_match(rf"{words.TURN}|thru|cross(ing)?|[nsew]b ?[ltr]|[lr]t?|th?|s", cells.mask(is_blank(cells), ""))
 
 
 def ids(cells: pd.Series) -> pd.Series:

@@ -5,8 +5,9 @@ import re
 import pandas as pd
 
 from gaplab.observations.identity import drivers_of
+from gaplab.observations.symptoms import Lengths, swapped
 from gaplab.observations.table import validate
-from gaplab.reading import across, labels, rows, tally, unknown, values, words
+from gaplab.reading import across, labels, outcomes, rows, tally, unknown, values, words
 from gaplab.reading.draft import Sheet, asking, ordinary, question
 
 
@@ -80,6 +81,10 @@ def _refuse_second_acceptance(sheet: Sheet, table: pd.DataFrame) -> None:
     if twice.empty:
         sheet.note("Driver ids start again at each site, recording or participant. They are different drivers.")
         return
+    decisions = [h for h in sheet.used if {"accepted", "rejected"} & set(sheet.roles[h])]
+    if len(decisions) == 1 and swapped(Lengths(table)):
+        outcomes.ask_meaning(sheet, decisions[0], "As read, drivers reject long gaps and accept several short ones. ")
+        sheet.settle()
     heading = next((h for h in sheet.cells if h in sheet.used and "driver" in sheet.roles[h]), "driver")
     options = {}
     for other in sheet.cells.columns.difference(list(sheet.used), sort=False):

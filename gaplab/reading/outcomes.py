@@ -53,7 +53,7 @@ def decisions(sheet: Sheet, heading: str, *, inverted: bool = False) -> pd.Serie
     if is_clear and strange.sum() <= max(3, len(said) / 10):  # more would be a code of their own, not slips
         sheet.flag(heading, strange, "a value that means accepted or rejected")
     if not is_clear or strange.any():
-        _ask(sheet, heading, said, found)
+        ask_meaning(sheet, heading)
     return said.isin(yes)
 
 
@@ -101,13 +101,15 @@ def _may_have_own_key(heading: str, found: list[str]) -> bool:
     return not familiar.issuperset(words.unexplained(heading))
 
 
-def _ask(sheet: Sheet, heading: str, said: pd.Series, found: list[str]) -> None:
+def ask_meaning(sheet: Sheet, heading: str, why: str = "") -> None:
     """Every value is offered for both meanings, so that no example suggests the wrong one."""
+    said = values.each(sheet.cells[heading], _code)
+    found = list(said.value_counts().index)
     first = sheet.cells[heading].groupby(said).first()
     typed = {code: first[code][:40] if code else "" for code in sorted(found[:_MOST_CODES], key=_blank_last)}
     options = {text or "blank": int(text) if re.fullmatch(r"0|[1-9]\d*", text) else text for text in typed.values()}
     shown = ", ".join(repr(text) if text else "blanks" for text in typed.values())
-    has = f"Column {heading!r} has {shown}{', ...' if len(found) > _MOST_CODES else ''}."
+    has = f"{why}Column {heading!r} has {shown}{', ...' if len(found) > _MOST_CODES else ''}."
 
     marks = [code for code in found if code]
     if "" in found and _are_measurements(marks):

@@ -4,11 +4,13 @@ import re
 
 import pandas as pd
 
+from gaplab.observations.table import DRIVER_WANTED
 from gaplab.reading import labels, outcomes, values, words
 from gaplab.reading.draft import Sheet, ordinary
 
 _KINDS = {"lag": "lag", "l": "lag", "gap": "gap", "g": "gap"}
 _DOUBTED = re.compile(r"(in)?valid|(in|ex)clude[ds]?|ignore[ds]?|discard(ed)?|usable")
+_HOW_MANY = re.compile(r"(no|n|num|number|count)( of)? (drivers|gaps|lags|observations|obs|cases|times)|how many")
 
 
 def decision_rows(sheet: Sheet, kind: str | None) -> tuple[str, pd.DataFrame]:
@@ -20,7 +22,7 @@ def decision_rows(sheet: Sheet, kind: str | None) -> tuple[str, pd.DataFrame]:
         outcomes.leave_out_other_codes(sheet, decision)
     table = _lags_and_gaps(sheet) if _has_lag_and_gap_columns(sheet) else _sizes(sheet)
     if ticked:
-        table["accepted"] = _is_ticked(sheet.cells[ticked[0]])
+        table["accepted"] = values.is_ticked(sheet.cells[ticked[0]])
         sheet.used.update(ticked)
     else:
         table["accepted"] = outcomes.decisions(sheet, decision, inverted=inverted)
@@ -83,8 +85,8 @@ def in_two_columns(sheet: Sheet) -> list[str]:
     if len(pair) != 2 or not sheet.every("accepted") or not sheet.every("rejected"):
         return []
     marks = sheet.cells[pair].apply(lambda cells: values.each(cells, words.plain))
-    known = marks.isin(words.YES | words.NO | words.NOTHING | {"x", "✓", "✔"}).all(axis=None)
-    return pair if known and (_is_ticked(marks[pair[0]]) != _is_ticked(marks[pair[1]])).all() else []
+    known = marks.isin(words.TICKS | words.NO | words.NOTHING).all(axis=None)
+    return pair if known and (values.is_ticked(marks[pair[0]]) != values.is_ticked(marks[pair[1]])).all() else []
 
 
 def drivers(sheet: Sheet, continues: pd.Series) -> pd.Series | None:
@@ -108,7 +110,7 @@ def _written_once(sheet: Sheet, heading: str, continues: pd.Series) -> pd.Series
     if blank.any() and continues[blank].all():
         ids = ids[~blank].reindex(ids.index, method="ffill")
         sheet.note(f"A blank under {heading!r} after a rejection was read as the same driver.")
-    sheet.flag(heading, values.is_blank(ids), "filled in")
+    sheet.flag(heading, values.is_blank(ids), DRIVER_WANTED if heading == "driver" else "filled in")
     return ids
 
 
@@ -139,10 +141,6 @@ def _lags_and_gaps(sheet: Sheet) -> pd.DataFrame:
     return pd.concat([lags, gaps]).sort_index()
 
 
-def _is_ticked(cells: pd.Series) -> pd.Series:
-    return ~values.each(cells, words.plain).isin(words.NO | words.NOTHING)
-
-
 def _promote_vehicle_ids(sheet: Sheet, accepted: pd.Series) -> None:
     """'Vehicle' may be a type and 'ID' a row number. It is the driver if it changes at each acceptance."""
     for heading in sheet.cells:
@@ -165,7 +163,8 @@ def _account_for_spare_columns(sheet: Sheet, table: pd.DataFrame) -> None:
     # Observed one by one, sizes would not come so neatly: once accepted and once rejected.
     with_both = table["size_s"].duplicated().sum()
     counts = [heading for heading in sheet.spare() if values.whole_numbers(sheet.cells[heading]) is not None]
-    if counts and with_both >= max(2, table["size_s"].nunique() / 2):
-        text = "Each size comes once for each decision, as in a tally. Does a column say how many?"
+    says_so = [heading for heading in counts if _HOW_MANY.fullmatch(words.plain(heading))]
+    if says_so or (counts and with_both >= max(2, table["size_s"].nunique() / 2)):
+        text = "No size comes twice with the same decision, as in a tally. Does a column say how many?"
         options = {heading: {heading: "count"} for heading in counts}
         sheet.ask("columns", text, {**options, "no, a row is one decision": ordinary(*counts)})

@@ -51,7 +51,7 @@ def open_sheet(source: Source | pd.DataFrame, given: Given, *, one_of_many: bool
     sheet = find_table(grid, given, one_of_many=one_of_many)
     if grid.form.startswith("sheet "):
         sheet.heeded.add("sheet")
-    labels.fill_places(sheet)
+    labels.fill_down(sheet)
     return sheet, grid.form
 
 

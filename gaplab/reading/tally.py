@@ -54,7 +54,7 @@ def tally(sheet: Sheet) -> tuple[str, pd.DataFrame]:
             counts["rejected"] = counts["total"] - counts["accepted"]
             sheet.flag(headings["total"], counts["rejected"] < 0, "at least the number accepted")
         if not summed:
-            _question_counts(sheet, headings, counts)
+            _question_counts(sheet, size, headings, counts)
         parts = [classes.assign(accepted=name == "accepted", count=counts[name]) for name in ("accepted", "rejected")]
         layout, table = "a tally", pd.concat(parts)
     sheet.used.add(size)
@@ -143,7 +143,7 @@ def _is_total(row: pd.Series) -> bool:
     return any(cell.casefold().startswith(("total", "grand", "sum", "gesamt")) for cell in row)
 
 
-def _question_counts(sheet: Sheet, headings: dict[str, str], counts: dict[str, pd.Series]) -> None:
+def _question_counts(sheet: Sheet, size: str, headings: dict[str, str], counts: dict[str, pd.Series]) -> None:
     """Counts that look like running sums or percentages, although no heading that we know says so."""
     accepted, rejected = counts["accepted"], counts["rejected"]
     if len(accepted) > 2 and ((accepted + rejected) == 100).all() and "total" not in headings:
@@ -155,27 +155,27 @@ def _question_counts(sheet: Sheet, headings: dict[str, str], counts: dict[str, p
             sheet.note(f"In the headings, {' '.join(unclear)!r} was taken for a remark that changes no count.")
         return
     as_sums = {heading: f"{outcome}_cumulative" for outcome, heading in headings.items()}
+    if all(heading in sheet.named for heading in as_sums):
+        return
     # Rejections that grow with the size are no driver's habit. Falling ones are.
-    if (unclear or rejected.is_monotonic_increasing) and not all(heading in sheet.named for heading in as_sums):
-        options = {"running sums": as_sums, "each class's own": {h: outcome for outcome, h in headings.items()}}
+    if unclear or rejected.is_monotonic_increasing or cumulative.has_trough(accepted + rejected):
+        options = {"running sums": as_sums}
+        crosses = accepted.is_monotonic_increasing != rejected.is_monotonic_increasing
+        if crosses and "rejected" in headings and values.has_classes(sheet.cells[size]):
+            places = cumulative.PLACES_OF_T.items()
+            options = {f"sums to and from a class; {label}": as_sums | {size: role} for label, role in places}
+        options["each class's own"] = {heading: outcome for outcome, heading in headings.items()}
         sheet.ask("columns", "The counts only rise or only fall. Are they running sums?", options)
     elif len(accepted) > 4 and accepted.nunique() > 3 and rejected.nunique() > 3:
-        sheet.note(f"The counts only rise or only fall. If they are running sums, add columns={as_sums}.")
-
-
-def _as_running_sums(sheet: Sheet) -> dict[str, str]:
-    """The value of `columns` that makes a cumulative table of this one, if its counts allow that."""
-    counted = [heading for heading in sheet.used if {"accepted", "rejected"} & set(sheet.roles[heading])]
-    if len(counted) == 2 and all(cumulative.could_be_summed(values.counts(sheet, h, blank=0)) for h in counted):
-        return {heading: f"{sheet.roles[heading][0]}_cumulative" for heading in sorted(counted)}
-    return {}
+        text = f"The counts only rise or only fall. If they are running sums, read the file with columns={as_sums}."
+        sheet.findings.append(("running sums", False, text))
 
 
 def _classes(sheet: Sheet, heading: str) -> pd.DataFrame:
     if not values.has_classes(sheet.cells[heading]) and heading not in sheet.named:
         meanings = {"lower edge": "from_s", "upper edge": "to_s", "middle": "midpoint_s", "exact size": "size_s"}
         options = {label: {heading: role} for label, role in meanings.items()}
-        if as_sums := _as_running_sums(sheet):
+        if as_sums := cumulative.as_running_sums(sheet, sheet.used):
             options = {**options, "t, in counts shorter and longer than t": as_sums}
         sheet.ask("columns", f"This tally has one number for each class under {heading!r}. What is it?", options)
         sheet.settle()

@@ -1,5 +1,7 @@
 """When the headings fit no layout: ask which column is which, judging by what the columns hold."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from gaplab.errors import DataError
@@ -31,13 +33,28 @@ def which_is_which(sheet: Sheet) -> DataError:
         unknown = [heading for heading in numbers if heading in sheet.spare()] or numbers
         wanted = {f"What does {heading!r} hold?": _anything(heading) for heading in unknown[:_MOST_CODES]}
     needs = "Decisions need size_s and accepted, an event log time_s and event, saturated counts size_s and entered."
-    return _error(sheet, needs, wanted)
+    return _error(sheet, " ".join([needs, *_obstacles(sheet, top, numbers)]), wanted)
 
 
 def not_a_log(sheet: Sheet) -> DataError:
     needs = "This is not an event log, which has a time and an event on each row. Open other layouts with gl.read."
     wanted = _for_a_log(sheet, *_unclaimed(sheet))
     return _error(sheet, needs, wanted if all(wanted.values()) else {})
+
+
+def _obstacles(sheet: Sheet, top: pd.DataFrame, numbers: list[str]) -> Iterator[str]:
+    """Likely causes that no argument mends."""
+    clocks = [heading for heading in numbers if values.could_be_clock(top[heading]) and not sheet.roles[heading]]
+    if len(clocks) > 1 and not sheet.every("size_s") and not sheet.every("event"):
+        yield f"{listing(clocks)} look like clock times. If a length is the difference of two, add a column for it."
+    if shares := [heading for heading in top if words.is_share(heading)]:
+        yield f"Shares, as in {listing(shares)}, cannot be used. Give the numbers accepted and rejected."
+    if {("accepted",), ("rejected",)} <= set(map(words.roles_of, top.iloc[:, 0])) and len(top) < top.shape[1]:
+        yield "The table seems to lie on its side. Transpose it, so that its headings are at the top."
+    elif values.has_classes(top.iloc[0, 1:-1]) and not sheet.has_headings:
+        yield "If these are counts of the gaps in a stream, they do not say what drivers did, and give no critical gap."
+    if any(not _holds_codes(top[h]) for h in sheet.every("accepted")) and not sheet.every("size_s"):
+        yield "Accepted sizes alone are not enough: the lengths of the rejected gaps are needed too."
 
 
 def _error(sheet: Sheet, needs: str, wanted: dict[str, Options]) -> DataError:
@@ -52,7 +69,8 @@ def _unclaimed(sheet: Sheet) -> tuple[pd.DataFrame, list[str], list[str]]:
     """The first rows, and the headings over numbers and over text that could yet be given a role."""
     top = sheet.cells.head(1000)
     free = [heading for heading in top if heading not in sheet.used and heading not in sheet.named]
-    free = [h for h in free if not {"size_s", "accepted", "event"} & set(sheet.roles[h]) and any(top[h])]
+    free = [h for h in free if not {"size_s", "accepted", "event", "driver"} & set(sheet.roles[h]) and any(top[h])]
+    free = [heading for heading in free if not words.is_share(heading)]
     numbers = [heading for heading in free if values.share_of_numbers(top[heading]) > 0.5]
     return top, numbers, [heading for heading in free if heading not in numbers]
 
@@ -60,7 +78,9 @@ def _unclaimed(sheet: Sheet) -> tuple[pd.DataFrame, list[str], list[str]]:
 def _for_a_log(sheet: Sheet, top: pd.DataFrame, numbers: list[str], texts: list[str]) -> dict[str, Options]:
     wanted = {}
     if not sheet.every("time_s") and not sheet.every("frame"):
-        times = sorted(numbers, key=lambda heading: not values.could_be_clock(top[heading]))
+        counters = [heading for heading in numbers if (values.each(top[heading], values.number).diff()[1:] == 1).all()]
+        times = [heading for heading in numbers if heading not in counters] or numbers
+        times = sorted(times, key=lambda heading: not values.could_be_clock(top[heading]))
         wanted["Which column holds the times?"] = _each_as(times, "time_s")
     if not sheet.every("event"):
         names = sorted(texts, key=lambda heading: (-_share_of_events(top[heading]), -top[heading].nunique()))
@@ -94,9 +114,11 @@ def _looks_like_log(sheet: Sheet, top: pd.DataFrame, numbers: list[str], texts: 
         return False
     if any(_share_of_events(top[heading]) > 0.7 for heading in texts):
         return True
+    events = sheet.every("event")
     has_times = sheet.every("time_s") or sheet.every("frame") or any(values.could_be_clock(top[h]) for h in numbers)
-    has_events = sheet.every("event") or any(2 < top[heading].nunique() <= _MOST_CODES for heading in texts)
-    return bool(has_times and has_events and not sheet.every("size_s"))
+    sizes = [heading for heading in sheet.every("size_s") if not (events and "duration" in heading.casefold())]
+    has_events = events or any(2 < top[heading].nunique() <= _MOST_CODES for heading in texts)
+    return bool(has_times and has_events and not sizes)
 
 
 def _outcomes(sheet: Sheet, top: pd.DataFrame, free: list[str]) -> Options:

@@ -16,6 +16,7 @@ NUMBER = re.compile(rf"[-+]?{_DECIMAL}(?:e[-+]?\d{{1,2}})?", re.I)
 _BARE = re.compile(r"[0-9]{1,20}(?:\.[0-9]*)?")
 _STOPWATCH = re.compile(r"(?:0?0:(?=.*:)|(?=.*[.,])|(?=0))(\d\d?):([0-5]\d(?:[.,]\d+)?)")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_THOUSANDS_SPACE = re.compile(r"(?<=\d)[\u00a0\u202f](?=\d{3}\b)")
 _WITH_UNIT = re.compile(rf"(.{{0,40}}\d) ?({'|'.join(words.UNITS.values())})\.?")
 _CLASS = re.compile(rf"[\[(]?({_DECIMAL}) ?s? ?(?:[-–—−] ?<?|to|bis|;|, ) ?({_DECIMAL})[\])]?")
 _OVER = re.compile(
@@ -45,6 +46,10 @@ def is_blank(cells: pd.Series) -> pd.Series:
     return cells.isin([text for text in cells.unique() if text.casefold() in words.NOTHING])
 
 
+def is_ticked(cells: pd.Series) -> pd.Series:
+    return ~each(cells, words.plain).isin(words.NO | words.NOTHING)
+
+
 def note_holes(sheet: Sheet, heading: str) -> None:
     """A few blanks inside a list, not at its end, are values that were lost."""
     blank = is_blank(sheet.cells[heading])
@@ -57,6 +62,12 @@ def share_of_numbers(cells: pd.Series) -> float:
     """The share of the filled cells that hold a number, a size or a time."""
     filled = [text for text in cells.head(1000) if text.casefold() not in words.NOTHING]
     return sum(bool(re.match(r"[-+<>≤≥\[(]? ?[.,]?\d", text)) for text in filled) / max(len(filled), 1)
+
+
+def all_match(pattern: str, cells: pd.Series) -> bool:
+    """Whether the column has filled cells, and each of them fits the pattern."""
+    filled = [text for text in cells.unique() if text]
+    return bool(filled) and all(re.fullmatch(pattern, words.plain(text)) for text in filled)
 
 
 def could_be_clock(cells: pd.Series) -> bool:
@@ -98,10 +109,19 @@ def sizes(sheet: Sheet, heading: str, cells: pd.Series | None = None) -> pd.Data
     is_bound = _is_open_ended(sheet).reindex(cells.index) & (size == 0)
     bad = unread | too_long | ((size <= 0) & ~is_bound)
     sheet.flag(heading, bad & ~dates, f"a number of seconds above zero, {LONGEST_PLAUSIBLE_S:g} at most")
-    if len(size) > 6 and abs(size[-1] - size[:-1].sum()) < 1e-6 and size[-1] > 60:
-        last = pd.Series(True, index=cells.index[-1:])
-        sheet.flag(heading, last, "sizes, not the sum of those above (delete it, or write 'Total' beside it)")
+    for row in range(max(6, len(size) - 3), len(size)):
+        if summary := _summary_of(size[:row], size[row]):
+            wanted = f"sizes, not the {summary} of those above (delete it and any other summary below the sizes)"
+            sheet.flag(heading, pd.Series(True, index=cells.index[[row]]), wanted)
     return table
+
+
+def _summary_of(above: np.ndarray, value: float) -> str:
+    """'sum' or 'mean', if the value is that. A mean counts only if it has more decimals than the sizes."""
+    if value > 60 and abs(value - above.sum()) < 1e-6:
+        return "sum"
+    is_finer = any((above.round(n) == above).all() and round(value, n) != value for n in (0, 1, 2, 3))
+    return "mean" if is_finer and abs(value - above.mean()) <= 0.005 else ""
 
 
 def has_classes(cells: pd.Series) -> bool:
@@ -156,7 +176,7 @@ def _without_unit(cell: str) -> tuple[str, str]:
     """A cell's text, and the unit typed in it, if any."""
     if _BARE.fullmatch(cell):
         return cell, ""
-    cell = words.folded(cell)
+    cell = words.folded(_THOUSANDS_SPACE.sub("", cell))
     if match := _WITH_UNIT.fullmatch(cell):
         return match[1], words.meaning(match[2], words.UNITS)
     return cell, "s" if ":" in cell else ""

@@ -55,10 +55,12 @@ STREAM = (
     r"|(lane|stream) ?\d)"
 )
 TURN = r"(left|right|through|straight|u)( ?turn)?"
+TURN_HEADING = r"(minor )?(turn(ing)?( movement| direction| type)?|man(o?eu|eu)v(er|re))"
 YES = {"1", "yes", "y", "true", "t", "ja", "oui", "si", "sí", "sim", "wahr", "vrai", "verdadero"}
 NO = {"0", "no", "n", "false", "f", "nein", "non", "não", "nee", "falsch", "faux", "falso"}
 ACCEPTED = {"a", "acc", "accept", "accepts", "accepted", "taken", "go", "angenommen", "akzeptiert"}
 REJECTED = {"r", "rej", "reject", "rejects", "rejected", "refused", "not accepted", "wait", "abgelehnt"}
+TICKS = YES | {"x", "✓", "✔"}
 NOTHING = {"", "-", "--", "–", "—", "na", "n/a", "nan", "none"}
 
 
@@ -168,6 +170,11 @@ def unit_of(heading: str) -> str | float | None:
         return None
     said = plain(_asides(text)).split() + plain(_BRACKETS.sub(" ", text)).split()[-1:]
     return next(filter(None, (meaning(word, UNITS) for word in said)), None)
+
+
+def is_only_unit(heading: str) -> bool:
+    """As in 'Sec' or 'Tenths', but not 'Wait (s)'."""
+    return all(meaning(word, UNITS) for word in plain(without_units(folded(heading))).split())
 
 
 def fps_of(heading: str) -> float | None:

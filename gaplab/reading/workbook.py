@@ -19,6 +19,11 @@ from gaplab.reading.draft import asking, listing, question
 MOST_UNPACKED_BYTES = 200_000_000
 _LAST_EXCEL_ROW = 1_048_576
 _ZIP_START = b"PK\x03\x04"
+# calamine does not tell of hidden rows. In .xls they are ROW records (0x0208, 16 bytes) with bit 5 of the flags set.
+_HIDDEN_ROWS = (
+    re.compile(rb'<table:table-row [^<>]*visibility="(collapse|filter)"'),
+    re.compile(rb"\x08\x02\x10\x00.{12}[\x20-\x3f\x60-\x7f\xa0-\xbf\xe0-\xff]", re.S),
+)
 
 
 def is_workbook(data: bytes) -> bool:
@@ -74,10 +79,10 @@ class _Xlsx:
 
 
 class _XlsOrOds:
-    def __init__(self, data: bytes, xml: bytes = b"") -> None:
+    def __init__(self, data: bytes, raw: bytes) -> None:
         import python_calamine as calamine
 
-        self.book, self.xml = calamine.load_workbook(io.BytesIO(data)), xml
+        self.book, self.raw = calamine.load_workbook(io.BytesIO(data)), raw
         shown = calamine.SheetVisibleEnum.Visible
         self.visible = {page.name: page.visible == shown for page in self.book.sheets_metadata}
 
@@ -91,13 +96,13 @@ class _XlsOrOds:
     def marks(self, name: str) -> tuple[list[tuple[int, int, int]], str]:
         ranges = self.book.get_sheet_by_name(name).merged_cell_ranges or []
         merged = [(left, top + 1, bottom + 1) for (top, left), (bottom, _) in ranges]
-        hides = re.search(rb'<table:table-row [^<>]*visibility="(collapse|filter)"', self.xml)
+        hides = any(pattern.search(self.raw) for pattern in _HIDDEN_ROWS)
         return merged, "The workbook hides some rows." if hides else ""
 
 
 def _open(data: bytes) -> _Xlsx | _XlsOrOds:
     if data.startswith(XLS_START):
-        return _XlsOrOds(data)
+        return _XlsOrOds(data, data)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         require_within(sum(part.file_size for part in archive.infolist()), MOST_UNPACKED_BYTES, "bytes once unpacked")
         if "content.xml" in archive.namelist():
@@ -111,7 +116,10 @@ def _only_table(book: _Xlsx | _XlsOrOds, has_headings: Callable[[list[Row]], boo
     filled = [name for name in filled if book.visible[name]] or filled
     tables = [name for name in filled if has_headings(tops[name])] or filled or list(tops)[:1]
     if len(tables) > 1:
-        text = f"Several sheets hold a table: {listing(tables)}. Which is to be read?"
+        text = (
+            f"Several sheets hold a table: {listing(tables)}. If they are parts of one, such as its two roads, "
+            "copy them onto one sheet. If not, which is to be read?"
+        )
         raise asking(question("sheet", text, {name: name for name in tables}))
     return tables[0]
 
