@@ -56,10 +56,6 @@ def with_others(sheet: Sheet, table: pd.DataFrame) -> pd.DataFrame:
             name += "_logged"
         others[name] = _as_typed(cells, is_label)
 
-    turns = [h for h in sheet.spare() if re.fullmatch(words.TURN_HEADING, words.plain(h)) and are_turns(sheet.cells[h])]
-    if turns and "movement" not in (*table, *others):
-        others["movement"] = others[turns[0]]
-        sheet.note(f"{turns[0]!r} was copied to 'movement'.")
     people = [name for name in others if _PARTICIPANT.fullmatch(words.plain(name)) and name not in sheet.named]
     if "accepted" in table and "participant" not in others and len(people) == 1:
         others["participant"] = others[people[0]]

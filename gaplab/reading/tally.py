@@ -8,7 +8,7 @@ import pandas as pd
 from gaplab.errors import DataError
 from gaplab.observations.table import LONGEST_PLAUSIBLE_S
 from gaplab.reading import cumulative, rows, values, words
-from gaplab.reading.draft import Sheet, ordinary
+from gaplab.reading.draft import Sheet, asking, ordinary, question
 
 _PLACE_IN_CLASS = {"from_s": 0, "to_s": 1, "midpoint_s": 0.5}
 _K_OF_N = re.compile(r"(\d+) ?(?:/|(?:out )?of) ?(\d+)")
@@ -157,18 +157,20 @@ def _question_counts(sheet: Sheet, size: str, headings: dict[str, str], counts: 
     as_sums = {heading: f"{outcome}_cumulative" for outcome, heading in headings.items()}
     if all(heading in sheet.named for heading in as_sums):
         return
+    text = "The counts only rise or only fall. Are they running sums?"
+    options = {"running sums": as_sums}
+    crosses = accepted.is_monotonic_increasing != rejected.is_monotonic_increasing
+    if crosses and "rejected" in headings and values.has_classes(sheet.cells[size]):
+        places = cumulative.PLACES_OF_T.items()
+        options = {f"sums to and from a class; {label}": as_sums | {size: role} for label, role in places}
+    options["each class's own"] = {heading: outcome for outcome, heading in headings.items()}
     # Rejections that grow with the size are no driver's habit. Falling ones are.
-    if unclear or rejected.is_monotonic_increasing or cumulative.has_trough(accepted + rejected):
-        options = {"running sums": as_sums}
-        crosses = accepted.is_monotonic_increasing != rejected.is_monotonic_increasing
-        if crosses and "rejected" in headings and values.has_classes(sheet.cells[size]):
-            places = cumulative.PLACES_OF_T.items()
-            options = {f"sums to and from a class; {label}": as_sums | {size: role} for label, role in places}
-        options["each class's own"] = {heading: outcome for outcome, heading in headings.items()}
-        sheet.ask("columns", "The counts only rise or only fall. Are they running sums?", options)
+    if unclear or rejected.is_monotonic_increasing:
+        sheet.ask("columns", text, options)
     elif len(accepted) > 4 and accepted.nunique() > 3 and rejected.nunique() > 3:
-        text = f"The counts only rise or only fall. If they are running sums, read the file with columns={as_sums}."
-        sheet.findings.append(("running sums", False, text))
+        # An honest tally can look the same, so it is read as one, and the audit asks.
+        message = str(asking(question("columns", text, options)))
+        sheet.findings.append(("running sums", cumulative.has_trough(accepted + rejected), message))
 
 
 def _classes(sheet: Sheet, heading: str) -> pd.DataFrame:

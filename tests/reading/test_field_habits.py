@@ -92,12 +92,6 @@ def test_streams_and_turns_in_one_column(heading, names):
         gl.read(source)
 
 
-def test_a_turn_is_a_movement_and_keeps_its_heading():
-    gaps = gl.read(b"Turn,Gap,Accepted\nLeft,2,0\nRight,7,1")
-    assert gaps["movement"].tolist() == gaps["Turn"].tolist() == ["Left", "Right"]
-    assert "movement" not in gl.read(b"Turn,Gap,Accepted\n1,2,0\n2,7,1")
-
-
 def test_a_ditto_mark():
     gaps = gl.read(csv({"Driver": [1, '"', 2], "Vehicle": ["van", '"', '"'], "Gap": [2, 7, 8], "Accepted": [0, 1, 1]}))
     assert gaps["driver"].tolist() == [1, 1, 2] and set(gaps["vehicle"]) == {"van"}
@@ -117,9 +111,11 @@ CLASSES = [f"{low}-{low + 1}" for low in range(8)]
 def test_running_sums_under_plain_headings():
     own = gl.read(csv({"Gap": CLASSES, "Accepted": ACCEPTED, "Rejected": REJECTED}))
     sums = {"Accepted": np.cumsum(ACCEPTED), "Rejected": np.cumsum(REJECTED[::-1])[::-1]}
-    with pytest.raises(gl.DataError, match="running sums"):
-        gl.read(csv({"Gap": CLASSES} | sums))
-    assert can_reach(csv({"Gap": CLASSES} | sums), own, rounds=1)
+    source = csv({"Gap": CLASSES} | sums)
+    [finding] = gl.audit(gl.read(source)).itertuples()
+    answer = {"Accepted": "accepted_cumulative", "Rejected": "rejected_cumulative", "Gap": "size_s"}
+    assert (finding.kind, finding.serious) == ("running sums", True) and f"columns={answer}" in finding.message
+    assert gl.read(source, columns=answer).equals(own)
     printed = gl.read(csv({"t": range(1, 9), "Accepted < t": sums["Accepted"], "Rejected > t": sums["Rejected"]}))
     assert can_reach(csv({"t": range(1, 9)} | sums), printed, rounds=1)
 
