@@ -32,6 +32,10 @@ def maximum_likelihood(gaps: pd.DataFrame) -> Estimate:
     """
     sample = Sample.of(gaps)
     low, high, drivers = brackets.consistent(sample)
+    if high.min() == math.inf:
+        raise NotEstimable(
+            "No accepted interval has a known length. If the data is a filtered log, keep its major vehicles."
+        )
     if low.max() <= high.min():
         raise NotEstimable(
             f"The data is perfectly separated: any critical gap from {low.max():g} to {high.min():g} s explains "

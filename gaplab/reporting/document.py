@@ -27,11 +27,12 @@ from gaplab.observations.writing import csv_text, free_name, taken, write_all_ne
 from gaplab.observations.yielding import YieldsTo
 from gaplab.reporting import pictures, waits
 from gaplab.reporting.conditions import FACILITIES, Place, refuse_what_has_no_part, traffic_of
+from gaplab.reporting.performance import TURN_COLUMNS
 from gaplab.reporting.recommendation import recommend
 from gaplab.reporting.section import Section
 
 MOST_GROUPS = 24  # Each takes a page or two, and a few seconds.
-_KINDS_OF_DRIVER = ("site", "location", "movement", "turn", "maneuver", "manoeuvre", "vehicle", "vehicle type")
+_KINDS_OF_DRIVER = ("site", "location", *TURN_COLUMNS, "vehicle", "vehicle type")
 PerGroup = float | Mapping[Any, float] | None
 
 

@@ -1,11 +1,13 @@
 """A report's capacity, delay and level of service, with all that they assume."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
 from gaplab.errors import counted
+from gaplab.observations.eventlog import plain
 from gaplab.observations.table import one_row_each
 from gaplab.reporting.conditions import Place, Traffic
 from gaplab.reporting.recommendation import Recommendation
@@ -20,7 +22,13 @@ _NAMES = {
     "right": "a right turn from the minor road",
     "major_left": "a left turn from the major road",
 }
-_WORKSHEET_NAMES = {"nbl": "left", "nbt": "through", "nbr": "right", "wbl": "major_left"}
+TURN_COLUMNS = ("movement", "turn", "maneuver", "manoeuvre")
+_SPELLINGS = {
+    "left": ("left", "l", "lt", "nbl", "minor left"),
+    "through": ("through", "thru", "t", "th", "straight", "cross", "crossing", "nbt", "minor through"),
+    "right": ("right", "r", "rt", "nbr", "minor right"),
+    "major_left": ("major left", "wbl"),
+}
 _FEW_FOLLOW_UPS = 10
 # A hundred gaps give the flow within about 10 %, so a factor of 1.5 is not luck.
 _ENOUGH_GAPS = 100
@@ -170,10 +178,17 @@ def _default(gaps: pd.DataFrame, traffic: Traffic, place: Place) -> tuple[Headwa
 def _movement(gaps: pd.DataFrame, given: str | None) -> tuple[str, str]:
     if given:
         return given, "as given"
-    if "movement" in gaps:
-        words = gaps["movement"].astype(str).str.strip().str.lower().replace(_WORKSHEET_NAMES)
+    columns = {plain(name): name for name in gaps}
+    if found := [columns[name] for name in TURN_COLUMNS if name in columns]:
+        words = gaps[found[0]].astype(object).map(_spelled)
         accepted = gaps["accepted"] * gaps.get("count", 1)
         drivers = accepted.groupby(words.to_numpy(), dropna=False).sum()
         if (usual := drivers.idxmax()) in MOVEMENTS:
             return usual, f"the {'only' if len(drivers) == 1 else 'most common'} movement in the data"
     return "left", "which was assumed (choose another with movement=)"
+
+
+def _spelled(label: object) -> str:
+    """The HCM's name for a label such as 'RT' or 'Left turn'."""
+    words = plain(re.sub(r"[-_]|turn", " ", plain(label)))
+    return next((name for name, spellings in _SPELLINGS.items() if words in spellings), words)

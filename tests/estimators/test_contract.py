@@ -155,3 +155,9 @@ def test_a_working_table_keeps_shares_as_they_are(decisions):
     estimate = answer(gl.raff, Sample.of(decisions), 6, {}, working=working, used=3)
     assert estimate.working.to_dict("list") == working
     assert gl.raff(decisions).working["accepted_up_to"].dtype.kind == "i"
+
+
+def test_a_log_filtered_of_its_major_vehicles_is_named_as_the_cause():
+    gaps = gl.from_events(gl.load("stop_sign_events").query("movement == 'left'"))
+    with pytest.raises(gl.NotEstimable, match="keep its major vehicles"):
+        gl.maximum_likelihood(gaps)

@@ -265,6 +265,13 @@ def test_a_follow_up_time_over_the_critical_gap_gets_a_caution(decisions, tmp_pa
     assert "the capacity formula does not hold" in words
 
 
+@pytest.mark.parametrize("labels", [{"movement": "RT"}, {"Turn": "Right-turn"}, {"Maneuver": "NBR"}])
+def test_the_defaults_are_for_the_turn_however_it_is_written(labels, decisions, tmp_path):
+    gaps = decisions[["driver", "size_s", "accepted"]].assign(**labels)
+    _, _, sheet = made(gaps, tmp_path, major_vph=600, resamples=0)
+    assert sheet.query("row == 'hcm_default'")["seconds"].tolist() == [6.2]
+
+
 def test_one_flow_for_all_keeps_a_logs_movements_together(tmp_path):
     _, words, sheet = made(gl.load("stop_sign_events"), tmp_path, major_vph=600, resamples=0)
     assert set(sheet["group"]) == {"all"} and "600 veh/h, as given" in words and "counted over the log" in words
