@@ -191,8 +191,9 @@ def _cost(parameters: np.ndarray, blocks: list[_Block], drivers: int, grid: np.n
         # Beyond z = 7 a decision is certain, and most are: skipping them saves most of the time.
         doubtful = z < 7
         log_p, hazard = np.zeros_like(z), np.zeros_like(z)
-        log_p[doubtful] = logs = special.log_ndtr(z[doubtful])
-        hazard[doubtful] = np.exp(-(z[doubtful] ** 2) / 2 - logs) / np.sqrt(2 * np.pi)
+        z_in_doubt = z[doubtful]
+        log_p[doubtful] = logs = special.log_ndtr(z_in_doubt)
+        hazard[doubtful] = np.exp(-(z_in_doubt**2) / 2 - logs) / np.sqrt(2 * np.pi)
         # A driver's likelihood is the product over their decisions, averaged over the grid.
         first_rows = np.flatnonzero(np.diff(driver, prepend=-1))
         joint = np.add.reduceat(log_p, first_rows) + log_weight
@@ -203,8 +204,9 @@ def _cost(parameters: np.ndarray, blocks: list[_Block], drivers: int, grid: np.n
         total -= np.sum(peak + np.log(area))
         pull = (weight / area)[driver] * hazard
         gradient[:-2] += (scale * pull.sum(axis=1)) @ terms
-        gradient[-2] += between * scale @ pull @ grid
-        gradient[-1] += np.vdot(pull, z)
+        # Not @ or vdot: at this size they start threads, which cost more than they save.
+        gradient[-2] += between * scale @ np.einsum("ij,j->i", pull, grid)
+        gradient[-1] += np.einsum("ij,ij->", pull, z)
     return total / drivers, gradient / drivers
 
 
