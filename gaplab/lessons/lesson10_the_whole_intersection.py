@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from gaplab.plots import intersection
 from gaplab.traffic.facilities import roundabout, two_way_stop
+from gaplab.traffic.shared_lane import Movement, VehicleClass, simulate_lane
 from gaplab.widgets.controls import choice, slider
 from gaplab.widgets.view import View
 
@@ -130,6 +131,20 @@ def _paths(westbound: np.ndarray) -> dict[str, np.ndarray]:
     paths["EBT"] = np.array([(-8.2, -0.3), (8.2, -0.3)])
     paths["WBT"] = np.clip(westbound, -8.2, 8.2)
     return paths
+
+
+def another_log(seed: int) -> pd.DataFrame:
+    """Three more hours at the site of `t_intersection_events`, which is that of seed 1."""
+    movements = {"left": Movement(90, ("EB", "WB"), 6.3, 3.2), "right": Movement(150, ("EB",), 5.1, 2.8)}
+    vehicles = {
+        "car": VehicleClass(0.75),
+        "truck": VehicleClass(0.1, 1.5, 0.9),
+        "two-wheeler": VehicleClass(0.15, -1, -0.6),
+    }
+    flows = {"EB": 500.0, "WB": 400.0}
+    return simulate_lane(
+        major_vph=flows, movements=movements, vehicles=vehicles, spread=0.15, duration_s=3 * 3600, seed=seed
+    )[0]
 
 
 def _draw_stop(ax: Axes, sheet: pd.DataFrame, half_length: float, depth: float) -> None:

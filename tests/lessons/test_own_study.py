@@ -140,7 +140,7 @@ def second_sitting(file=None, **typed):
     if file:
         chooser = gl.explore.choose_file(file.parent)
         chooser._receive(None, {"do": "pick", "name": file.name}, [])
-        code = code[: code.index("events = gl.read_events")] + chooser.code + code[code.index("\nleft_departures") :]
+        code = code[: code.index("events = gl.read_events")] + chooser.code + code[code.index("\nif events is") :]
     for name, value in typed.items():
         code = code.replace(f"{name} = None", f"{name} = {value}")
     names = {"display": print}
@@ -165,6 +165,6 @@ def test_typed_flows_are_used_and_a_second_run_overwrites_nothing(tmp_path, monk
     monkeypatch.chdir(tmp_path)
     counted, first = second_sitting()
     typed, _ = second_sitting(major_vph={"left": 777, "right": 333})
-    assert typed.groupby("group")["major_vph"].first().to_dict() == {"left": 777, "right": 333}
+    assert typed.xs("recommended", level="row")["major_vph"].to_dict() == {"left": 777, "right": 333}
     assert typed["minor_vph"].equals(counted["minor_vph"])
     assert (tmp_path / "report.html").read_text(encoding="utf-8") == first
