@@ -51,9 +51,11 @@ def t_intersection(events, slip=None):
     left_critical_s, right_critical_s = (gl.maximum_likelihood(rows) for _, rows in gaps.groupby("movement"))
     follow_ups = gl.follow_up_headways(events, yields_to=yields_to, by="movement")
     left_follow_up_s, right_follow_up_s = follow_ups.groupby("movement").mean()
-    left_capacity_vph = gl.capacity(
-        major_vph=ebt_vph + wbt_vph, critical_s=left_critical_s.seconds, follow_up_s=left_follow_up_s
+    wbl_capacity_vph = gl.capacity(major_vph=ebt_vph, critical_s=4.1, follow_up_s=2.2)
+    left_potential_vph = gl.capacity(
+        major_vph=ebt_vph + wbt_vph + 2 * 100, critical_s=left_critical_s.seconds, follow_up_s=left_follow_up_s
     )
+    left_capacity_vph = left_potential_vph * (1 if slip == "no impedance" else 1 - 100 / wbl_capacity_vph)
     right_capacity_vph = gl.capacity(
         major_vph=ebt_vph, critical_s=right_critical_s.seconds, follow_up_s=right_follow_up_s
     )

@@ -128,14 +128,15 @@ def test_a_first_release_class_can_be_marked_by_eye(tmp_path):
     assert "My words." in page(tmp_path, "marks.html") and "A city has" not in page(tmp_path, "marks.html")
 
 
-def test_the_t_assignment_is_marked_and_names_merged_streams(tmp_path, capsys):
-    course = assigned(tmp_path, ["a", "b"], "--kind", "t-intersection")
+def test_the_t_assignment_is_marked_and_names_merged_streams_and_missing_impedance(tmp_path, capsys):
+    course = assigned(tmp_path, ["a", "b", "c"], "--kind", "t-intersection")
     (tmp_path / "in").mkdir()
-    for name, slip in [("a", None), ("b", "merged")]:
+    for name, slip in [("a", None), ("b", "merged"), ("c", "no impedance")]:
         folder = course / "students" / name
         variables = students.t_intersection(gl.read_events(folder / students.LOG, quiet=True), slip)
         (tmp_path / "in" / f"{name}.ipynb").write_text(students.handed_in(folder, variables))
-    assert marked(tmp_path / "in", course, tmp_path)["points"].tolist() == [70, 70 - 6]
+    assert marked(tmp_path / "in", course, tmp_path)["points"].tolist() == [70, 70 - 6, 70 - 5]
+    assert "still the potential capacity" in page(tmp_path, "marks-feedback/c.html")
     assert "both streams for the right turns" in page(tmp_path, "marks-feedback/b.html")
     assert main(["assign", str(tmp_path / "roster.csv"), "-o", str(course), "--seed", "7"]) == 1
     assert "--kind t-intersection" in capsys.readouterr().err

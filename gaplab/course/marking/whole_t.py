@@ -2,7 +2,7 @@
 
 import warnings
 from bisect import bisect_left
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,7 @@ from gaplab.traffic.facilities import shared_capacity, two_way_stop
 from gaplab.traffic.shared_lane import Movement, VehicleClass, simulate_lane
 
 DRIVERS = 500
+WBL_VPH = 100  # planned, so the task gives it and the log has none
 YIELDS_TO = {"left": ("EB", "WB"), "right": ("EB",)}
 # The middle of levels B to E, and a little into F. Each student's traffic is scaled to one of them.
 _DELAYS_S = [12.5, 20, 30, 42, 60]
@@ -40,9 +41,11 @@ ITEMS = [
     Item(2, "right_critical_s", "Critical gap, right turns", 8, margin=0.06, tells_logs_apart=True),
     Item(2, "left_follow_up_s", "Follow-up time, left turns", 4, margin=0.06),
     Item(2, "right_follow_up_s", "Follow-up time, right turns", 4, margin=0.06),
-    Item(3, "left_capacity_vph", "Capacity, left turns", 7, share=0.03),
-    Item(3, "right_capacity_vph", "Capacity, right turns", 7, share=0.03),
-    Item(3, "capacity_vph", "Capacity of the shared lane", 8, share=0.03),
+    Item(3, "wbl_capacity_vph", "Capacity, WBL", 3, share=0.02),
+    Item(3, "right_capacity_vph", "Capacity, NBR", 4, share=0.03),
+    Item(3, "left_potential_vph", "Potential capacity, NBL", 5, share=0.03),
+    Item(3, "left_capacity_vph", "Capacity after impedance, NBL", 5, share=0.03),
+    Item(3, "capacity_vph", "Capacity of the shared lane", 5, share=0.03),
     Item(3, "control_delay_s", "Control delay of the lane", 5, margin=0.5, share=0.03),
     Item(3, "level_of_service", "Level of service", 5, is_word=True),
 ]
@@ -69,7 +72,8 @@ def study(rng: np.random.Generator) -> tuple[pd.DataFrame, dict[str, float]]:
         return {name: round(part * scale) for name, part in shape.items()}
 
     def delay_s(scale: int) -> float:
-        return two_way_stop(volumes_at(scale), headways={"NBL": left, "NBR": right}).loc["NB", "delay_s"]
+        sheet = two_way_stop(volumes_at(scale) | {"WBL": WBL_VPH}, headways={"NBL": left, "NBR": right})
+        return sheet.loc["NB", "delay_s"]
 
     volumes = volumes_at(bisect_left(range(300), wanted_s, lo=20, key=delay_s))
     log, _ = simulate_lane(
@@ -133,23 +137,34 @@ class WholeT:
             headways = {name: value[f"{turn}_{name}"] for name in ("critical_s", "follow_up_s")}
             return capacity(major_vph=major_vph, **headways)
 
-        too_few = "That uses EBT alone. A left turn's conflicting flow is EBT + WBT."
-        too_many = "That uses EBT + WBT. A right turn's conflicting flow is EBT alone."
-        left = Worked(capacity_of("left", both_vph), slips={too_few: capacity_of("left", near_vph)})
-        right = Worked(capacity_of("right", near_vph), slips={too_many: capacity_of("right", both_vph)})
+        def near_only(capacity_at: Callable[[float], float]) -> Worked:
+            slips = {"That uses EBT + WBT. This turn's conflicting flow is EBT alone.": capacity_at(both_vph)}
+            return Worked(capacity_at(near_vph), slips=slips)
+
+        wbl = near_only(lambda vph: capacity(major_vph=vph, **hcm_headways("major_left")._asdict()))
+        right = near_only(lambda vph: capacity_of("right", vph))
+        miscounts = {"leaves out WBL": both_vph, "counts WBL once": both_vph + WBL_VPH, "uses EBT alone": near_vph}
+        slips = {
+            f"That {what}. NBL's conflicting flow is EBT + WBT + 2 WBL.": capacity_of("left", vph)
+            for what, vph in miscounts.items()
+        }
+        potential = Worked(capacity_of("left", both_vph + 2 * WBL_VPH), slips=slips)
+        left = _impeded(own.get("left_potential_vph", potential.value), own.get("wbl_capacity_vph", wbl.value))
         flows = [value["nbl_vph"], value["nbr_vph"]]
         capacities = [own.get("left_capacity_vph", left.value), own.get("right_capacity_vph", right.value)]
         lane_vph = shared_capacity(flows, capacities)
         slips = {
             "That adds the capacities, but the turns share one lane.": sum(capacities),
             "That averages the capacities. Add up each turn's v/c instead.": np.average(capacities, weights=flows),
-            "That is the plain mean of the capacities. Add up each turn's v/c instead.": np.mean(capacities),
+            "That is the plain mean of the capacities. Add up each turn's v/c instead.": sum(capacities) / 2,
         }
         return {
             **measured,
             **over_own_hours(self.flows, self.from_log, own, self.hours),
-            "left_capacity_vph": left,
+            "wbl_capacity_vph": wbl,
             "right_capacity_vph": right,
+            "left_potential_vph": potential,
+            "left_capacity_vph": left,
             "capacity_vph": Worked(lane_vph, slips=slips),
             **verdict_on(sum(flows), own.get("capacity_vph", lane_vph), own),
         }
@@ -163,6 +178,15 @@ class WholeT:
             right[f"separate_{turn}_delay_s"] = alone["control_delay_s"].value
         right["decisions"] = right.pop("gaps")
         return {**truth, **{name: each if isinstance(each, str) else round(each, 2) for name, each in right.items()}}
+
+
+def _impeded(potential_vph: float, wbl_capacity_vph: float) -> Worked:
+    blocked = min(1, WBL_VPH / wbl_capacity_vph)
+    slips = {
+        "That is still the potential capacity. NBL can go only while no WBL driver is waiting.": potential_vph,
+        "That is the capacity that NBL loses. Give what it keeps.": potential_vph * blocked,
+    }
+    return Worked(potential_vph * (1 - blocked), slips=slips)
 
 
 def _headways(events: pd.DataFrame, gaps: pd.DataFrame, yields_to: YieldsTo) -> dict[str, float]:
