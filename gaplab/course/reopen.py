@@ -71,25 +71,31 @@ def make_still(output: dict) -> None:
 
 
 class _Handler(ContentsHandler):
-    """Jupyter's own handler, which checks who is asking and reads the file. Only its reply is held back."""
+    """Jupyter's own handler, which checks who is asking and writes the reply. It only reads through `_Reader`."""
 
-    _held: dict | None = None
+    @property
+    def contents_manager(self) -> Any:
+        manager = super().contents_manager
+        return _Reader(manager, self) if self.request.method == "GET" else manager
 
-    def _finish_model(self, model: dict, location: bool = True) -> None:
-        if self.request.method == "GET" and model["type"] == "notebook" and model["content"]:
-            self._held = model
-        else:
-            super()._finish_model(model, location)
 
-    async def get(self, path: str = "") -> None:
-        await ensure_async(super().get(path))
-        if self._held is None:
-            return
+class _Reader:
+    """The user's contents manager, except that the notebooks which it gets have no dead widgets."""
+
+    def __init__(self, manager: Any, handler: ContentsHandler) -> None:
+        self._manager, self._handler = manager, handler
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._manager, name)
+
+    async def get(self, *args: Any, **kwargs: Any) -> dict:
+        model = await ensure_async(self._manager.get(*args, **kwargs))
         try:
-            await self._replace_dead_widgets(self._held)
+            if model["type"] == "notebook" and model["content"]:
+                await self._replace_dead_widgets(model)
         except Exception as error:  # A busy kernel or an odd file must not keep a notebook from opening.
-            self.log.info("gaplab left the widgets of %s as they are: %r", path, error)
-        super()._finish_model(self._held, location=False)
+            self._handler.log.info("gaplab left the widgets of %s as they are: %r", model.get("path"), error)
+        return model
 
     async def _replace_dead_widgets(self, model: dict) -> None:
         outputs = own_widgets(model["content"])
@@ -102,11 +108,11 @@ class _Handler(ContentsHandler):
 
     async def _living_widgets(self, path: str) -> dict[str, Any]:
         """Ask the notebook's kernel, if it has one: after a restart it is there, but its widgets are not."""
-        sessions = await self.session_manager.list_sessions()
+        sessions = await self._handler.session_manager.list_sessions()
         kernels = [session["kernel"]["id"] for session in sessions if session["path"] == path]
         if not kernels:
             return {}
-        client = self.kernel_manager.get_kernel(kernels[0]).client()
+        client = self._handler.kernel_manager.get_kernel(kernels[0]).client()
         try:
             reply = await client.comm_info(target_name="jupyter.widget", reply=True, timeout=_PATIENCE_S)
         finally:
