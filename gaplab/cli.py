@@ -28,9 +28,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Options for Jupyter are split off first, or the value in `--port 8899` would be taken for DIR.
     passed_on: list[str] = []
     if words[0] in ("open", "demo") and not {"-h", "--help"} & set(words):
+        flags = [word for word in words if word == "--copy-only"]
+        words = [word for word in words if word not in flags]
         ours = next((place for place, word in enumerate(words) if word.startswith("-")), len(words))
-        passed_on = [word for word in words[ours:] if word != "--copy-only"]
-        words = words[:ours] + [word for word in words[ours:] if word == "--copy-only"]
+        words, passed_on = words[:ours] + flags, words[ours:]
     options = _parser().parse_args(words)
     options.passed_on = passed_on
     try:
@@ -148,9 +149,13 @@ def _unit(text: str) -> float | str:
 def _open(options: argparse.Namespace) -> None:
     from gaplab.course import launch
 
-    print(launch.copy_lessons(options.folder), flush=True)
+    folder = options.folder
+    # From inside the workbook, a second one would look as if the student's work were gone.
+    if folder == Path(Path.cwd().name) and not folder.exists() and Path(launch.lessons()[0].name).exists():
+        folder = Path()
+    print(launch.copy_lessons(folder), flush=True)
     if not options.copy_only:
-        launch.start_lab(options.folder, options.passed_on)
+        launch.start_lab(folder, options.passed_on)
 
 
 def _demo(options: argparse.Namespace) -> None:

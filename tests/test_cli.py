@@ -73,3 +73,12 @@ def test_a_path_that_the_terminal_cannot_spell_is_no_crash(tmp_path):
     command = [sys.executable, "-m", "gaplab", "open", "東京", "--copy-only"]
     ran = subprocess.run(command, cwd=tmp_path, env=os.environ | {"PYTHONIOENCODING": "cp1252"}, capture_output=True)
     assert ran.returncode == 0 and rb"\u6771" in ran.stdout
+
+
+def test_a_folder_may_follow_copy_only_and_no_workbook_is_made_inside_another(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert main(["open", "--copy-only", "mine"]) == 0
+    assert [path.name for path in tmp_path.iterdir()] == ["mine"]
+    monkeypatch.chdir((tmp_path / "mine").rename(tmp_path / "gaplab-workbook"))
+    assert main(["--copy-only"]) == 0
+    assert not any(path.is_dir() for path in (tmp_path / "gaplab-workbook").iterdir())
