@@ -148,7 +148,8 @@ def _id_of(row: dict[str, str], key: Path) -> str:
 
 def _task(student: str, kind: str) -> str:
     task = nbformat.reads(notebook(f"assignment_{kind}.md"), as_version=4)
-    task.metadata["gaplab_student"] = student
+    # The first cell's copy is what is left when an upload is cut short.
+    task.metadata["gaplab_student"] = task.cells[0].metadata["gaplab_student"] = student
     last = f"gl.hand_in(globals(), student={json.dumps(student, ensure_ascii=False)}, assignment={json.dumps(kind)})"
     task.cells.append(nbformat.v4.new_code_cell(last, id="hand-in"))
     return nbformat.writes(task)

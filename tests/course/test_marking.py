@@ -2,6 +2,7 @@ import json
 import re
 import shutil
 import zipfile
+from itertools import product
 from pathlib import Path
 
 import nbformat
@@ -12,8 +13,10 @@ from nbclient import NotebookClient
 import gaplab as gl
 from gaplab.cli import main
 from gaplab.course.assignments import ClassFolder
+from gaplab.course.marking.grades import by_student
 from gaplab.course.marking.receipt import ASSIGNMENTS
 from gaplab.course.marking.scheme import judge
+from gaplab.course.marking.submissions import Submission
 from tests.course import students
 
 
@@ -71,7 +74,8 @@ def test_a_notebook_run_twice_in_a_kernel_is_marked_from_its_output_alone(pair, 
 
 def test_the_receipt_says_what_is_blank_and_not_what_is_wrong():
     right, wrong = (repr(gl.hand_in({"major_vph": flow}, student="a", assignment="stop")) for flow in (600, 6))
-    assert right == wrong and "minor_vph" in right and "major_vph" not in right
+    assert "major_vph: 600" in right and right.replace("600", "6") == wrong
+    assert "Still blank: gaps, minor_vph" in right
     odd = {"critical_s": float("nan"), "low_s": [1, 2], "level_of_service": gl.level_of_service}
     assert "quotes): critical_s, low_s" in repr(gl.hand_in(odd, student="a", assignment="stop"))
 
@@ -107,6 +111,57 @@ def test_of_two_notebooks_the_later_one_counts(pair, tmp_path):
     assert marked(tmp_path / "in", pair, tmp_path).loc["007", ["points", "status"]].tolist() == [70, "handed in twice"]
 
 
+def test_a_later_notebook_of_another_assignment_does_not_hide_this_one(pair, tmp_path):
+    text = students.handed_in(pair / "students" / "007", {})
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in" / "a.ipynb").write_text(text)
+    (tmp_path / "in" / "b.ipynb").write_text(text.replace('"stop", "time": "2', '"t-intersection", "time": "3'))
+    assert marked(tmp_path / "in", pair, tmp_path).loc["007", "file"] == "a.ipynb"
+
+
+def test_an_upload_that_was_cut_short_still_finds_its_student(pair, tmp_path):
+    (tmp_path / "work.ipynb").write_bytes((pair / "students" / "007" / "assignment.ipynb").read_bytes()[:1000])
+    assert marked(tmp_path / "work.ipynb", pair, tmp_path).loc["007", "status"] == "unreadable"
+
+
+def test_an_empty_mark_leaves_the_others_whole_numbers(pair, tmp_path):
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in" / "a.ipynb").write_text(students.handed_in(pair / "students" / "007", {}))
+    (tmp_path / "in" / "b.ipynb").write_text("")
+    marked(tmp_path / "in", pair, tmp_path)
+    assert "007,0,70," in page(tmp_path, "marks.csv") and "=x,,70," in page(tmp_path, "marks.csv")
+
+
+def test_a_platforms_counter_is_not_taken_for_a_short_id():
+    twice = [Submission("ng_8841_assignment.ipynb", "37"), Submission("ng_8841_assignment-1.ipynb", "37")]
+    damaged = [Submission("2/work (1).ipynb"), Submission("2.ipynb")]
+    assert by_student(twice + damaged, ["1", "2", "37"]) == {"1": [], "2": damaged, "37": twice, None: []}
+
+
+def points_for(solver, name, **answers):
+    return next(each.points for each in judge(ASSIGNMENTS["stop"], solver, answers) if each.item.name == name)
+
+
+@pytest.mark.parametrize("student", ["20101985", "a"])  # The first has an accepted and a rejected 8.0 s.
+def test_right_routes_earn_their_points_and_narrow_limits_do_not(student, tmp_path):
+    stop = ASSIGNMENTS["stop"]
+    solver = stop.solver(ClassFolder(tmp_path, 55512907, stop).events(student))
+    first = solver.gaps.query("driver <= 20")
+    accepted, rejected = first.query("accepted")["size_s"], first.query("not accepted")["size_s"]
+    for shorter, longer in product([accepted.lt, accepted.le], [rejected.gt, rejected.ge]):
+        lead = [shorter(t).sum() - longer(t).sum() for t in range(20)]
+        t = max(t for t in range(20) if lead[t] < 0)
+        assert points_for(solver, "raff_by_hand_s", raff_by_hand_s=round(t - lead[t] / (lead[t + 1] - lead[t]), 1))
+
+    row = gl.compare(solver.gaps, methods=["maximum_likelihood"], resamples=1000, seed=3, progress=False).iloc[0]
+    assert points_for(solver, "low_s", low_s=round(row["low_s"], 1))
+    assert not points_for(solver, "low_s", low_s=row["seconds"] - 0.1)
+
+    level = solver.worked({})["level_of_service"].value
+    assert points_for(solver, "level_of_service", level_of_service=f"{level.lower()} (22 s)")
+    assert not points_for(solver, "level_of_service", level_of_service=f"A or {level}")
+
+
 def test_nothing_is_overwritten_and_wrong_paths_are_named(pair, tmp_path, capsys):
     (tmp_path / "marks.csv").write_text("mine")
     for source, key, output, words in [
@@ -120,11 +175,15 @@ def test_nothing_is_overwritten_and_wrong_paths_are_named(pair, tmp_path, capsys
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
 
 
-def test_a_first_release_class_can_be_marked_by_eye(tmp_path):
+def test_a_first_release_class_is_left_to_the_lecturer_with_no_zeros(tmp_path):
     course = Path(__file__).parents[1] / "release" / "fabae03" / "class"
     (tmp_path / "in").mkdir()
     (tmp_path / "in" / "s001.ipynb").write_text(students.handed_in(course / "students" / "s001", words="My words."))
-    assert marked(tmp_path / "in", course, tmp_path)["status"].tolist() == ["not run", "missing"]
+    shutil.copy(tmp_path / "in" / "s001.ipynb", tmp_path / "in" / "no id anywhere.ipynb")
+    marks = marked(tmp_path / "in", course, tmp_path)
+    assert marks["status"].tolist() == ["mark by hand", "missing"]
+    assert marks[["points", "part_1"]].isna().all(axis=None)
+    assert "0 of 70" not in page(tmp_path, "marks.html") and "Run All" not in page(tmp_path, "marks-feedback/s001.html")
     assert "My words." in page(tmp_path, "marks.html") and "A city has" not in page(tmp_path, "marks.html")
 
 

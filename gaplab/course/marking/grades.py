@@ -11,7 +11,7 @@ from gaplab.course.marking.submissions import Submission
 from gaplab.course.roster import folder_name
 
 MARKED, MISSING, UNREADABLE, NOT_RUN = "marked", "missing", "unreadable", "not run"
-TWICE, FITS_ANOTHER = "handed in twice", "answers fit another student's data"
+TWICE, FITS_ANOTHER, BY_HAND = "handed in twice", "answers fit another student's data", "mark by hand"
 
 
 @dataclass
@@ -21,6 +21,7 @@ class Grade:
     file: Submission | None = None
     verdicts: list[Verdict] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # for the lecturer only
+    is_open: bool = False  # There may be work that only the lecturer can mark, so 0 would be a guess.
 
     def points(self, part: int | None = None) -> int:
         return sum(verdict.points for verdict in self.verdicts if part in (None, verdict.item.part))
@@ -42,14 +43,25 @@ def by_student(files: Sequence[Submission], students: Sequence[str]) -> dict[str
     return found
 
 
-def grade(student: str, files: Sequence[Submission], assignment: Assignment, solvers: Mapping[str, Solver]) -> Grade:
-    if not files:
+def grade(
+    student: str, files: Mapping[str | None, list[Submission]], assignment: Assignment, solvers: Mapping[str, Solver]
+) -> Grade:
+    if not files[student]:
+        if any(not stray.student for stray in files[None]):
+            return Grade(student, MISSING, notes=["A file that gives no id may be theirs."], is_open=True)
         return Grade(student, MISSING)
-    # The best file is one that was run, and of several such the latest.
-    file = max(files, key=lambda file: (not file.fault, file.record["time"] if file.record else ""))
-    notes = [f"Also handed in: {other.path}." for other in files if other is not file]
+
+    def rank(file: Submission) -> tuple[str, bool]:
+        """The best file has answers to this assignment, and of several such it is the latest."""
+        record = file.record or {}
+        return record["time"] if record.get("assignment") == assignment.name else "", not file.fault
+
+    file = max(files[student], key=rank)
+    notes = [f"Also handed in: {other.path}." for other in files[student] if other is not file]
     if file.fault:
         return Grade(student, UNREADABLE, file, notes=[file.fault, *notes])
+    if file.record is None and not file.can_record:
+        return Grade(student, BY_HAND, file, notes=["It has no cell that records the answers.", *notes], is_open=True)
     if file.record is None:
         return Grade(student, NOT_RUN, file, notes=["No answers are recorded: the last cell was not run.", *notes])
     if file.record["assignment"] != assignment.name:
@@ -84,14 +96,13 @@ def _better_fit(student: str, answers: Mapping, assignment: Assignment, solvers:
 def _named_in(path: str, students: Sequence[str]) -> str | None:
     """The student whose id stands as a word in the path. Of several, the longest id, unless that is a tie."""
     text = _plain(path)
-    named = [
-        student
-        for student in students
-        if any(
-            re.search(rf"(?<![^\W_]){re.escape(_plain(name))}(?![^\W_])", text)
-            for name in (student, folder_name(student))
-        )
-    ]
+
+    def stands(name: str) -> bool:
+        # A short number may be a date or the 1 of "work (1)", so it must be a whole name.
+        before, after = ("(^|/)", "[/.]") if re.fullmatch(r"\d\d?", name) else (r"(?<![^\W_])", r"(?![^\W_])")
+        return bool(re.search(before + re.escape(_plain(name)) + after, text))
+
+    named = [student for student in students if stands(student) or stands(folder_name(student))]
     longest = [student for student in named if len(student) == max(map(len, named))]
     return longest[0] if len(longest) == 1 else None
 

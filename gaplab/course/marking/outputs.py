@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 from jinja2 import Environment, StrictUndefined
@@ -12,7 +11,7 @@ from tqdm import tqdm
 
 from gaplab.course.assignments import ClassFolder
 from gaplab.course.marking.grades import FITS_ANOTHER, Grade, by_student, grade
-from gaplab.course.marking.scheme import Assignment
+from gaplab.course.marking.scheme import Assignment, shown
 from gaplab.course.marking.submissions import submissions
 from gaplab.course.pages import template
 from gaplab.course.roster import folder_name
@@ -36,13 +35,13 @@ def mark(source: Path, key: Path, output: Path) -> list[str]:
     if not any(files.values()):
         raise DataError(f"There is no notebook in {source}. Give the folder or the zip that holds the submissions.")
 
-    shown = tqdm(students, desc="Students", delay=1, leave=False, disable=None)
-    solvers = {student: assignment.solver(course.events(student)) for student in shown}
-    grades = [grade(student, files[student], assignment, solvers) for student in students]
+    progress = tqdm(students, desc="Students", delay=1, leave=False, disable=None)
+    solvers = {student: assignment.solver(course.events(student)) for student in progress}
+    grades = [grade(student, files, assignment, solvers) for student in students]
     written = {each.student: _written(each, course) for each in grades}
 
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    environment.filters["shown"] = _shown
+    environment.filters["shown"] = shown
     pages = environment.from_string(template("marks.html"))
     shared = {"assignment": assignment, "out_of": sum(item.points for item in assignment.items), "written": written}
     overview = {"grades": grades, "mistakes": _commonest(grades), "strays": files[None], "folder": folder.name}
@@ -62,9 +61,9 @@ def _sheet(grades: Sequence[Grade], assignment: Assignment) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "id": each.student,
-            "points": each.points(),
+            "points": "" if each.is_open else each.points(),
             "out_of": sum(item.points for item in assignment.items),
-            **{f"part_{part}": each.points(part) for part in parts},
+            **{f"part_{part}": "" if each.is_open else each.points(part) for part in parts},
             "status": each.status,
             "file": each.file.path if each.file else "",
             "note": " ".join(each.notes),
@@ -91,9 +90,3 @@ def _commonest(grades: Sequence[Grade]) -> list[tuple[tuple[str, str], int]]:
     verdicts = [verdict for each in tried for verdict in each.verdicts if not verdict.points]
     unnamed = {"blank": "Left blank.", "wrong": "Wrong, in no usual way."}
     return Counter((verdict.item.what, verdict.slip or unnamed[verdict.outcome]) for verdict in verdicts).most_common()
-
-
-def _shown(value: Any) -> str:
-    if isinstance(value, float):
-        return f"{value:.4g}"
-    return "" if value is None else str(value)[:100]

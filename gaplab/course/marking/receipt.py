@@ -10,7 +10,7 @@ import pandas as pd
 
 from gaplab.course.check import is_blank
 from gaplab.course.marking import stop_sign, whole_t
-from gaplab.course.marking.scheme import usable
+from gaplab.course.marking.scheme import shown, usable
 from gaplab.errors import require_choice
 
 ASSIGNMENTS = {each.name: each for each in (stop_sign.ASSIGNMENT, whole_t.ASSIGNMENT)}
@@ -39,11 +39,12 @@ def hand_in(variables: Mapping[str, Any], *, student: str, assignment: str) -> R
         assignment: "stop" or "t-intersection".
 
     Returns:
-        A receipt that says what is still blank, but not what is wrong. It must be the cell's last line.
+        A receipt with the answers and what is still blank, but not what is wrong. It must be the cell's last line.
 
     Example:
         >>> gl.hand_in({"major_vph": 612}, student="s1", assignment="stop")
         Recorded 1 of 14 answers for s1.
+          major_vph: 612
         Still blank: gaps, minor_vph, ...
     """
     require_choice("assignment", assignment, ASSIGNMENTS)
@@ -51,10 +52,12 @@ def hand_in(variables: Mapping[str, Any], *, student: str, assignment: str) -> R
     names = [*(item.name for item in asked.items), *asked.choices]
     answers = {name: _plain(variables[name]) for name in names if not is_blank(variables.get(name))}
     lines = [f"Recorded {len(answers)} of {len(names)} answers for {student}."]
+    # A loop that reuses a name changes the answer, and only this shows it.
+    lines += [f"  {name}: {shown(answer)}" for name, answer in answers.items()]
     if blank := [name for name in names if name not in answers]:
         lines.append(f"Still blank: {', '.join(blank)}.")
     if odd := [name for name in answers if name not in usable(asked, answers)]:
-        lines.append(f"Not in the form asked for (one number above zero, or a word in quotes): {', '.join(odd)}.")
+        lines.append(f"Not in the form asked for (one number above zero, or a letter in quotes): {', '.join(odd)}.")
     lines.append("Save the notebook now. If you change an answer, run this cell again and save again.")
     time = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
     record = {"format": 1, "student": str(student), "assignment": assignment, "time": time, "answers": answers}

@@ -1,6 +1,7 @@
 """What an assignment asks, what each answer is worth, and how it is judged."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
@@ -98,7 +99,7 @@ def judge(assignment: Assignment, solver: Solver, answers: Answers) -> Iterator[
         if answers.get(item.name) is None:
             yield Verdict(item, None, worked.value, "blank")
         elif given is None:
-            wanted = "a letter in quotes" if item.is_word else "one number above zero"
+            wanted = "one letter from A to F, in quotes" if item.is_word else "one number above zero"
             yield Verdict(item, answers[item.name], worked.value, "wrong", f"The answer is not {wanted}.")
         elif is_right(item, given, from_log[item.name]):
             yield Verdict(item, given, from_log[item.name].value, "right")
@@ -132,6 +133,12 @@ def level_of(delay_s: float, *, is_over_capacity: bool) -> Worked:
     return Worked(level, also=near)
 
 
+def shown(answer: Any) -> str:
+    if isinstance(answer, float):
+        return f"{answer:.4g}"
+    return "" if answer is None else str(answer)[:100]
+
+
 def _is_near(item: Item, given: Any, value: Any) -> bool:
     if item.is_word:
         return given == value
@@ -149,7 +156,6 @@ def _number(value: Any) -> float | None:
 
 
 def _word(value: Any) -> str | None:
-    """'c', 'Level C' and 'LOS C' are all C."""
-    if not isinstance(value, str) or not value.split():
-        return None
-    return value.split()[-1].strip(".").upper()
+    """'c', 'LOS C' and 'C (22 s)' are all C. 'C or D' is no answer."""
+    letters = re.findall(r"\b[A-F]\b", value.upper()) if isinstance(value, str) else []
+    return letters[0] if len(letters) == 1 else None

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -30,8 +31,8 @@ ITEMS = [
     Item(1, "minor_vph", "Minor flow", 5, share=0.02, tells_logs_apart=True),
     Item(2, "raff_by_hand_s", f"Raff by hand, first {BY_HAND} drivers", 10, margin=_SAME_S, tells_logs_apart=True),
     Item(2, "critical_s", "Critical gap", 10, margin=_SAME_S, tells_logs_apart=True),
-    Item(2, "low_s", "Its lower limit", 3, margin=0.15),
-    Item(2, "high_s", "Its upper limit", 3, margin=0.15),
+    Item(2, "low_s", "Its lower limit", 3, margin=_SAME_S),
+    Item(2, "high_s", "Its upper limit", 3, margin=_SAME_S),
     Item(3, "follow_up_s", "Follow-up time", 5, margin=_SAME_S, tells_logs_apart=True),
     Item(3, "capacity_vph", "Capacity", 10, share=0.03),
     Item(3, "control_delay_s", "Control delay", 5, margin=0.5, share=0.03),
@@ -52,10 +53,10 @@ KEY_NOTES = [
     "measured follow-up time and the counted flows. The `true_` versions put the true times into the same formulas.",
     "`critical_s` is right by any method that the student names, except the two that only describe accepted gaps.",
     f"`low_s`, `high_s`: 95 % limits of that estimate, from {RESAMPLES} resamples. Another seed moves them a little, "
-    "so a tenth of the distance between them is allowed on top.",
+    "so a tenth of the distance between them is allowed on top (a quarter, unless by probit, logit or likelihood).",
     "`decisions` is the length of `gaps`. Each method's id has its value, and those of part 2 have their limits too.",
-    "`raff_by_hand_s`: a length on a bin edge may go into either bin, and where the lead stays at zero, any value on "
-    "that stretch is right.",
+    "`raff_by_hand_s`: a length on a bin edge may count on either side of it, and where the lead stays at zero, "
+    "any value on that stretch is right.",
 ]
 
 
@@ -105,7 +106,9 @@ class StopSign:
         critical_s = own.get("critical_s", right_s)
         # The limits keep their distance from the estimate, whatever the student made of that.
         low_s, high_s = self.limits(method) + critical_s - self.seconds[method]
-        by_luck = np.linspace(-0.1, 0.1, 9) * (high_s - low_s)  # Another seed moves wide limits further.
+        # Another seed moves wide limits further, and those of a counting method move in steps.
+        share = 0.1 if method in ("probit", "logit", USUAL) else 0.25
+        by_luck = np.linspace(-share, share, 9) * (high_s - low_s)
         major_vph = own.get("major_vph", self.major_vph)
         minor_vph = own.get("minor_vph", self.minor_vph)
         follow_up_s = own.get("follow_up_s", self.follow_up_s)
@@ -187,10 +190,11 @@ class StopSign:
 
     def _by_hand(self) -> Worked:
         first = self.gaps[self.gaps["driver"] <= BY_HAND]
-        edge_goes_down = first.assign(size_s=first["size_s"] - 1e-4)
         also = []
-        for table in (first, edge_goes_down):
-            estimate = raff(table, bin_s=1)
+        # Books differ on whether a length of exactly t counts at t, and need not treat both curves alike.
+        for accepted_s, rejected_s in product([0, 1e-4], repeat=2):
+            nudged = first["size_s"] - np.where(first["accepted"], accepted_s, rejected_s)
+            estimate = raff(first.assign(size_s=nudged), bin_s=1)
             curves = estimate.working
             level = curves["size_s"][curves["accepted_up_to"] == curves["rejected_over"]]
             also += [estimate.seconds, *(np.arange(level.min(), level.max() + 0.01, 0.05) if len(level) else [])]

@@ -29,6 +29,7 @@ class Submission:
     fault: str = ""
     record: dict[str, Any] | None = None
     texts: list[str] = field(default_factory=list)  # its Markdown cells
+    can_record: bool = False  # It has the last cell, which the first release's notebooks lack.
     is_stale: bool = False  # Cells were run after the answers were recorded.
 
 
@@ -110,6 +111,8 @@ def _notebook(data: bytes, name: str) -> Submission:
         for cell in notebook["cells"]:
             if cell["cell_type"] == "markdown":
                 found.texts.append("".join(cell["source"]))
+            elif "hand_in(" in "".join(cell["source"]):
+                found.can_record = True
             for output in cell.get("outputs", []):
                 if record := output.get("data", {}).get(MEDIA_TYPE):
                     found.record = {"time": str(record["time"]), "answers": dict(record["answers"])}
