@@ -12,13 +12,16 @@ from matplotlib.figure import Figure
 from gaplab.errors import DataError, NotEstimable, Question, questions_of
 from gaplab.fieldwork.browser import BrowserWidget, source
 from gaplab.observations.audit import findings
+from gaplab.observations.eventlog import labels_in
 from gaplab.observations.writing import free_name, write_new
+from gaplab.observations.yielding import rules_for, streams_in
 from gaplab.reading.files import first_rows, read, read_either
 from gaplab.reading.pooling import ENDINGS
 
 # Jupyter's server drops a message of over 10 MiB without a word, so the browser refuses well before that.
 _MOST_UPLOAD_MB = 8
 _MOST_COLUMNS, _MOST_LETTERS = 30, 60
+_REPORT_HEADINGS = ["group", "row", "method"]
 _FRAME_RATES = (5, 10, 12, 15, 20, 23.976, 24, 25, 29.97, 30, 48, 50, 59.94, 60, 100, 120, 240)
 
 
@@ -125,8 +128,12 @@ class Chooser(BrowserWidget):
         files = _tables_in(self._folder)
         shown: dict[str, Any] = {"files": files, "notice": notice}
         if self._name in files:
-            shown |= {"name": self._name, "rows": self._first_rows()}
-            shown |= self._attempt()
+            rows = self._first_rows()
+            shown |= {"name": self._name, "rows": rows}
+            if any(row[1:4] == _REPORT_HEADINGS for row in rows):
+                shown["notice"] = f"{self._name} holds a report's results. Pick the file that you logged or typed."
+            else:
+                shown |= self._attempt()
             shown["questions"] = [
                 {"text": asked.question.text, "labels": [label for label, _ in asked.options], "chosen": asked.chosen}
                 for asked in self._asked
@@ -165,7 +172,11 @@ class Chooser(BrowserWidget):
         path, arguments = self._folder / self._name, self._arguments()
         try:
             table = read(path, quiet=True, **arguments)
-            is_log = "size_s" not in read_either(path, quiet=True, **arguments)
+            log = read_either(path, quiet=True, **arguments)
+            is_log = "size_s" not in log
+            if is_log and len(streams_in(log)) > 1 and labels_in(log, "movement"):
+                # `read` merges the streams of a study of right turns alone. This asks instead.
+                rules_for(log, arguments.get("yields_to", {}))
         except DataError as error:
             return self._ask(error)
         except NotEstimable as error:

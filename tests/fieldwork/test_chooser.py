@@ -95,6 +95,21 @@ def test_a_log_with_streams_gives_what_a_report_needs():
     assert gl.from_events(names["events"], yields_to=conflicts)["size_s"].equals(chooser.gaps["size_s"])
 
 
+def test_a_study_of_right_turns_alone_is_asked_for_its_streams(tmp_path):
+    rows = ["time_s,event,movement,stream", "0,arrive,,", "1,depart,right,", "2,major,,far", "6,major,,near"]
+    (tmp_path / "site.csv").write_text("\n".join(rows))
+    chooser = picked(tmp_path / "site.csv")
+    assert chooser.code == ""
+    answer(chooser, 0, "near")
+    assert pasted(chooser)["gaps"]["size_s"].tolist() == [6]
+
+
+def test_a_reports_own_table_is_not_taken_for_data(tmp_path):
+    page = gl.report(gl.load("twelve_drivers"), tmp_path / "report.html", resamples=0, progress=False)
+    shown = picked(page.with_suffix(".csv"))._shown
+    assert "a report's results" in shown["notice"] and not shown["questions"]
+
+
 def test_changing_an_answer_forgets_what_followed_from_it(tmp_path):
     with pd.ExcelWriter(tmp_path / "two.xlsx") as book:
         pd.DataFrame({"Gap (s)": [2.5, 7.1], "Decision": [2, 1]}).to_excel(book, sheet_name="am", index=False)
