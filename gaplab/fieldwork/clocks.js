@@ -53,6 +53,8 @@ export class Stopwatch {
 
 /** A local video. It is played from an object URL, so it never leaves the browser. */
 export class Film {
+  #playedFrom = 0;
+
   constructor(file, start) {
     this.name = `the video "${file.name}"`;
     this.video = make("video", { muted: true, playsInline: true, preload: "auto", src: URL.createObjectURL(file) });
@@ -92,15 +94,20 @@ export class Film {
     this.video.playbackRate = rate;
   }
 
-  at() {
-    return this.ready ? this.video.currentTime : 0;
+  /** A video plays on while the page is busy, so a key press that had to wait is dated back. */
+  at(stamp) {
+    if (!this.ready) return 0;
+    if (!this.running || stamp === undefined) return this.video.currentTime;
+    const waited = (performance.now() - stamp) / 1000;
+    return Math.max(this.video.currentTime - waited * this.rate, this.#playedFrom);
   }
 
   seek(time) {
-    if (this.ready) this.video.currentTime = Math.max(time, 0);
+    if (this.ready) this.#playedFrom = this.video.currentTime = Math.min(Math.max(time, 0), this.end);
   }
 
   play() {
+    this.#playedFrom = this.at();
     // A quick pause rejects the promise. A file that cannot be played is reported as `trouble`.
     if (this.ready) this.video.play().catch(() => {});
   }

@@ -9,6 +9,7 @@ export function guard(root, recorder, keys, isOnScreen) {
   const refocus = () => root.focus({ preventScroll: true });
   let alarm = null;
   let audio = null;
+  let closed = false;
   const sound = () => beep((audio ??= new AudioContext()));
 
   function acknowledge() {
@@ -51,20 +52,29 @@ export function guard(root, recorder, keys, isOnScreen) {
   }
 
   function update() {
+    if (closed && !recorder.halted) {
+      listening.abort();
+      audio?.close();
+    }
     if (!recorder.halted) return alarm?.remove();
     if (alarm?.isConnected) return;
     alarm = banner(`Recording stopped: ${recorder.halted}. No key is being logged.`, "OK (Esc)", acknowledge);
     sound();
   }
 
-  root.addEventListener("pointerdown", (event) => event.target.closest(".gl-pads") || acknowledge());
-  addEventListener("keydown", onKey, true);
-  addEventListener("blur", onBlur);
+  /** The alarm outlives the logger, since the user may be watching the road and still pressing keys. */
   function close() {
-    removeEventListener("keydown", onKey, true);
-    removeEventListener("blur", onBlur);
-    alarm?.remove();
-    audio?.close();
+    recorder.halt("the logger's cell was run again or closed");
+    closed = true;
+    update();
   }
+
+  const listening = new AbortController();
+  const { signal } = listening;
+  // A click in any logger counts, as a new one may have taken this one's place.
+  const onPointer = ({ target }) => target.closest?.(".gl-logger") && !target.closest(".gl-pads") && acknowledge();
+  addEventListener("pointerdown", onPointer, { capture: true, signal });
+  addEventListener("keydown", onKey, { capture: true, signal });
+  addEventListener("blur", onBlur, { signal });
   return { update, close };
 }

@@ -234,7 +234,6 @@ function render(setup, outbox, el) {
   return () => {
     stop();
     watch.close();
-    recorder.clock.pause();
     recorder.clock.close?.();
   };
 }

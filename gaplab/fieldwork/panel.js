@@ -50,7 +50,8 @@ export function runKey(keys, event) {
 function usesKey(control, key) {
   if (control.matches("button")) return key === " " || key === "enter";
   if (control.matches("input[type=number]")) return !/^[a-z ]$/.test(key);
-  if (control.matches("select")) return key.length > 1;
+  // Left and right step the video. In a drop-down they would change the event.
+  if (control.matches("select")) return key.length > 1 && !/^arrow(left|right)$/.test(key);
   return control.matches("input") && /^(arrow|page|home|end)/.test(key);
 }
 

@@ -150,7 +150,10 @@ def test_an_old_event_is_picked_and_moved_relabeled_or_deleted(lab, video):
 
     page.get_by_label("Event to correct").select_option(label="major at 0:01.5")
     page.wait_for_function("document.querySelector('video').currentTime === 1.5")
-    press(lab, ".", ".")
+    page.get_by_label("Event to correct").focus()
+    press(lab, "ArrowRight", "ArrowLeft", ".", ".")
+    page.get_by_label("Its event").press("ArrowRight")
+    press(lab, "ArrowLeft")
     click(lab, "Move here")
     see(lab, "to major at 0:01.7")
     # The present moment is 70 px from the strip's right edge, and a second takes 18 px.

@@ -83,6 +83,39 @@ def test_run_all_says_that_it_missed_the_events_that_the_browser_kept(lab):
     assert lab.value("len(gaps)") == 1 and lab.cells()[1]["outputs"] == []
 
 
+def test_run_all_during_a_recording_stops_it_unmistakably(lab):
+    start(lab, LOGGER, "after = 1")
+    sources = [(cell["cell_type"], cell["source"]) for cell in lab.cells()]
+    click(lab, "Start the clock")
+    lab.run_all()
+    banner = lab.page.get_by_text("Recording stopped")
+    on_screen(banner)
+    lab.page.locator(".jp-Cell").last.focus()
+    press(lab, "m", "a", "d", "d")
+    assert [(cell["cell_type"], cell["source"]) for cell in lab.cells()] == sources
+    click(lab, "Start the clock")
+    banner.wait_for(state="detached")
+    press(lab, "m")
+    see(lab, "1 event saved")
+
+
+def test_a_press_that_waited_for_a_busy_page_keeps_its_moment_in_the_video(lab, video):
+    start(lab, LOGGER)
+    open_video(lab, video)
+    press(lab, "Space")
+    pressed_s, heard_s = lab.page.evaluate("""async () => {
+        const film = document.querySelector("video");
+        const until = async (time) => { while (film.currentTime < time) await new Promise(requestAnimationFrame) };
+        await until(0.5);
+        const [key, pressed] = [new KeyboardEvent("keydown", {key: "m"}), film.currentTime];
+        await until(pressed + 2);
+        document.querySelector(".gl-logger").dispatchEvent(key);
+        return [pressed, film.currentTime];
+    }""")
+    see(lab, "1 event saved")
+    assert lab.value("log.events.time_s[0]") < (pressed_s + heard_s) / 2
+
+
 def test_a_lost_acknowledgement_is_sent_again(lab):
     start(lab, LOGGER)
     click(lab, "Start the clock")
