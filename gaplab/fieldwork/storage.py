@@ -134,6 +134,9 @@ class LogFile:
         for name in ("driver", "recording"):
             if name in _names(headings):
                 raise self._refusal(f"it has a {name!r} column, which the logger cannot fill in (gl.read opens it)")
+        column = _names(headings).index("time_s")
+        if _has_thousands([cells[column] for cells in lines.values()]):
+            raise self._refusal("its times seem to have thousands separators. Format them as plain numbers")
         return headings, lines
 
     def _row(self, headings: list[str], cells: list[str], number: int) -> Row:
@@ -162,6 +165,13 @@ def _names(headings: list[str]) -> list[str]:
 
 def _are_headings(cells: list[str]) -> bool:
     return all(_names(cells).count(name) == 1 for name in _REQUIRED)
+
+
+def _has_thousands(times: list[str]) -> bool:
+    """Whether times such as 1,235 follow whole seconds. With a decimal comma, few times are whole."""
+    whole = [time for time in times if time.isdigit()]
+    marked = [time for time in times if re.fullmatch(r"\d{1,3},\d{3}", time)]
+    return len(whole) > 3 and bool(marked) and len(whole) + len(marked) == len(times)
 
 
 def _seconds(text: str) -> float:

@@ -210,7 +210,7 @@ def _summary(table: pd.DataFrame) -> str:
         return f"{len(table):,} gaps, {table['entered'].sum():,} vehicles entering"
     count = table.get("count", pd.Series(1, index=table.index))
     drivers = drivers_of(table)
-    who = "no driver column" if drivers is None else f"{drivers.nunique():,} drivers"
+    who = "no driver column" if drivers is None else counted(drivers.nunique(), "driver")
     return f"{count[table['accepted']].sum():,} accepted, {count[~table['accepted']].sum():,} rejected, {who}"
 
 

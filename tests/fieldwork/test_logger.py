@@ -272,3 +272,12 @@ def test_pictures_and_sentences_stand_in_for_the_widgets(path):
         data, metadata = widget._repr_mimebundle_()
         assert base64.b64decode(data["image/png"]).startswith(b"\x89PNG")
         assert "run this cell" in data["text/plain"] and metadata["image/png"]["alt"]
+
+
+def test_thousands_are_not_taken_for_decimals(tmp_path):
+    path = tmp_path / "log.csv"
+    path.write_text(
+        "time_s,event,movement,vehicle\n" + "".join(f'"{time_s:,}",major,,\n' for time_s in range(100, 1300, 200))
+    )
+    with pytest.raises(gl.DataError, match="thousands separators"):
+        gl.explore.logger(path)
