@@ -156,6 +156,10 @@ def test_right_routes_earn_their_points_and_narrow_limits_do_not(student, tmp_pa
     row = gl.compare(solver.gaps, methods=["maximum_likelihood"], resamples=1000, seed=3, progress=False).iloc[0]
     assert points_for(solver, "low_s", low_s=round(row["low_s"], 1))
     assert not points_for(solver, "low_s", low_s=row["seconds"] - 0.1)
+    wide = {"method": "average_accepted", "critical_s": solver.seconds["average_accepted"]}
+    low_s, high_s = solver.limits("average_accepted")
+    for step in range(20):
+        assert points_for(solver, "low_s", **wide, low_s=low_s - step / 100 * (high_s - low_s))
 
     level = solver.worked({})["level_of_service"].value
     assert points_for(solver, "level_of_service", level_of_service=f"{level.lower()} (22 s)")

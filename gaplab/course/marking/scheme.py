@@ -40,6 +40,7 @@ class Worked(NamedTuple):
     value: Any
     also: Iterable[Any] = ()
     slips: Mapping[str, Any] = {}
+    leeway: float = 0  # on top of the item's tolerance
 
 
 class Solver(Protocol):
@@ -111,7 +112,7 @@ def judge(assignment: Assignment, solver: Solver, answers: Answers) -> Iterator[
 
 
 def is_right(item: Item, given: Any, worked: Worked) -> bool:
-    return any(_is_near(item, given, value) for value in (worked.value, *worked.also))
+    return any(_is_near(item, given, value, worked.leeway) for value in (worked.value, *worked.also))
 
 
 def verdict_on(volume_vph: float, capacity_vph: float, own: Answers) -> dict[str, Worked]:
@@ -139,10 +140,10 @@ def shown(answer: Any) -> str:
     return "" if answer is None else str(answer)[:100]
 
 
-def _is_near(item: Item, given: Any, value: Any) -> bool:
+def _is_near(item: Item, given: Any, value: Any, leeway: float = 0) -> bool:
     if item.is_word:
         return given == value
-    return math.isfinite(value) and abs(given - value) <= max(item.margin, item.share * abs(value)) + 1e-9
+    return math.isfinite(value) and abs(given - value) <= max(item.margin, item.share * abs(value)) + leeway + 1e-9
 
 
 def _number(value: Any) -> float | None:

@@ -108,7 +108,7 @@ class StopSign:
         low_s, high_s = self.limits(method) + critical_s - self.seconds[method]
         # Another seed moves wide limits further, and those of a counting method move in steps.
         share = 0.1 if method in ("probit", "logit", USUAL) else 0.25
-        by_luck = np.linspace(-share, share, 9) * (high_s - low_s)
+        by_luck = share * (high_s - low_s)
         major_vph = own.get("major_vph", self.major_vph)
         minor_vph = own.get("minor_vph", self.minor_vph)
         follow_up_s = own.get("follow_up_s", self.follow_up_s)
@@ -131,8 +131,8 @@ class StopSign:
             **self.from_log,
             **over_own_hours(["major_vph", "minor_vph"], self.from_log, own, self.hours),
             "critical_s": self.from_log["critical_s"]._replace(value=right_s),
-            "low_s": Worked(low_s, low_s + by_luck, slips={"That is the upper limit.": high_s}),
-            "high_s": Worked(high_s, high_s + by_luck, slips={"That is the lower limit.": low_s}),
+            "low_s": Worked(low_s, slips={"That is the upper limit.": high_s}, leeway=by_luck),
+            "high_s": Worked(high_s, slips={"That is the lower limit.": low_s}, leeway=by_luck),
             "capacity_vph": Worked(capacity_vph, slips=capacity_slips),
             **verdict_on(minor_vph, own.get("capacity_vph", capacity_vph), own),
             "level_at_low": level_at(own.get("low_s", low_s)),
