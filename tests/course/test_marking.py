@@ -124,12 +124,13 @@ def test_an_upload_that_was_cut_short_still_finds_its_student(pair, tmp_path):
     assert marked(tmp_path / "work.ipynb", pair, tmp_path).loc["007", "status"] == "unreadable"
 
 
-def test_an_empty_mark_leaves_the_others_whole_numbers(pair, tmp_path):
+@pytest.mark.parametrize(("stray", "points"), [('{"cells": []}', ""), ("damaged", "0")])
+def test_a_missing_students_mark_is_empty_only_if_a_stray_could_earn_points(stray, points, pair, tmp_path):
     (tmp_path / "in").mkdir()
     (tmp_path / "in" / "a.ipynb").write_text(students.handed_in(pair / "students" / "007", {}))
-    (tmp_path / "in" / "b.ipynb").write_text("")
+    (tmp_path / "in" / "b.ipynb").write_text(stray)
     marked(tmp_path / "in", pair, tmp_path)
-    assert "007,0,70," in page(tmp_path, "marks.csv") and "=x,,70," in page(tmp_path, "marks.csv")
+    assert "007,0,70," in page(tmp_path, "marks.csv") and f"=x,{points},70," in page(tmp_path, "marks.csv")
 
 
 def test_a_platforms_counter_is_not_taken_for_a_short_id():

@@ -47,9 +47,9 @@ def grade(
     student: str, files: Mapping[str | None, list[Submission]], assignment: Assignment, solvers: Mapping[str, Solver]
 ) -> Grade:
     if not files[student]:
-        if any(not stray.student for stray in files[None]):
-            return Grade(student, MISSING, notes=["A file that gives no id may be theirs."], is_open=True)
-        return Grade(student, MISSING)
+        nameless = [stray for stray in files[None] if not stray.student]
+        notes = ["A file that gives no id may be theirs."] if nameless else []
+        return Grade(student, MISSING, notes=notes, is_open=any(map(_needs_a_reader, nameless)))
 
     def rank(file: Submission) -> tuple[str, bool]:
         """The best file has answers to this assignment, and of several such it is the latest."""
@@ -60,7 +60,7 @@ def grade(
     notes = [f"Also handed in: {other.path}." for other in files[student] if other is not file]
     if file.fault:
         return Grade(student, UNREADABLE, file, notes=[file.fault, *notes])
-    if file.record is None and not file.can_record:
+    if _needs_a_reader(file):
         return Grade(student, BY_HAND, file, notes=["It has no cell that records the answers.", *notes], is_open=True)
     if file.record is None:
         return Grade(student, NOT_RUN, file, notes=["No answers are recorded: the last cell was not run.", *notes])
@@ -77,6 +77,10 @@ def grade(
         found.status = FITS_ANOTHER
         found.notes.append(f"The answers fit the log of {other}.")
     return found
+
+
+def _needs_a_reader(file: Submission) -> bool:
+    return not file.fault and file.record is None and not file.can_record
 
 
 def _better_fit(student: str, answers: Mapping, assignment: Assignment, solvers: Mapping[str, Solver]) -> str | None:
