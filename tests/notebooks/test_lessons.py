@@ -1,5 +1,6 @@
 """Every lesson runs with its claims and solutions, keeps to the pattern, and its built files are up to date."""
 
+import ast
 import json
 import re
 from pathlib import Path
@@ -48,6 +49,28 @@ def require_same_outputs(stored, fresh):
         )
 
 
+def variables(statement, context):
+    return {node.id for node in ast.walk(statement) if isinstance(node, ast.Name) and isinstance(node.ctx, context)}
+
+
+def statements(cells):
+    """Each statement outside a function, with the variables that it takes from another cell."""
+    for cell in (cell for cell in cells if cell.cell_type == "code"):
+        own = set()
+        for statement in ast.parse(cell.source).body:
+            if not isinstance(statement, ast.FunctionDef):
+                own |= variables(statement, ast.Store)
+                yield statement, variables(statement, ast.Load) - own
+
+
+def overwritten(part, other):
+    """The variables that `part` passes between its cells, and that `other` sets in a different way."""
+    passed = {name for _, taken in statements(part) for name in taken}
+    ours = {ast.dump(statement) for statement, _ in statements(part)}
+    theirs = [statement for statement, _ in statements(other) if ast.dump(statement) not in ours]
+    return passed & {name for statement in theirs for name in variables(statement, ast.Store)}
+
+
 def test_the_lesson_builds_to_what_is_stored(build, source):
     notebook, fresh = build.build(source)
     stored = built(source)
@@ -75,6 +98,14 @@ def test_going_further_runs_in_a_fresh_kernel(build, source):
     cells = built(source)[start:]
     build.execute(cells)
     require_same_outputs(built(source)[start:], build.student_copy(cells).cells)
+
+
+def test_the_core_and_going_further_leave_each_others_variables_alone(build, source):
+    start = build.pattern.further(built(source))
+    if start is None:
+        pytest.skip("This lesson has no Going further.")
+    core, further = built(source)[:start], built(source)[start:]
+    assert overwritten(core, further) == overwritten(further, core) == set()
 
 
 def test_the_lesson_keeps_to_the_pattern(build, source):
