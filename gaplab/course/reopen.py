@@ -6,6 +6,7 @@ miss the notebooks saved earlier, and would lose a running logger at a reload of
 """
 
 import ast
+import re
 from html import escape
 from typing import Any
 
@@ -13,6 +14,8 @@ from jupyter_core.utils import ensure_async
 from jupyter_server.serverapp import ServerApp
 from jupyter_server.services.contents.handlers import ContentsHandler
 from jupyter_server.utils import url_path_join
+
+from gaplab.course.manual import PAGE, ManualHandler
 
 _VIEW = "application/vnd.jupyter.widget-view+json"
 _STATE = "application/vnd.jupyter.widget-state+json"
@@ -23,7 +26,8 @@ _PATIENCE_S = 3
 def show_stills(server: ServerApp) -> None:
     """Answer the requests for notebooks. The user's own contents manager and save hooks still do their work."""
     route = url_path_join(server.base_url, r"/api/contents(?P<path>/.+\.ipynb)")
-    server.web_app.add_handlers(".*$", [(route, _Handler)])
+    page = url_path_join(server.base_url, rf"/api/contents(?P<path>(?:/.+)?/docs/{re.escape(PAGE)})")
+    server.web_app.add_handlers(".*$", [(route, _Handler), (page, ManualHandler)])
 
 
 # The name that Jupyter looks for. reopen.json, which is installed with the package, sends it here.

@@ -65,6 +65,22 @@ def test_the_printed_link_needs_a_token_and_opens_the_first_lesson_with_its_pict
 
 
 @pytest.mark.slow
+def test_a_lessons_link_to_the_papers_opens_the_manuals_page(lab):
+    page, address = lab.page, f"{lab.server.url}/api/contents/docs/papers.md"
+    assert page.request.get(address).status == 403
+    lab.open(lab.write('from IPython.display import Markdown; Markdown("[The papers](../docs/papers.md)")'))
+    lab.run_all()
+    page.get_by_role("link", name="The papers").click()
+    page.get_by_role("heading", name="Where we differ from the papers").wait_for()
+    assert page.get_by_role("dialog").count() == 0 and not (lab.server.root / "docs").exists()
+
+    (lab.folder / "docs").mkdir()
+    (lab.folder / "docs" / "papers.md").write_text("mine")
+    mine = page.request.get(address.replace("/docs", f"/{lab.folder.name}/docs") + "?type=file")
+    assert mine.json()["content"] == "mine"
+
+
+@pytest.mark.slow
 def test_a_slider_moved_by_key_changes_the_picture(lab):
     lab.open(lab.write(*WIDGETS[:2]))
     lab.run_all()
