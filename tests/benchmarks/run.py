@@ -134,17 +134,23 @@ def site():
         plain_s = command_s("site", "-o", plain_site, *narrowed)
         live_s = command_s("site", "-o", live, "--live", *narrowed)
         whole_mb = sum(path.stat().st_size for path in live.rglob("*") if path.is_file()) / 1e6
-        first_mb, page = max((_first_explorer_mb(page), page.stem) for page in live.glob("*.html"))
+        first_mb, page = max(
+            (_first_explorer_mb(page, screen), page.stem)
+            for page in live.glob("*.html")
+            for screen in ("wide", "narrow")
+        )
     yield (
         f"live site: {live_s:.0f} s against the reading copy's {plain_s:.1f} s; {whole_mb:.1f} MB; "
         f"at most {first_mb:.2f} MB before the first explorer works ({page})"
     )
 
 
-def _first_explorer_mb(page):
+def _first_explorer_mb(page, screen):
     """The page, its font, every explorer's still and the first explorer's states, with no compression on the way."""
     text = page.read_text(encoding="utf-8")
-    names = re.findall(r'(?:img src=|url\()"(assets/[^"]+)"', text) + re.findall(r'data-film="([^"]+)"', text)[:1]
+    films = [f"{name}-{screen}" for name in re.findall(r'data-film="([^"]+)"', text)]
+    names = re.findall(r'url\("(assets/[^"]+)"', text)
+    names += [f"{name}.svg" for name in films] + [f"{name}.js" for name in films[:1]]
     return sum(path.stat().st_size for path in [page, *(page.parent / name for name in names)]) / 1e6
 
 

@@ -71,6 +71,10 @@ def test_a_lesson_moves_answers_and_plays(phone, first_lesson):
     assert phone.evaluate("document.documentElement.scrollWidth") <= 390
 
     question = phone.locator("[data-name=first-check]")
+    for nothing in ("", "  "):
+        question.get_by_label("Your answer").fill(nothing)
+        question.get_by_role("button").tap()
+        assert question.get_by_role("status", include_hidden=True).inner_text() == ""
     for typed, value in (("10", 10), ("3600 / 600", 6)):
         question.get_by_label("Your answer").fill(typed)
         question.get_by_role("button").tap()
@@ -86,6 +90,22 @@ def test_a_lesson_moves_answers_and_plays(phone, first_lesson):
     pull_out(phone)
     phone.locator(".gl-game[data-phase=playing]").wait_for()
     assert "Nothing to save yet" not in phone.locator("main").inner_text()
+
+
+def test_labels_are_legible_on_a_phone_and_turning_it_keeps_the_values(phone, first_lesson):
+    phone.goto(first_lesson.as_uri())
+    figure = phone.locator(".explorer").first
+    figure.locator("fieldset:not([disabled]) input").press("End")
+    said = figure.get_by_role("status").inner_text()
+    sizes = figure.locator("svg text").evaluate_all(
+        "all => all.map(text => parseFloat(getComputedStyle(text).fontSize) * text.getScreenCTM().a)"
+    )
+    assert min(sizes) > 9.5
+    words = figure.locator("svg text").all_text_contents()
+    phone.set_viewport_size({"width": 700, "height": 390})
+    figure.locator("svg[viewBox^='0 0 547.2 ']").wait_for()
+    assert sorted(figure.locator("svg text").all_text_contents()) == sorted(words)
+    assert figure.get_by_role("status").inner_text() == said
 
 
 def test_widgets_have_their_cells_arguments_and_their_questions_values(phone, tmp_path, monkeypatch):
@@ -109,7 +129,7 @@ def test_widgets_have_their_cells_arguments_and_their_questions_values(phone, tm
 
 def attempts(exercise):
     """Pairs of what is typed on the site, and what that is in Python."""
-    tried = [(text, text) for text in ("", "  ", "6 s", "six", "1.2.3", "constructor", "[1, 2", "2 +")]
+    tried = [(text, text) for text in ("6 s", "six", "1.2.3", "constructor", "[1, 2", "2 +")]
     if isinstance(exercise, check.Choice):
         return tried + [(text, text) for option in exercise.replies for text in (option, f" {option.upper()}.")]
     reach = max(margin for margin in exercise.margins() if margin < np.inf)
@@ -132,9 +152,14 @@ def test_the_browser_judges_every_exercise_as_python_does(phone, first_lesson):
         assert said == [asdict(gl.check(name, value)) for value in values], name
 
 
-def test_no_page_scrolls_sideways_on_a_phone(phone, tmp_path):
+def test_no_page_scrolls_sideways_on_a_phone_even_with_a_picture_enlarged(phone, tmp_path):
     assert main(["site", "-o", str(tmp_path)]) == 0
     for page in tmp_path.glob("*.html"):
         phone.goto(page.as_uri())
         phone.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
         assert phone.evaluate("document.documentElement.scrollWidth") <= 390, page.name
+    phone.goto((tmp_path / "00_start_here.html").as_uri())
+    still = phone.locator(".output img").first
+    still.tap()
+    assert still.bounding_box()["width"] > 600
+    assert phone.evaluate("document.documentElement.scrollWidth") <= 390

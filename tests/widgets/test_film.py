@@ -5,10 +5,12 @@ from xml.etree import ElementTree
 import pytest
 
 import gaplab as gl
+from gaplab.lessons import all_views
 from gaplab.plots import style
 from gaplab.widgets.coarse import coarser
 from gaplab.widgets.controls import choice, slider, steps, tick
 from gaplab.widgets.film import record
+from gaplab.widgets.narrow import clashes, lay_out, narrowest
 from gaplab.widgets.view import View
 
 CONTROLS = {
@@ -69,5 +71,40 @@ def test_each_state_has_its_own_sentence_and_picture_whatever_came_before():
     shapes = [re.findall(r' d="([^"]*)"', each) for each in (picture(film, "4,0"), picture(alone, "0,0"))]
     numbers, expected = ([float(number) for number in re.findall(r"[\d.]+", " ".join(each))] for each in shapes)
     assert numbers == pytest.approx(expected, abs=1)
-    words = list(ElementTree.fromstring(f'<svg xmlns:xlink="x">{picture(film, "4,0")}</svg>').itertext())
+    words = list(ElementTree.fromstring(picture(film, "4,0")).itertext())
     assert "<b>Line</b>" in words and "Simulated data" in words
+
+
+def test_a_phone_gets_the_same_states_and_words_on_a_narrower_figure():
+    view = View(line, {"n": slider("n", 1, 4, 1, 2), "logarithm": steps("Log", [False], False)}, alt="", origin="")
+    wide, narrow = record(view), record(view, narrowest(view))
+    for key, (sentence, pieces) in wide.states.items():
+        assert narrow.states[key][0] == sentence
+        if pieces:
+            assert 'viewBox="0 0 345.6 ' in picture(narrow, key) and "&lt;b&gt;Line" in picture(narrow, key)
+
+
+@pytest.mark.parametrize(("letters", "second", "width_in"), [(10, 0.1, 4.8), (49, 0.1, 5.2), (30, 0.5, 6.0)])
+def test_a_figure_is_only_as_narrow_as_its_labels_allow(letters, second, width_in):
+    def view(ax):
+        ax.set_axis_off()
+        ax.text(0, 0.5, "x" * letters, family="monospace", fontsize=12, in_layout=False)
+        ax.text(0.54, second, "y", in_layout=False)
+        return ""
+
+    assert narrowest(View(view, {}, alt="", origin="")) == width_in
+
+
+@pytest.mark.parametrize(("name", "rows"), [("capacity", 2), ("race", 1)])
+def test_panels_are_stacked_on_a_phone_unless_they_share_their_rows(name, rows):
+    canvas = (view := all_views()[name]()).draw().canvas
+    lay_out(canvas, view, narrowest(view))
+    assert len({round(ax.get_position().y0, 2) for ax in canvas.figure.axes}) == rows
+    assert clashes(canvas.figure) == []
+
+
+def test_ticks_that_could_change_with_the_layout_do_not_push_a_label_out():
+    canvas = (view := all_views()["three_raffs"]()).draw().canvas
+    canvas.figure.set_dpi(72)  # Here its axes are just as high as where matplotlib doubles the ticks.
+    lay_out(canvas, view, 4.8)
+    assert clashes(canvas.figure) == []

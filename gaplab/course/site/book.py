@@ -20,6 +20,7 @@ from gaplab.observations.bundled import folder
 from gaplab.observations.writing import free_name, remedy, write_all_new
 
 WORKSHOP = "workshop"
+_PHONE = "screen and (max-width: 560px)"
 Files = dict[str, str | bytes]
 
 
@@ -99,8 +100,9 @@ def _chapter_files(chapter: Chapter) -> Files:
         part["films"] = []
         for number, explorer in enumerate(part["shown"].explorers if part.get("shown") else []):
             name = f"assets/{chapter.name}-{part['place']}-{number}"
-            files[f"{name}.js"] = f'document.currentScript.packed = "{explorer.packed}";\n'
-            files[f"{name}.svg"] = f"{explorer.svg}{explorer.picture}</svg>"
+            for screen, reel in explorer.reels.items():
+                files[f"{name}-{screen}.js"] = f'document.currentScript.packed = "{reel.packed}";\n'
+                files[f"{name}-{screen}.svg"] = reel.picture
             part["films"].append((name, explorer))
     return files
 
@@ -110,7 +112,7 @@ def _pages(chapters: list[Chapter], live: bool) -> dict[str, str]:
     templates = Environment(loader=PackageLoader(__package__, "assets"), autoescape=True, trim_blocks=True)
     # The order of an exercise's mistakes and options matters.
     templates.policies["json.dumps_kwargs"] = {"sort_keys": False}
-    templates.globals |= {"live": live, "code_style": HtmlFormatter().get_style_defs(".highlight")}
+    templates.globals |= {"live": live, "phone": _PHONE, "code_style": HtmlFormatter().get_style_defs(".highlight")}
     course = [chapter for chapter in chapters if chapter.path]
     pages = {"index.html": templates.get_template("index.html").render(lessons=course, workshop=course != chapters)}
     for chapter in chapters:

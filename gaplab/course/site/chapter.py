@@ -97,8 +97,8 @@ def _code(cell: NotebookNode, shown: "Shown | None") -> dict[str, Any]:
     stored = [_output(output, cell) for output in cell.outputs]
     sheet = "explore.field_sheet(" in cell.source
     plays = bool(shown and (shown.explorers or shown.games))
-    outputs = _without_stills(stored) if plays or sheet else stored
-    if shown and shown.reads_play:
+    outputs = _without_stills(stored) if plays else stored
+    if sheet or (shown and shown.reads_play):
         outputs = []
     return {
         "code": prose.html(f"````python\n{cell.source}\n````"),

@@ -3,31 +3,37 @@
 import base64
 import gzip
 import json
+import re
 from dataclasses import dataclass
 from typing import Any
 
-from gaplab.widgets.canvas import WIDTH_IN
-from gaplab.widgets.film import Film
+from gaplab.widgets.film import Film, record
+from gaplab.widgets.narrow import narrowest
 from gaplab.widgets.view import View
 
 
 @dataclass(frozen=True)
-class Player:
-    """`svg` is the start of every picture, and `packed` is the film as JSON, gzipped, in base 64."""
+class Reel:
+    """A film for one kind of screen: its first `picture` as SVG, and itself as JSON, gzipped, in base 64."""
 
-    controls: list[dict[str, Any]]
-    coarse: bool
-    alt: str
     aspect: float
-    svg: str
-    sentence: str
     picture: str
     packed: str
 
 
-def player(film: Film, original: View) -> Player:
+@dataclass(frozen=True)
+class Player:
+    """`reels` has a "wide" one and a "narrow" one, of the same states."""
+
+    controls: list[dict[str, Any]]
+    coarse: bool
+    alt: str
+    sentence: str
+    reels: dict[str, Reel]
+
+
+def player(view: View, original: View) -> Player:
     """`original` is the view before its steps were made coarser."""
-    view = film.view
     coarse = view.controls != original.controls
     controls = [
         {
@@ -40,11 +46,14 @@ def player(film: Film, original: View) -> Player:
         }
         for name, control in view.controls.items()
     ]
-    svg = (
-        '<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" '
-        f'viewBox="0 0 {72 * WIDTH_IN:g} {72 * view.height_in:g}" stroke-linejoin="round" style="display:block">'
-    )
-    sentence, picture = film.start()
+    films = {"wide": record(view), "narrow": record(view, narrowest(view))}
+    sentence, _ = films["wide"].start()
+    return Player(controls, coarse, view.alt, sentence, {screen: _reel(film) for screen, film in films.items()})
+
+
+def _reel(film: Film) -> Reel:
+    _, picture = film.start()
     data = json.dumps({"states": film.states, "pieces": film.pieces}, separators=(",", ":"))
     packed = base64.b64encode(gzip.compress(data.encode(), compresslevel=6, mtime=0)).decode()
-    return Player(controls, coarse, view.alt, WIDTH_IN / view.height_in, svg, sentence, picture, packed)
+    size = re.search(r'viewBox="0 0 (\S+) (\S+)"', picture)
+    return Reel(float(size[1]) / float(size[2]) if size else 2, picture, packed)

@@ -23,7 +23,6 @@ from gaplab.fieldwork.drill import Drill
 from gaplab.fieldwork.game import Game
 from gaplab.fieldwork.standalone import fragment
 from gaplab.widgets.coarse import coarser
-from gaplab.widgets.film import record
 from gaplab.widgets.live import Explorer
 from gaplab.widgets.view import View
 
@@ -124,8 +123,9 @@ def _player(view: View, questions: str, budgets: tuple[int, int], first: bool) -
     most, most_if_slow = budgets
     budget = most_if_slow if view.slow else most
     kept = view if view.count_states() <= _LEEWAY * budget else coarser(view, questions, budget)
-    made = player(record(kept), view)
-    if first and len(made.packed) > _MOST_FIRST_BYTES:
-        fewer = kept.count_states() * _MOST_FIRST_BYTES // len(made.packed)
-        made = player(record(coarser(view, questions, fewer)), view)
+    made = player(kept, view)
+    size = max(len(reel.packed) for reel in made.reels.values())
+    if first and size > _MOST_FIRST_BYTES:
+        fewer = kept.count_states() * _MOST_FIRST_BYTES // size
+        made = player(coarser(view, questions, fewer), view)
     return made

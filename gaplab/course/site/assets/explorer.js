@@ -1,5 +1,8 @@
 // Explorers: each shows the recorded state for its controls' positions.
 
+// A phone gets pictures that were laid out for it, and others when it is turned.
+const phone = matchMedia("{{ phone }}");
+
 // A page that is opened from a folder may load scripts, but may not fetch.
 async function loadFilm(source) {
   const script = Object.assign(document.createElement("script"), { src: source });
@@ -13,7 +16,7 @@ function play(figure, film) {
   const controls = figure.querySelector("fieldset");
   const picture = figure.querySelector(".picture");
   // In a shadow root, one picture's ids cannot clash with another's.
-  const screen = picture.attachShadow({ mode: "open" });
+  const screen = picture.shadowRoot ?? picture.attachShadow({ mode: "open" });
 
   function position(control) {
     if (control.type === "checkbox") return control.checked ? 1 : 0;
@@ -28,24 +31,30 @@ function play(figure, film) {
     }
     const [sentence, pieces] = film.states[[...controls.elements].map(position).join()];
     const said = pieces.length ? sentence : `No picture. ${sentence}`;
-    screen.innerHTML = `${figure.dataset.svg}${pieces.map((number) => film.pieces[number]).join("")}</svg>`;
+    screen.innerHTML = pieces.map((number) => film.pieces[number]).join("");
     picture.setAttribute("aria-label", `${figure.dataset.alt} ${said}`);
     figure.querySelector("figcaption").textContent = said;
   }
 
-  controls.addEventListener("input", show);
+  controls.oninput = show;
   controls.disabled = false;
   show();
 }
 
 // One after another, so that the first works soonest.
-(async () => {
+async function playAll() {
+  const narrow = phone.matches;
   for (const figure of document.querySelectorAll(".explorer")) {
     try {
-      play(figure, await loadFilm(figure.dataset.film));
+      const film = await loadFilm(`${figure.dataset.film}-${narrow ? "narrow" : "wide"}.js`);
+      if (narrow !== phone.matches) return;
+      play(figure, film);
     } catch {
       const advice = " These controls did not load. Keep the folder “assets” beside this page, and use a recent browser.";
       figure.querySelector("figcaption").append(advice);
     }
   }
-})();
+}
+
+phone.addEventListener("change", playAll);
+playAll();

@@ -6,10 +6,6 @@ const FUNCTIONS = new Map([["exp", Math.exp], ["log", Math.log], ["ln", Math.log
 function judge(exercise, text) {
   const options = Object.keys(exercise.replies ?? {});
   const listed = options.map((option) => `"${option}"`).join(", ");
-  if (!text.trim()) {
-    const wanted = exercise.replies ? `one of ${listed}` : "your answer";
-    return { correct: null, message: `Replace None with ${wanted} and run the cell again.` };
-  }
   if (!exercise.replies) return judgeNumbers(exercise, text);
   const plain = (word) => word.replace(/^[ .]+|[ .]+$| /g, "").toLowerCase();
   const chosen = options.find((option) => plain(option) === plain(text));

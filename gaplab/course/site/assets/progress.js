@@ -1,7 +1,6 @@
 // Questions, switches and progress. All of it stays in this browser.
 
 const STORE = "gaplab-site";
-const VERDICTS = new Map([[true, "Right."], [false, "Not yet."], [null, "Not attempted yet."]]);
 let memory = { answers: {} };
 
 // A browser may refuse storage. Then answers last until the page is closed.
@@ -32,7 +31,7 @@ function showProgress() {
 // Shows the feedback on what the box holds, and returns whether that is right.
 function answer(form) {
   const { correct, message } = judge(JSON.parse(form.dataset.exercise), form.elements.answer.value);
-  const verdict = Object.assign(document.createElement("b"), { textContent: VERDICTS.get(correct) });
+  const verdict = Object.assign(document.createElement("b"), { textContent: correct ? "Right." : "Not yet." });
   form.querySelector("[role=status]").replaceChildren(verdict, ` ${message}`);
   form.dataset.correct = correct;
   return correct;
@@ -85,4 +84,7 @@ document.getElementById("unfold")?.addEventListener("change", ({ target }) => {
 document.getElementById("forget")?.addEventListener("click", () => {
   if (confirm("Forget all your answers in this browser?")) remember((stored) => (stored.answers = {}));
 });
+for (const still of document.querySelectorAll(".output img")) {
+  still.addEventListener("click", () => still.classList.toggle("enlarged"));
+}
 addEventListener("pageshow", showProgress);
