@@ -200,7 +200,7 @@ export function drawJunction(canvas, { time, majors, far, minors, honk, marker }
     drawBubble(pen, "Major: nose at this line", SIDE_X, LANE_Y - 72 - beyond, "#ffcf24", "#1c1c1c", 0.65);
   }
   if (far) {
-    drawBubble(pen, "near (M) →", TWO_WAY_SHIFT + 16, LANE_Y + 78, "#fff", "#1c1c1c", 0);
+    drawBubble(pen, "near (M) →", LAND_WIDTH - 16, LANE_Y + 78, "#fff", "#1c1c1c", 1);
     drawBubble(pen, "← far (N)", LAND_WIDTH - 16, LANE_Y - 78 - beyond, "#fff", "#1c1c1c", 1);
   }
   const side = sideCars(time, minors);
