@@ -38,7 +38,8 @@ def lanes(sections: Sequence[Section], shared: Sequence[tuple], place: Place) ->
 
 
 def _lane(sections: list[Section], place: Place) -> Lane:
-    name = " and ".join(section.name for section in sections)
+    separator = "; " if isinstance(sections[0].key, tuple) else " and "  # Such a name has commas of its own.
+    name = separator.join(section.name for section in sections)
     logged = pd.DataFrame([section.traffic.measured for section in sections])
     observed_s = float(np.average(logged["delay_s"], weights=logged["drivers"]))
     cases = [section.performance.cases.get("estimate", {}) for section in sections]

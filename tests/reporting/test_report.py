@@ -246,7 +246,7 @@ def test_the_kinds_of_vehicle_in_a_lane_get_one_verdict_at_each_site(tmp_path):
     sites = pd.concat([log.assign(recording=site, site=site) for site in ("north", "south")])
     _, _, sheet = made(sites, tmp_path / "sites", yields_to=yields_to, resamples=0)
     lanes = sheet.query("row == 'shared_lane'")
-    assert lanes["group"].tolist() == ["north, left and north, right", "south, left and south, right"]
+    assert lanes["group"].tolist() == ["north, left; north, right", "south, left; south, right"]
 
 
 def test_one_demand_for_all_groups_is_not_added_up(tmp_path):
