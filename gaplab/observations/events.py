@@ -103,7 +103,7 @@ def follow_up_headways(events: pd.DataFrame, *, yields_to: YieldsTo = None, by: 
     headways = followers["follow_up_s"]
     if labels:
         require_columns(followers, labels, "Grouping")
-        levels = [followers[name].astype(object).fillna(BLANK) for name in labels]
+        levels = [followers[name].astype(object).where(followers[name].notna(), BLANK) for name in labels]
         headways.index = pd.MultiIndex.from_arrays([*levels, followers.index])
         headways = headways.sort_index()
     headways.attrs = {**events.attrs, "notes": notes}

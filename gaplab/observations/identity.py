@@ -23,7 +23,7 @@ def drivers_of(table: pd.DataFrame) -> pd.Series | None:
         return None
     drivers = table["driver"]
     for name in places_sharing_ids(table):
-        places = table[name].astype(object).fillna("")
+        places = table[name].astype("string").fillna("")
         drivers = pd.Series([f"{place}/{who}" for place, who in zip(places, drivers, strict=True)], table.index)
     return drivers
 
