@@ -133,18 +133,29 @@ def _paths(westbound: np.ndarray) -> dict[str, np.ndarray]:
     return paths
 
 
+def t_site(seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Three hours at the stop sign on the south leg of a T, where traffic keeps right: its log, and its drivers."""
+    return simulate_lane(
+        major_vph={"EB": 500, "WB": 400},
+        movements={
+            "left": Movement(flow_vph=90, yields_to=("EB", "WB"), critical_s=6.3, follow_up_s=3.2),
+            "right": Movement(flow_vph=150, yields_to=("EB",), critical_s=5.1, follow_up_s=2.8),
+        },
+        vehicles={
+            "car": VehicleClass(share=0.75),
+            "truck": VehicleClass(share=0.1, extra_critical_s=1.5, extra_follow_up_s=0.9),
+            "two-wheeler": VehicleClass(share=0.15, extra_critical_s=-1.0, extra_follow_up_s=-0.6),
+        },
+        spread=0.15,
+        duration_s=3 * 3600,
+        seed=seed,
+    )
+
+
 def another_log(seed: int) -> pd.DataFrame:
     """Three more hours at the site of `t_intersection_events`, which is that of seed 1."""
-    movements = {"left": Movement(90, ("EB", "WB"), 6.3, 3.2), "right": Movement(150, ("EB",), 5.1, 2.8)}
-    vehicles = {
-        "car": VehicleClass(0.75),
-        "truck": VehicleClass(0.1, 1.5, 0.9),
-        "two-wheeler": VehicleClass(0.15, -1, -0.6),
-    }
-    flows = {"EB": 500.0, "WB": 400.0}
-    return simulate_lane(
-        major_vph=flows, movements=movements, vehicles=vehicles, spread=0.15, duration_s=3 * 3600, seed=seed
-    )[0]
+    log, _ = t_site(seed)
+    return log
 
 
 def _draw_stop(ax: Axes, sheet: pd.DataFrame, half_length: float, depth: float) -> None:
