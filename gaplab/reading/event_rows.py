@@ -11,9 +11,11 @@ from gaplab.reading.draft import Sheet, listing, ordinary
 
 _STARTS, _STOPS = {"start", "begin", "on", "down", "press"}, {"stop", "end", "off", "up", "release"}
 _STREAM_HEADING = re.compile(r"((major|main)( road)? )?(stream|direction|dir|bound)( of travel)?")
+_TURN_HEADING = re.compile(r"(minor )?(turn(ing)?( movement| direction| type)?|man(o?eu|eu)v(er|re))|direction")
 _STOP_HEADING = re.compile(r"(stop|end)( time)?( s| sec| ms)?")
 _TIME_OF = re.compile(r"\b(time( of| at)?|times|timestamp|at|s|sec|ms)\b", re.I)
 _MOVEMENT_CODE = rf"[nsew]b ?([tlr]|thru|{words.TURN})"
+_TURN_CODE = rf"{words.TURN}|thru|cross(ing)?|[nsew]b ?[ltr]|[lr]t?|th?|s"
 _MOST_NAMES = 12
 
 
@@ -270,9 +272,10 @@ def _with_streams(sheet: Sheet, log: pd.DataFrame) -> pd.DataFrame:
     turn = detail.where(~is_major, "")
     for other in sheet.spare() if has_streams else []:
         # One column may hold the major vehicles' streams and the drivers' turns.
-        if other == heading or re.fullmatch(f"{words.TURN_HEADING}|direction", words.plain(other)):
+        if other == heading or _TURN_HEADING.fullmatch(words.plain(other)):
             cells = sheet.cells[other].reindex(log.index).where(~is_major, "")
-            turn = cells if labels.are_turns(cells) else turn
+            if values.all_match(_TURN_CODE, cells.mask(values.is_blank(cells), "")):
+                turn = cells
     if (turn != "").any():
         log["movement"] = labels.as_text(_first_spelling(turn))
     return log

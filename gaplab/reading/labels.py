@@ -10,7 +10,7 @@ import pandas as pd
 from gaplab.observations.identity import PLACES
 from gaplab.reading import words
 from gaplab.reading.draft import Sheet, listing
-from gaplab.reading.values import NUMBER, all_match, each, is_blank, number
+from gaplab.reading.values import NUMBER, each, number
 
 OURS = ("driver", "kind", "size_s", "accepted", "wait_s", "count", "bin_s", "open_ended", "longest_only")
 _LOWER_CASE = ("site", "movement", "vehicle", "origin")
@@ -61,10 +61,6 @@ def with_others(sheet: Sheet, table: pd.DataFrame) -> pd.DataFrame:
         others["participant"] = others[people[0]]
         sheet.note(f"{people[0]!r} was copied to 'participant': one person's decisions are not independent.")
     return table.assign(**{name: column.array for name, column in others.items()})
-
-
-def are_turns(cells: pd.Series) -> bool:
-    return all_match(rf"{words.TURN}|thru|cross(ing)?|[nsew]b ?[ltr]|[lr]t?|th?|s", cells.mask(is_blank(cells), ""))
 
 
 def ids(cells: pd.Series) -> pd.Series:

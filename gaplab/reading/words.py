@@ -55,7 +55,6 @@ STREAM = (
     r"|(lane|stream) ?\d)"
 )
 TURN = r"(left|right|through|straight|u)( ?turn)?"
-TURN_HEADING = r"(minor )?(turn(ing)?( movement| direction| type)?|man(o?eu|eu)v(er|re))"
 YES = {"1", "yes", "y", "true", "t", "ja", "oui", "si", "sí", "sim", "wahr", "vrai", "verdadero"}
 NO = {"0", "no", "n", "false", "f", "nein", "non", "não", "nee", "falsch", "faux", "falso"}
 ACCEPTED = {"a", "acc", "accept", "accepts", "accepted", "taken", "go", "angenommen", "akzeptiert"}
