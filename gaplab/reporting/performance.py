@@ -83,10 +83,11 @@ class Performance:
                 "The follow-up time is longer than the critical gap, and the capacity formula does not hold then. "
                 "Check follow_up_s."
             )
-        given_vph, seen_vph = self.traffic.major_vph, _flow_of_gaps(self.gaps)
-        if given_vph is None or seen_vph is None or "major_vph" in self.traffic.from_log:
+        given_vph = self.traffic.major_vph
+        if given_vph is None or "major_vph" in self.traffic.from_log:
             return
-        if not seen_vph / _FLOWS_APART <= given_vph <= seen_vph * _FLOWS_APART:
+        seen_vph = _flow_of_gaps(self.gaps)
+        if seen_vph is not None and not seen_vph / _FLOWS_APART <= given_vph <= seen_vph * _FLOWS_APART:
             yield (
                 f"The gaps in the data come at about {seen_vph:,.0f} veh/h, but the major flow was given as "
                 f"{given_vph:,.0f}. It must be for a whole hour, and for every stream that these drivers yield to. "
