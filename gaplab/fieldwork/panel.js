@@ -102,17 +102,25 @@ export function panel(className, label, keys, isBusy) {
 
 /**
  * Call `draw` while `root` is on screen: every frame if it returns true, and otherwise only now and then.
- * Tell `sight` whether it is on screen, whenever that changes. Returns the cleanup.
+ * Call it after each key and click too. Tell `sight` whether it is on screen, whenever that changes.
+ * Returns the cleanup.
  */
 export function animate(root, draw, sight) {
   let request, timer;
   const cancel = () => (cancelAnimationFrame(request), clearTimeout(timer));
-  const frame = () => {
-    if (draw()) request = requestAnimationFrame(frame);
-    else timer = setTimeout(frame, 100);
+  function redraw() {
+    const moving = draw();
     // A button that goes away must not take the keys with it.
     if (root.querySelector(":focus:is([hidden], [hidden] *, :disabled)")) root.focus({ preventScroll: true });
-  };
+    return moving;
+  }
+  function frame() {
+    if (redraw()) request = requestAnimationFrame(frame);
+    else timer = setTimeout(frame, 100);
+  }
+  // The next press may come before the next frame, and a slider that is out of date would jump back.
+  root.addEventListener("keydown", redraw);
+  root.addEventListener("click", redraw);
   let intersecting = false;
   const onTabChange = () => sight(intersecting && !document.hidden);
   const watcher = new IntersectionObserver((entries) => {

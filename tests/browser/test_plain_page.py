@@ -89,6 +89,26 @@ def test_the_drill_is_logged_by_touch_and_scored(phone):
     assert "simulated" in origin_of(gaps)
 
 
+def test_a_quick_hand_never_meets_a_control_that_is_out_of_date(phone):
+    page = phone(practice(duration_s=1))
+    # With its timers stopped, the page is always between two redraws.
+    page.evaluate("""async () => {
+        window.setTimeout = () => {};
+        await new Promise((resolve) => setInterval(resolve, 200));
+    }""")
+    slider = page.get_by_label("Position in seconds")
+    tap(page, "Ahead 2 s")
+    assert slider.input_value() == "2"
+    page.keyboard.press(".")
+    slider.press("ArrowRight")
+    page.keyboard.press("a")
+    assert page.locator(".gl-message").inner_text() == "Logged arrive at 0:02.2."
+
+    page.get_by_label("Event to correct").select_option(label="arrive at 0:02.2")
+    tap(page, "Delete")
+    assert page.get_by_role("button", name="Delete").is_hidden()
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("two_way", [False, True])
 def test_the_browser_scores_a_sloppy_log_as_python_does(phone, two_way):
