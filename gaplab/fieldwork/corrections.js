@@ -5,6 +5,16 @@ import { toMillisecond } from "./rules.js";
 
 const option = (value, text) => make("option", { value }, text);
 
+/** The seconds in "65.3", "65,3 s" or "1:05.3", and otherwise NaN. A number box would read the last as 105.3. */
+function secondsIn(text) {
+  const plain = text.replace(",", ".").replace(/s\s*$/, "").trim();
+  const found = /^(?:(\d+):)?(\d*\.?\d+)$/.exec(plain);
+  if (!found) return NaN;
+  const [, minutes, seconds] = found;
+  if (minutes && seconds >= 60) return NaN;
+  return 60 * (minutes ?? 0) + Number(seconds);
+}
+
 /** Returns the row and a function that brings it up to date. */
 export function corrections(recorder) {
   const { movements, vehicles, streams } = recorder.setup;
@@ -25,9 +35,11 @@ export function corrections(recorder) {
     recorder.pick(shown.log.rows[list.value] ?? null);
     update();
   };
-  const time = make("input", { type: "number", step: 0.1, min: 0, ariaLabel: "Its time in seconds" });
-  time.onchange = () => set(0, toMillisecond(time.valueAsNumber));
-  time.onkeydown = ({ key }) => key === "Enter" && row.closest(".gl-panel").focus({ preventScroll: true });
+  const time = make("input", { type: "text", inputMode: "decimal", ariaLabel: "Its time in seconds" });
+  time.onchange = () => set(0, toMillisecond(secondsIn(time.value)));
+  time.addEventListener("keydown", ({ key }) => {
+    if (key === "Enter") row.closest(".gl-panel").focus({ preventScroll: true });
+  });
   const here = button("Move here", () => set(0, toMillisecond(recorder.clock.at())));
   here.title = "Move the event to the moment that is showing";
   const menus = [

@@ -49,7 +49,7 @@ export function runKey(keys, event) {
 /** Whether a control inside a panel needs this key for itself. */
 function usesKey(control, key) {
   if (control.matches("button")) return key === " " || key === "enter";
-  if (control.matches("input[type=number]")) return !/^[a-z ]$/.test(key);
+  if (control.matches("input[type=text]")) return true;
   // Left and right step the video. In a drop-down they would change the event.
   if (control.matches("select")) return key.length > 1 && !/^arrow(left|right)$/.test(key);
   return control.matches("input") && /^(arrow|page|home|end)/.test(key);

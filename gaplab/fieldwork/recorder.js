@@ -172,7 +172,7 @@ export class Recorder {
       this.#act([deleting(was)], `the deletion of ${described(was)}`);
       this.message = `Deleted ${described(was)}.`;
     } else if (!(row[0] >= 0 && row[0] <= latest)) {
-      this.message = `Not changed: give a time from 0 to ${latest.toFixed(1)} s.`;
+      this.message = `Not changed: give a time from 0 to ${latest.toFixed(1)} s, in seconds or as minutes:seconds.`;
     } else if (this.log.rows.some((other) => sameRow(row, other))) {
       this.message = "Not changed: that event is already logged at that instant.";
     } else {

@@ -26,6 +26,14 @@ def press(lab, *keys):
         lab.page.keyboard.press(key)
 
 
+def retype(box, text):
+    """Key by key, since `fill` would work even in a box that ignores the keyboard."""
+    box.select_text()
+    box.press("Backspace")
+    box.press_sequentially(text)
+    box.press("Enter")
+
+
 def see(lab, text):
     lab.page.locator(".gl-logger").get_by_text(text).first.wait_for()
 

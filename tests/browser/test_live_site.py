@@ -76,7 +76,8 @@ def test_a_lesson_moves_answers_and_plays(phone, first_lesson):
         question.get_by_role("button").tap()
         assert question.get_by_role("status", include_hidden=True).inner_text() == ""
     for typed, value in (("10", 10), ("3600 / 600", 6)):
-        question.get_by_label("Your answer").fill(typed)
+        question.get_by_label("Your answer").clear()
+        question.get_by_label("Your answer").press_sequentially(typed)
         question.get_by_role("button").tap()
         assert question.get_by_role("status").inner_text() == repr(gl.check("first-check", value))
     phone.locator(".prediction [data-correct=true] summary").first.tap()

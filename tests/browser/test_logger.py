@@ -9,6 +9,7 @@ from tests.browser.logging_steps import (
     logged,
     open_video,
     press,
+    retype,
     see,
     start,
 )
@@ -163,8 +164,7 @@ def test_an_old_event_is_picked_and_moved_relabeled_or_deleted(lab, video):
     click(lab, "Delete")
     page.get_by_label("Event to correct").select_option(label="depart (left) at 0:04.0")
     page.get_by_label("Its movement").select_option("right")
-    page.get_by_label("Its time").fill("4.25")
-    page.get_by_label("Its time").press("Enter")
+    retype(page.get_by_label("Its time"), "4.25")
     see(lab, "to depart (right) at 0:04.2")
     table = "log.events[['time_s', 'event', 'movement']].fillna('').to_numpy().tolist()"
     expected = [[0.5, "arrive", ""], [1.7, "major", ""], [2.5, "depart", ""], [3, "arrive", ""]]

@@ -11,6 +11,7 @@ from gaplab.fieldwork.standalone import fragment
 from gaplab.fieldwork.storage import Change, Row
 from gaplab.observations.origin import origin_of
 from tests.browser import harness
+from tests.browser.logging_steps import retype
 
 HEAD = '<!doctype html><meta charset="utf-8"><meta name="viewport" content="width=device-width">'
 SMALLEST_TEXT = """() => Math.min(...[...document.querySelectorAll(".gl-panel *")]
@@ -107,6 +108,19 @@ def test_a_quick_hand_never_meets_a_control_that_is_out_of_date(phone):
     page.get_by_label("Event to correct").select_option(label="arrive at 0:02.2")
     tap(page, "Delete")
     assert page.get_by_role("button", name="Delete").is_hidden()
+
+
+def test_a_time_is_typed_as_people_write_it_or_else_refused(phone):
+    page = phone(practice(duration_s=120))
+    tap(page, "Arrive")
+    page.get_by_label("Event to correct").select_option(label="arrive at 0:00.0")
+    box, message = page.get_by_label("Its time"), page.locator(".gl-message")
+    for typed, seconds in {"9.25": 9.25, "7,5": 7.5, "1:05.3": 65.3, "12 s": 12, ".5": 0.5}.items():
+        retype(box, typed)
+        assert message.inner_text().startswith("Changed") and float(box.input_value()) == seconds
+    for typed in ("", "-1", "1:75", "1.2.3", "0:01:05", "soon", "9999"):
+        retype(box, typed)
+        assert message.inner_text().startswith("Not changed: give a time") and box.input_value() == "0.5"
 
 
 @pytest.mark.slow
