@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 import gaplab as gl
-from gaplab.lessons.lesson10_the_whole_intersection import t_site
 from gaplab.traffic.stopwatch import timed
+from gaplab.workbook.lessons.lesson10_the_whole_intersection import t_site
 
 DATA = Path(__file__).parent
 

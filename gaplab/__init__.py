@@ -21,7 +21,6 @@ The names in `__all__`, and those in `gaplab.explore.__all__`, are public. All e
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from gaplab.course.check import check
 from gaplab.errors import DataError, NotEstimable
 from gaplab.estimators.compare import compare
 from gaplab.estimators.crossings import binned_crossing, fit_maximization, greenshields, raff
@@ -44,15 +43,19 @@ from gaplab.traffic.capacity import capacity, control_delay, hcm_headways, level
 from gaplab.traffic.drivers import Drivers
 from gaplab.traffic.facilities import pedestrian_delay, roundabout, two_way_stop
 from gaplab.traffic.simulator import replicate, simulate
+from gaplab.workbook.course.check import check
 
 if TYPE_CHECKING:
     from gaplab import explore
-    from gaplab.course.marking.receipt import hand_in
     from gaplab.plots.dispatch import plot
     from gaplab.plots.style import COLORS
     from gaplab.reporting.document import report
+    from gaplab.workbook.course.marking.receipt import hand_in
 
-__version__ = "0.1.0"
+# The lessons that students have saved import `gaplab.lessons`, and stored notebooks must open whole.
+__path__.append(f"{__path__[0]}/workbook")
+
+__version__ = "0.2.0"
 __all__ = [
     "COLORS",
     "DataError",
@@ -107,7 +110,14 @@ __all__ = [
 
 # Most of these need matplotlib or the widgets, which take longer to import than all the rest.
 _ON_FIRST_USE = {
-    "hand_in": "course.marking.receipt",
+    "exercise": "workbook.course.check",
+    "field_capacity": "traffic.field_capacity",
+    "fit_brackets": "estimators.bracket_regression",
+    "from_tracks": "observations.tracks",
+    "hand_in": "workbook.course.marking.receipt",
+    "problem": "workbook.course.problems",
+    "problems": "workbook.course.problems",
+    "read_tracks": "reading.tracks",
     "COLORS": "plots.style",
     "plot": "plots.dispatch",
     "report": "reporting.document",

@@ -5,12 +5,12 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-from gaplab.fieldwork import be_the_driver, logger, practice
-from gaplab.fieldwork.chooser import choose_file
-from gaplab.lessons import all_views
-from gaplab.widgets.live import Explorer
-from gaplab.widgets.sheet import field_sheet
-from gaplab.widgets.view import View
+from gaplab.workbook.fieldwork import be_the_driver, logger, practice
+from gaplab.workbook.fieldwork.chooser import choose_file
+from gaplab.workbook.lessons import all_views
+from gaplab.workbook.widgets.live import Explorer
+from gaplab.workbook.widgets.sheet import field_sheet
+from gaplab.workbook.widgets.view import View
 
 _HELP = """
 

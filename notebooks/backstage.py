@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 import gaplab
-from gaplab.course import check
+from gaplab.workbook.course import check
 
 
 class Backstage:

@@ -22,8 +22,8 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from outputs import LessonError, stored_outputs, tagged
 
-from gaplab.course.check import exercise_from
-from gaplab.course.pages import KERNEL
+from gaplab.workbook.course.check import exercise_from
+from gaplab.workbook.course.pages import KERNEL
 
 HERE = Path(__file__).parent
 HIDDEN = ("claims", "exercise")

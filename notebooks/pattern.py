@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from nbformat import NotebookNode
 from outputs import tagged, text_of
 
-from gaplab.course.check import Choice, Number, floats
+from gaplab.workbook.course.check import Choice, Number, floats
 
 MOST_WORDS = 1300
 _NUMBER = r"(?<![\w.])(-?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?)( ?%)?"

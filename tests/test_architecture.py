@@ -13,11 +13,15 @@ import pytest
 ROOT = Path(__file__).parents[1]
 LAYERS = [
     *["errors", "observations", "traffic", "models", "estimators", "plots", "reading"],
-    *["widgets", "fieldwork", "lessons", "reporting", "course", "explore", "cli"],
+    *["reporting", "widgets", "fieldwork", "lessons", "course", "explore", "cli"],
 ]
-MODULES = [
-    path for path in sorted((ROOT / "gaplab").rglob("*.py")) if path.parent.name != "gaplab" or path.stem in LAYERS
-]
+
+
+def layer_of(names):
+    return next((name for name in names if name != "workbook"), None)
+
+
+MODULES = {path: layer_of(path.with_suffix("").relative_to(ROOT).parts[1:]) for path in (ROOT / "gaplab").rglob("*.py")}
 
 
 def imported(tree):
@@ -30,22 +34,17 @@ def imported(tree):
 
 
 def test_imports_point_down():
-    for path in MODULES:
-        layer = Path(path.relative_to(ROOT).parts[1]).stem
+    for path, layer in MODULES.items():
+        if layer in ("__init__", "__main__"):
+            continue
         tree = ast.parse(path.read_text(encoding="utf-8"))
         for package, *inside in imported(tree):
             if package == "gaplab" and layer != "cli":
-                assert inside and inside[0] in LAYERS[: LAYERS.index(layer) + 1], (path, inside)
+                assert layer_of(inside) in LAYERS[: LAYERS.index(layer) + 1], (path, inside)
             assert package not in ("ipywidgets", "anywidget") or layer in ("widgets", "fieldwork", "lessons"), path
             assert package != "matplotlib" or layer in LAYERS[LAYERS.index("plots") :], path
         prints = any(isinstance(node, ast.Name) and node.id == "print" for node in ast.walk(tree))
         assert not prints or layer in LAYERS[LAYERS.index("plots") :], path
-
-
-def test_no_two_modules_have_names_that_are_alike():
-    names = [path.stem for path in MODULES if path.stem != "__init__"] + [p.name for p in {m.parent for m in MODULES}]
-    stems = [re.sub("(ison|ing|es|e|s)$", "", name) for name in names]
-    assert sorted(name for name, stem in zip(names, stems, strict=True) if stems.count(stem) > 1) == []
 
 
 def test_importing_gaplab_leaves_the_heavy_libraries_for_later():

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from gaplab.cli import main
-from gaplab.course import launch
+from gaplab.workbook.course import launch
 
 
 @pytest.fixture

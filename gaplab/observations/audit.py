@@ -5,8 +5,7 @@ import pandas as pd
 
 from gaplab.errors import counted
 from gaplab.observations import symptoms
-from gaplab.observations.eventlog import labels_in
-from gaplab.observations.finding import MARKS, MOST_DOUBTS, Finding
+from gaplab.observations.finding import Finding, marks_on
 from gaplab.observations.identity import drivers_of, participants_of, places_sharing_ids
 from gaplab.observations.table import place, validate
 
@@ -40,23 +39,13 @@ def findings(table: pd.DataFrame) -> list[Finding]:
     """The findings on a validated table, the serious ones first."""
     ids = drivers_of(table)
     drivers = None if ids is None else pd.factorize(ids, sort=ids.dtype.kind in "iuf")[0]
-    found = _from_the_source(table)
+    found = [Finding(*finding) for finding in table.attrs.get("findings", ())] + marks_on(table)
     twice = _accepting_twice(table, drivers)
     found += _diagnosis(table, None if twice.any() else drivers, found)
     if not any(finding.kind == "swapped" for finding in found):  # which makes drivers accept twice
         found += _repeated_ids(table, twice)
     found += _too_few(table, drivers)
     return sorted(dict.fromkeys(found), key=lambda finding: not finding.serious)
-
-
-def _from_the_source(table: pd.DataFrame) -> list[Finding]:
-    """What the reader and the reduction saw, except about drivers who have since been filtered out."""
-    found = [Finding(*finding) for finding in table.attrs.get("findings", ())]
-    if MARKS not in table:
-        return found
-    marks = [str(mark).partition(": ") for mark in labels_in(table, MARKS)[:MOST_DOUBTS]]
-    serious = [Finding(kind, True, message or kind) for kind, _, message in marks]
-    return serious + [finding for finding in found if not finding.serious]
 
 
 def _diagnosis(table: pd.DataFrame, drivers: np.ndarray | None, known: list[Finding]) -> list[Finding]:

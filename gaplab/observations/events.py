@@ -7,7 +7,7 @@ import pandas as pd
 
 from gaplab.errors import DataError, NotEstimable
 from gaplab.observations.eventlog import EVENTS, MINOR_EVENTS, is_blank, normalized
-from gaplab.observations.finding import MARKS, MOST_DOUBTS
+from gaplab.observations.finding import MOST_DOUBTS, SERIOUS
 from gaplab.observations.grouping import BLANK, By, columns_of
 from gaplab.observations.neighbors import follow_ups
 from gaplab.observations.overlaps import doubts, unnamed_streams
@@ -166,7 +166,7 @@ def _reduced(events: pd.DataFrame, yields_to: YieldsTo) -> tuple[pd.DataFrame, p
         gaps.attrs["findings"] = [*gaps.attrs.get("findings", ()), *map(tuple, found)]
     for finding, concerned in doubted:
         if finding.serious:
-            gaps.loc[gaps["driver"].isin(concerned), MARKS] = f"{finding.kind}: {finding.message}"
+            gaps.loc[gaps["driver"].isin(concerned), SERIOUS] = f"{finding.kind}: {finding.message}"
     return gaps, decisions[["start_s", "streams"]]
 
 

@@ -27,3 +27,11 @@ def labeled(table: pd.DataFrame) -> pd.DataFrame:
     if is_simulated(origin) and "origin" not in table:
         return table.assign(origin=origin)
     return table
+
+
+def with_origin(table: pd.DataFrame, origin: str) -> pd.DataFrame:
+    """The table, saying where it comes from. A user's own column of that name is left as it is."""
+    if origin and "origin" not in table:
+        table = table.assign(origin=origin)
+    table.attrs["origin"] = origin
+    return table

@@ -10,8 +10,8 @@ import nbformat
 from matplotlib.figure import Figure
 
 import gaplab as gl
-from gaplab.course.site import write_site
-from gaplab.lessons import all_views
+from gaplab.workbook.course.site import write_site
+from gaplab.workbook.lessons import all_views
 from tests.browser import harness
 
 NAMES = ("raff", "probit", "logit", "waiting_time")

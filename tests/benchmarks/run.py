@@ -19,8 +19,8 @@ import numpy as np
 from nbclient import NotebookClient
 
 import gaplab as gl
-from gaplab.course.assignments import assign
-from gaplab.course.launch import lessons as lesson_files
+from gaplab.workbook.course.assignments import assign
+from gaplab.workbook.course.launch import lessons as lesson_files
 from tests.benchmarks import plain
 from tests.benchmarks.latency import controls, explorers
 from tests.course import students

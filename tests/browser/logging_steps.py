@@ -1,6 +1,6 @@
 """What the tests of the logger share."""
 
-IMPORTS = "import gaplab as gl\nfrom gaplab.fieldwork import logger, practice\n"
+IMPORTS = "import gaplab as gl\nfrom gaplab.workbook.fieldwork import logger, practice\n"
 ODD_LABEL = "=<b>left</b>"
 LOGGER = f"{IMPORTS}log = logger('site.csv', movements=[{ODD_LABEL!r}])\nlog"
 # Like many recorders, this writes no duration into the file.

@@ -43,6 +43,6 @@ def test_run_all_marks_its_report_as_a_draft_until_the_logger_has_been_heard(lab
     lab.open(lab.copy(LESSON))
     lab.run_all()
     assert "DRAFT" in (lab.folder / "report.html").read_text(encoding="utf-8")
-    lab.wait_until("__import__('sys').modules['gaplab.fieldwork.logger']._CAUGHT_UP")
+    lab.wait_until("__import__('sys').modules['gaplab.workbook.fieldwork.logger']._CAUGHT_UP")
     lab.run_all()
     assert "DRAFT" not in (lab.folder / "report-2.html").read_text(encoding="utf-8")

@@ -10,8 +10,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 import gaplab as gl
 from gaplab.cli import main
-from gaplab.course import check
-from gaplab.course.site import rehearsal
+from gaplab.workbook.course import check
+from gaplab.workbook.course.site import rehearsal
 from tests.browser import harness
 
 pytestmark = pytest.mark.slow

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 import gaplab as gl
-from gaplab.fieldwork import be_the_driver, practice
-from gaplab.fieldwork.browser import source
-from gaplab.fieldwork.standalone import fragment
-from gaplab.fieldwork.storage import Change, Row
 from gaplab.observations.origin import origin_of
+from gaplab.workbook.fieldwork import be_the_driver, practice
+from gaplab.workbook.fieldwork.browser import source
+from gaplab.workbook.fieldwork.standalone import fragment
+from gaplab.workbook.fieldwork.storage import Change, Row
 from tests.browser import harness
 from tests.browser.logging_steps import retype
 

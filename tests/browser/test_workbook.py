@@ -1,6 +1,6 @@
 import pytest
 
-from gaplab.course.launch import lessons
+from gaplab.workbook.course.launch import lessons
 from tests.browser import harness
 
 WIDGETS = ["import gaplab as gl", "gl.explore.raff()", "gl.explore.field_sheet()", "gl.explore.logger('site.csv')"]

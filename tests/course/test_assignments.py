@@ -5,8 +5,8 @@ from nbclient import NotebookClient
 
 import gaplab as gl
 from gaplab.cli import main
-from gaplab.course.assignments import LOG
-from gaplab.course.roster import folder_name, read_roster
+from gaplab.workbook.course.assignments import LOG
+from gaplab.workbook.course.roster import folder_name, read_roster
 
 
 def assign(tmp_path, roster, folder="out", seed=7):

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import gaplab as gl
-from gaplab.course.check import OWN_FILE, Choice, Number, all_exercises
+from gaplab.workbook.course.check import OWN_FILE, Choice, Number, all_exercises
 
 
 @pytest.mark.parametrize("name", all_exercises())

@@ -6,8 +6,8 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from gaplab.course import copies
-from gaplab.course.copies import copy_lessons, lesson_in_progress
+from gaplab.workbook.course import copies
+from gaplab.workbook.course.copies import copy_lessons, lesson_in_progress
 
 NAMES = ["00_a.ipynb", "01_b.ipynb", "02_c.ipynb"]
 FIRST_RELEASE = Path(__file__).parents[1] / "cases" / "first_release" / "00_start_here.ipynb"

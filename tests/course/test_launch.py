@@ -9,7 +9,7 @@ import pytest
 from jupyter_server.extension.manager import ExtensionPackage
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
-from gaplab.course import launch, reopen
+from gaplab.workbook.course import launch, reopen
 from tests.browser import harness
 
 VIEW = {"application/vnd.jupyter.widget-view+json": {"model_id": "gone", "version_major": 2, "version_minor": 0}}

@@ -12,11 +12,11 @@ from nbclient import NotebookClient
 
 import gaplab as gl
 from gaplab.cli import main
-from gaplab.course.assignments import ClassFolder
-from gaplab.course.marking.grades import by_student
-from gaplab.course.marking.receipt import ASSIGNMENTS
-from gaplab.course.marking.scheme import judge
-from gaplab.course.marking.submissions import Submission
+from gaplab.workbook.course.assignments import ClassFolder
+from gaplab.workbook.course.marking.grades import by_student
+from gaplab.workbook.course.marking.receipt import ASSIGNMENTS
+from gaplab.workbook.course.marking.scheme import judge
+from gaplab.workbook.course.marking.submissions import Submission
 from tests.course import students
 
 
@@ -237,6 +237,8 @@ def test_the_t_assignments_verdicts_range_from_b_to_f(tmp_path):
 @pytest.mark.parametrize("kind", ASSIGNMENTS)
 def test_the_notebook_asks_for_what_the_scheme_marks(kind):
     assignment = ASSIGNMENTS[kind]
-    text = (Path(gl.__file__).parent / "course" / "templates" / f"assignment_{kind}.md").read_text(encoding="utf-8")
+    text = (Path(gl.__file__).parent / "workbook" / "course" / "templates" / f"assignment_{kind}.md").read_text(
+        encoding="utf-8"
+    )
     assert set(re.findall(r"(\w+) = None", text)) == {*(item.name for item in assignment.items), *assignment.choices}
     assert sum(each.points for each in [*assignment.items, *assignment.written]) == 100

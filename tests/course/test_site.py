@@ -7,8 +7,8 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from gaplab.cli import main
-from gaplab.course.launch import lessons
-from gaplab.course.site.rehearsal import questions_on
+from gaplab.workbook.course.launch import lessons
+from gaplab.workbook.course.site.rehearsal import questions_on
 
 
 @pytest.fixture(scope="module")

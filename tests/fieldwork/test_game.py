@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import gaplab as gl
-from gaplab.fieldwork import be_the_driver
+from gaplab.workbook.fieldwork import be_the_driver
 
 
 @pytest.fixture

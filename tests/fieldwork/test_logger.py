@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import gaplab as gl
-from gaplab.fieldwork import logger, practice
-from gaplab.fieldwork.storage import Row
+from gaplab.workbook.fieldwork import logger, practice
+from gaplab.workbook.fieldwork.storage import Row
 
 HEADER = "time_s,event,movement,vehicle\n"
 ROWS = [[1, "arrive", "", ""], [2.5, "major", "", ""], [3, "depart", "left", ""], [9, "major", "", ""]]
@@ -150,7 +150,7 @@ FILL_THE_DISK = """
 import resource, signal, sys
 from pathlib import Path
 from gaplab.errors import DataError
-from gaplab.fieldwork.storage import Change, LogFile, Row
+from gaplab.workbook.fieldwork.storage import Change, LogFile, Row
 
 file = LogFile(Path(sys.argv[1]))
 signal.signal(signal.SIGXFSZ, signal.SIG_IGN)

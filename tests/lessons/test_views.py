@@ -11,10 +11,10 @@ import pandas as pd
 import pytest
 
 import gaplab as gl
-from gaplab import lessons
-from gaplab.course import launch
-from gaplab.widgets.controls import tick
-from gaplab.widgets.view import Drawing, View
+from gaplab.workbook import lessons
+from gaplab.workbook.course import launch
+from gaplab.workbook.widgets.controls import tick
+from gaplab.workbook.widgets.view import Drawing, View
 
 VIEWS = lessons.all_views()
 TAKING_GAPS = [name for name, view in VIEWS.items() if "gaps" in inspect.signature(view).parameters]
@@ -131,5 +131,5 @@ def test_each_module_is_named_like_its_lesson():
 
 
 def test_a_view_is_drawn_with_no_widgets():
-    code = "from gaplab.lessons import all_views; import sys; all_views()['raff']().draw(bin_s=2).png()"
+    code = "from gaplab.workbook.lessons import all_views; import sys; all_views()['raff']().draw(bin_s=2).png()"
     subprocess.run([sys.executable, "-c", f"{code}; assert 'ipywidgets' not in sys.modules"], check=True)

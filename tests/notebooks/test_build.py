@@ -3,7 +3,7 @@
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 
-from gaplab.course.check import Choice, Number
+from gaplab.workbook.course.check import Choice, Number
 
 LESSON = """# Trial
 

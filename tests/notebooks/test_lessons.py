@@ -8,7 +8,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from gaplab.course.check import all_exercises
+from gaplab.workbook.course.check import all_exercises
 
 NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
 STALE = "Stale: run python notebooks/build.py"

@@ -7,9 +7,9 @@ from PIL import Image
 
 import gaplab as gl
 from gaplab.plots import style
-from gaplab.widgets.controls import choice, slider, steps, tick
-from gaplab.widgets.live import Explorer
-from gaplab.widgets.view import View
+from gaplab.workbook.widgets.controls import choice, slider, steps, tick
+from gaplab.workbook.widgets.live import Explorer
+from gaplab.workbook.widgets.view import View
 
 
 def explorer(problem=None, start=1):

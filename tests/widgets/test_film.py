@@ -5,13 +5,13 @@ from xml.etree import ElementTree
 import pytest
 
 import gaplab as gl
-from gaplab.lessons import all_views
 from gaplab.plots import style
-from gaplab.widgets.coarse import coarser
-from gaplab.widgets.controls import choice, slider, steps, tick
-from gaplab.widgets.film import record
-from gaplab.widgets.narrow import clashes, lay_out, narrowest
-from gaplab.widgets.view import View
+from gaplab.workbook.lessons import all_views
+from gaplab.workbook.widgets.coarse import coarser
+from gaplab.workbook.widgets.controls import choice, slider, steps, tick
+from gaplab.workbook.widgets.film import record
+from gaplab.workbook.widgets.narrow import clashes, lay_out, narrowest
+from gaplab.workbook.widgets.view import View
 
 CONTROLS = {
     "flow": slider("Flow (veh/h)", 100, 2000, 50, 600),

@@ -1,0 +1,58 @@
+"""The commands that show the lessons: open, demo and site."""
+
+import argparse
+from pathlib import Path
+
+from gaplab.cli.parsing import Commands, command, path
+
+
+def add_to(commands: Commands) -> None:
+    sub = command(
+        commands, _open, "open", "Copy the lessons and start JupyterLab.", "Other options, after DIR, go to Jupyter."
+    )
+    sub.add_argument(
+        "folder", metavar="DIR", nargs="?", type=path, default="gaplab-workbook", help="default: %(default)s"
+    )
+    sub.add_argument("--copy-only", action="store_true", help="do not start JupyterLab, as on a JupyterHub")
+
+    command(
+        commands, _demo, "demo", "Serve the game and the best explorers as a page with no code.", "Options go to Voila."
+    )
+
+    sub = command(commands, _site, "site", "Write the lessons as linked HTML pages, for a course site or print.")
+    sub.add_argument("-o", "--output", metavar="DIR", type=path, default="gaplab-site", help="default: %(default)s")
+    sub.add_argument("--lessons", metavar="DIR", type=path, help="your own saved notebooks instead of gaplab's")
+    sub.add_argument(
+        "--live", action="store_true", help="make the explorers move; this RUNS the notebooks, those of --lessons too"
+    )
+    sub.add_argument("--only", metavar="NN", nargs="+", default=[], help="some lessons, such as 02 05, or workshop")
+    sub.add_argument("--figures", action="store_true", help="also write each figure as a PNG file, for slides")
+
+
+def _open(options: argparse.Namespace) -> None:
+    from gaplab.workbook.course import launch
+
+    folder = options.folder
+    # From inside the workbook, a second one would look as if the student's work were gone.
+    if folder == Path(Path.cwd().name) and not folder.exists() and Path(launch.lessons()[0].name).exists():
+        folder = Path()
+    print(launch.copy_lessons(folder), flush=True)
+    if not options.copy_only:
+        launch.start_lab(folder, options.passed_on)
+
+
+def _demo(options: argparse.Namespace) -> None:
+    from gaplab.workbook.course import demo
+
+    demo.serve(options.passed_on)
+
+
+def _site(options: argparse.Namespace) -> None:
+    from gaplab.workbook.course.site import write_site
+
+    if options.live and options.lessons:
+        print(f"--live runs the code of the notebooks in {options.lessons}, as Run All would.", flush=True)
+    index = write_site(options.output, options.lessons, live=options.live, only=options.only, figures=options.figures)
+    print(f"Wrote the {'live site' if options.live else 'reading copy'}. Open {index}")
+    if options.figures:
+        print(f"The figures are in {index.with_name('figures')}")

@@ -1,5 +1,0 @@
-"""The lessons as linked pages that need no kernel and no network."""
-
-from gaplab.course.site.book import write_site
-
-__all__ = ["write_site"]

@@ -1,0 +1,158 @@
+"""A student's copies of the lessons: unedited ones stay current, and edited ones are never touched.
+
+Each copy carries the fingerprint of its cells as they were handed out, so a new release needs no list of old ones.
+Only copies without it, as the first release made them, need `released.txt`. To add such a release's lessons:
+
+    python -m gaplab.workbook.course.copies THEIR_FOLDER >> gaplab/workbook/course/released.txt
+"""
+
+import hashlib
+import json
+import os
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from gaplab.errors import DataError, counted
+from gaplab.observations.bundled import folder
+from gaplab.observations.writing import free_name, remedy, write_new
+
+_STAMP = "gaplab_copy"
+# The new versions that were put beside an edited copy, so that one which is deleted does not come back.
+_OFFERED = ".gaplab-offered"
+
+
+@dataclass
+class _Copy:
+    """What a file in the workbook is. The defaults describe one that cannot be read."""
+
+    version: str | None = None  # The fingerprint of the lesson that it was made from.
+    edited: bool = True
+    worked_at: float = 0  # When it was last saved with work in it.
+
+
+def lessons() -> list[Path]:
+    """The lessons that come with gaplab, in order."""
+    return sorted(folder("notebooks").glob("*.ipynb"))
+
+
+def copy_lessons(target: Path) -> str:
+    """Copy the lessons that `target` lacks, bring the others up to date, and say what was done."""
+    copied, refreshed, edited, notes = 0, 0, [], []
+    for lesson in lessons():
+        path = target / lesson.name
+        if not os.path.lexists(path):
+            write_new(path, _stamped(lesson))
+            copied += 1
+            continue
+        copy, version = _examine(path, lesson), _fingerprint(_read(lesson))
+        if copy.edited:
+            edited.append(path.name)
+        if copy.version == version:
+            continue
+        # The old copies still work, so a full disk or a locked file must not keep the workbook shut.
+        try:
+            if not copy.edited:
+                _refresh(path, lesson)
+                refreshed += 1
+            elif beside := _offer(path, lesson):
+                notes.append(f"{path.name} has a new version, which is beside it as {beside.name}.")
+        except DataError as error:
+            notes.append(f"{path.name} was not updated. {error}")
+        except OSError as error:
+            notes.append(f"{path.name} was not updated: {error.strerror}. {remedy(error)}")
+
+    lines = [f"Your workbook is in {target.resolve()}: {counted(copied, 'lesson')} copied, {refreshed} updated."]
+    if edited:
+        lines.append(
+            f"Left as you edited them: {', '.join(edited)}. For a fresh copy, rename yours and run this again."
+        )
+    return "\n".join(lines + notes)
+
+
+def lesson_in_progress(target: Path) -> Path:
+    """The copy that was last saved with work in it, or else the first lesson."""
+    latest, latest_time = target / lessons()[0].name, 0.0
+    for lesson in lessons():
+        for path in target.glob(f"{lesson.stem}*.ipynb"):
+            worked_at = _examine(path, lesson).worked_at
+            if worked_at > latest_time:
+                latest, latest_time = path, worked_at
+    return latest
+
+
+def _read(path: Path) -> dict:
+    return json.loads(path.read_bytes())
+
+
+def _fingerprint(notebook: dict) -> str:
+    """A hash of what the cells say. Running a lesson adds outputs, and an empty cell at the end: neither counts."""
+    cells = [(cell["cell_type"], "".join(cell["source"]).rstrip()) for cell in notebook["cells"]]
+    written = [(kind, text) for kind, text in cells if text]
+    return hashlib.sha256(json.dumps(written).encode()).hexdigest()[:20]
+
+
+def _released(lesson: Path) -> list[str]:
+    """The fingerprints of this lesson in the releases whose copies carry none."""
+    lines = Path(__file__).with_name("released.txt").read_text(encoding="utf-8").splitlines()
+    return [fingerprint for fingerprint, name in map(str.split, lines) if name == lesson.name]
+
+
+def _examine(path: Path, lesson: Path) -> _Copy:
+    """Compare a file with the versions of `lesson` that it may have come from."""
+    try:
+        notebook = _read(path)
+        fingerprint = _fingerprint(notebook)
+        stamp = notebook["metadata"].get(_STAMP, {})
+        version, worked_at = stamp.get("cells"), float(stamp.get("worked_at", 0))
+        was_run = any(cell.get("execution_count") for cell in notebook["cells"])
+        saved_at = path.stat().st_mtime
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return _Copy()
+    released = _released(lesson)
+    edited = fingerprint not in (version, _fingerprint(_read(lesson)), *released)
+    if not edited:
+        version = fingerprint
+    elif version is None and released:
+        version = released[0]
+    if edited or was_run:
+        worked_at = saved_at
+    # A link is somebody's own arrangement, which a refresh would undo.
+    return _Copy(version, edited or path.is_symlink(), worked_at)
+
+
+def _stamped(lesson: Path, worked_at: float = 0) -> str:
+    notebook = _read(lesson)
+    notebook["metadata"][_STAMP] = {"cells": _fingerprint(notebook), "worked_at": worked_at}
+    return json.dumps(notebook, indent=1, ensure_ascii=False) + "\n"
+
+
+def _refresh(path: Path, lesson: Path) -> None:
+    """Replace a copy in one step, so that it is never half written. It keeps its place as the lesson in progress."""
+    draft = free_name(path.with_name(f".{path.stem}.part"))
+    write_new(draft, _stamped(lesson, _examine(path, lesson).worked_at))
+    try:
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _offer(path: Path, lesson: Path) -> Path | None:
+    """Put the new version beside an edited copy and return its path, unless that was done before."""
+    record, version = path.with_name(_OFFERED), _fingerprint(_read(lesson))
+    if record.exists() and version.encode() in record.read_bytes():
+        return None
+    beside = path.with_stem(f"{path.stem}-new")
+    earlier = _examine(beside, lesson)
+    if earlier.version != version:
+        if earlier.edited:
+            beside = free_name(beside)
+        _refresh(beside, lesson)
+    with record.open("a", encoding="utf-8") as file:
+        file.write(f"{version} {lesson.name}\n")
+    return beside
+
+
+if __name__ == "__main__":
+    for released_lesson in sorted(Path(sys.argv[1]).glob("*.ipynb")):
+        print(_fingerprint(_read(released_lesson)), released_lesson.name)

@@ -1,0 +1,79 @@
+"""An assignment's last cell. Its output carries the answers, so that marking never has to run a student's code."""
+
+import datetime
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gaplab.errors import require_choice
+from gaplab.workbook.course.check import is_blank
+from gaplab.workbook.course.marking import stop_sign, whole_t
+from gaplab.workbook.course.marking.scheme import shown, usable
+
+ASSIGNMENTS = {each.name: each for each in (stop_sign.ASSIGNMENT, whole_t.ASSIGNMENT)}
+MEDIA_TYPE = "application/vnd.gaplab.answers+json"
+
+
+class Receipt:
+    """What `hand_in` shows."""
+
+    def __init__(self, record: dict[str, Any], text: str) -> None:
+        self._record, self._text = record, text
+
+    def __repr__(self) -> str:
+        return self._text
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        return {MEDIA_TYPE: self._record, "text/plain": self._text}
+
+
+def hand_in(variables: Mapping[str, Any], *, student: str, assignment: str) -> Receipt:
+    """Record an assignment's answers in its notebook. `gaplab assign` puts this call into the last cell.
+
+    Args:
+        variables: The notebook's variables, `globals()`.
+        student: The student's id.
+        assignment: "stop" or "t-intersection".
+
+    Returns:
+        A receipt with the answers and what is still blank, but not what is wrong. It must be the cell's last line.
+
+    Example:
+        >>> gl.hand_in({"major_vph": 612}, student="s1", assignment="stop")
+        Recorded 1 of 14 answers for s1.
+          major_vph: 612
+        Still blank: gaps, minor_vph, ...
+    """
+    require_choice("assignment", assignment, ASSIGNMENTS)
+    asked = ASSIGNMENTS[assignment]
+    names = [*(item.name for item in asked.items), *asked.choices]
+    answers = {name: _plain(variables[name]) for name in names if not is_blank(variables.get(name))}
+    lines = [f"Recorded {len(answers)} of {len(names)} answers for {student}."]
+    # A loop that reuses a name changes the answer, and only this shows it.
+    lines += [f"  {name}: {shown(answer)}" for name, answer in answers.items()]
+    if blank := [name for name in names if name not in answers]:
+        lines.append(f"Still blank: {', '.join(blank)}.")
+    if odd := [name for name in answers if name not in usable(asked, answers)]:
+        lines.append(f"Not in the form asked for (one number above zero, or a letter in quotes): {', '.join(odd)}.")
+    lines.append("Save the notebook now. If you change an answer, run this cell again and save again.")
+    time = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
+    record = {"format": 1, "student": str(student), "assignment": assignment, "time": time, "answers": answers}
+    return Receipt(record, "\n".join(lines))
+
+
+def _plain(value: Any) -> float | str:
+    """A value as JSON can hold it. A table is recorded by its length."""
+    if isinstance(value, pd.DataFrame):
+        return len(value)
+    if isinstance(value, pd.Series | np.ndarray | list | tuple) and np.size(np.asarray(value, dtype=object)) == 1:
+        value = np.asarray(value, dtype=object).item()
+    if isinstance(value, str):
+        return value[:100]
+    try:
+        number = float(value)
+    except (TypeError, ValueError, OverflowError):
+        return f"a {type(value).__name__}"
+    return number if math.isfinite(number) else str(number)

@@ -1,0 +1,128 @@
+"""The site's files: a page per lesson, the contents, and all that they link to."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import matplotlib
+import nbformat
+from jinja2 import Environment, PackageLoader
+from pygments.formatters import HtmlFormatter
+
+from gaplab.errors import DataError
+from gaplab.observations.bundled import folder
+from gaplab.observations.writing import free_name, remedy, write_all_new
+from gaplab.workbook.course.check import OWN_FILE, all_exercises, read_exercises
+from gaplab.workbook.course.copies import lessons
+from gaplab.workbook.course.pages import notebook
+from gaplab.workbook.course.site import prose
+from gaplab.workbook.course.site.chapter import Chapter
+from gaplab.workbook.course.site.slides import figure_files
+
+WORKSHOP = "workshop"
+_PHONE = "screen and (max-width: 560px)"
+Files = dict[str, str | bytes]
+
+
+def write_site(
+    target: Path, source: Path | None = None, *, live: bool = False, only: Sequence[str] = (), figures: bool = False
+) -> Path:
+    """Write a page per notebook, as it was saved, and an index. Return the index's path.
+
+    `live` runs the notebooks, to record their explorers. `only` holds the beginnings of the names to keep.
+    """
+    chapters = _chapters(source, only, workshop=live and source is None)
+    exercises = dict(all_exercises())
+    if source and (source / OWN_FILE).exists():
+        exercises |= read_exercises(source / OWN_FILE)
+    files = _fixed_files()
+    # Before the minutes that recording takes.
+    _require_room(target, ["index.html", *(chapter.file for chapter in chapters), *files])
+    shown = {}
+    if live:
+        from gaplab.workbook.course.site.rehearsal import rehearse
+
+        shown = rehearse({chapter.name: chapter.cells for chapter in chapters}, source and source.resolve())
+    for chapter in chapters:
+        chapter.lay_out(exercises, shown.get(chapter.name, {}))
+        files |= _chapter_files(chapter)
+        if figures:
+            files |= figure_files(chapter)
+    pages = _pages(chapters, live)
+    files |= {name: prose.relinked(page, {*pages, *files}) for name, page in pages.items()}
+    write_all_new({target / name: content for name, content in files.items()})
+    return target / "index.html"
+
+
+def _chapters(source: Path | None, only: Sequence[str], workshop: bool) -> list[Chapter]:
+    paths = lessons() if source is None else sorted(source.glob("*.ipynb"))
+    if not paths:
+        raise DataError(f"There are no notebooks in {source}. Give the folder that holds your lessons.")
+    names = [path.stem for path in paths]
+    if "index" in names:
+        raise DataError("The page of index.ipynb would replace the site's contents. Give that notebook another name.")
+    if workshop:
+        names.append(WORKSHOP)
+    for wanted in only:
+        if not any(name.startswith(wanted) for name in names):
+            raise DataError(f"No lesson's name starts with {wanted!r}. Choose from: {', '.join(names)}.")
+    beginnings = tuple(only) or ""
+    chapters = [Chapter.read(path) for path in paths if path.stem.startswith(beginnings)]
+    if workshop and WORKSHOP.startswith(beginnings):
+        chapters.append(Chapter(WORKSHOP, nbformat.reads(notebook("demo.md"), as_version=4).cells))
+    return chapters
+
+
+def _require_room(target: Path, names: list[str]) -> None:
+    if taken := [name for name in names if os.path.lexists(target / name)]:
+        raise DataError(
+            f"{target / taken[0]} exists and was left as it is. Choose a new folder, such as -o {free_name(target)}"
+        )
+    try:
+        target.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise DataError(f"Cannot make {target}: {error.strerror}. {remedy(error)}") from None
+
+
+def _fixed_files() -> Files:
+    """The field sheet, and a font whose brackets and roots can stretch, which many devices lack."""
+    fonts = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
+    files: Files = {f"assets/{name}": (fonts / name).read_bytes() for name in ("DejaVuSerif.ttf", "LICENSE_DEJAVU")}
+    return files | {"assets/field_sheet.html": (folder("data") / "field_sheet.html").read_bytes()}
+
+
+def _chapter_files(chapter: Chapter) -> Files:
+    """Its notebook and its explorers' states. Those are scripts, since a page in a folder may not fetch data."""
+    files: Files = {}
+    if chapter.path:
+        files[f"notebooks/{chapter.path.name}"] = chapter.path.read_bytes()
+    for part in chapter.parts:
+        part["films"] = []
+        for number, explorer in enumerate(part["shown"].explorers if part.get("shown") else []):
+            name = f"assets/{chapter.name}-{part['place']}-{number}"
+            for screen, reel in explorer.reels.items():
+                files[f"{name}-{screen}.js"] = f'document.currentScript.packed = "{reel.packed}";\n'
+                files[f"{name}-{screen}.svg"] = reel.picture
+            part["films"].append((name, explorer))
+    return files
+
+
+def _pages(chapters: list[Chapter], live: bool) -> dict[str, str]:
+    """The lessons' pages, the contents, and each page of the manual that can be reached from them."""
+    templates = Environment(loader=PackageLoader(__package__, "assets"), autoescape=True, trim_blocks=True)
+    # The order of an exercise's mistakes and options matters.
+    templates.policies["json.dumps_kwargs"] = {"sort_keys": False}
+    templates.globals |= {"live": live, "phone": _PHONE, "code_style": HtmlFormatter().get_style_defs(".highlight")}
+    course = [chapter for chapter in chapters if chapter.path]
+    pages = {"index.html": templates.get_template("index.html").render(lessons=course, workshop=course != chapters)}
+    for chapter in chapters:
+        pages[chapter.file] = templates.get_template("lesson.html").render(lesson=chapter, lessons=course)
+
+    manual = {f"manual-{path.stem}.html": path for path in folder("docs").glob("*.md")}
+    unread = list(pages.values())
+    while unread:
+        for name in prose.linked_pages(unread.pop()) & (manual.keys() - pages.keys()):
+            text = prose.html(manual[name].read_text(encoding="utf-8"))
+            pages[name] = templates.get_template("manual.html").render(title=manual[name].stem, text=text)
+            unread.append(pages[name])
+    return pages

@@ -1,0 +1,202 @@
+"""Practice with the logger on a simulated intersection, whose true events are known."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from gaplab.errors import DataError, require_number
+from gaplab.observations.eventlog import is_blank
+from gaplab.traffic.headways import random_headways
+from gaplab.traffic.simulator import simulate
+from gaplab.workbook.fieldwork import stills
+from gaplab.workbook.fieldwork.browser import Conflicts, decisions
+from gaplab.workbook.fieldwork.game import SHORTEST_HEADWAY_S
+from gaplab.workbook.fieldwork.logger import Logger, settings
+from gaplab.workbook.fieldwork.storage import Row, Scratch
+
+_SCORED = ("major", "arrive", "depart")
+_TOLERANCE_S = 1.0
+_CRITICAL_S = 5.0
+_YIELDS_TO = {"right": ["near"], "left": ["near", "far"]}
+# Simulated drivers leave at the very instant a gap opens. Nobody could log that in the right order.
+_START_UP_S = 1.2
+_MOVE_UP_S = 3.0
+_LEAD_IN_S = 4.0
+
+
+def practice(*, seed: int = 1, duration_s: float = 90, two_way: bool = False) -> "Drill":
+    """The logger, against a simulated intersection whose true events are known. It writes no file.
+
+    Args:
+        seed: Another seed gives other traffic.
+        duration_s: About how long the drill lasts, up to 600 s.
+        two_way: Traffic comes from both sides, with a key for each, and drivers turn left or right.
+
+    Returns:
+        The widget. Keep it and show it. Its `score()` compares your log with what really happened.
+
+    Example:
+        >>> drill = gl.explore.practice(two_way=True)
+        >>> drill.score()
+        Not attempted yet. Log the simulated intersection, then run this cell again.
+    """
+    require_number("duration_s", duration_s)
+    if duration_s > 600:
+        raise DataError(f"duration_s must be at most 600, but it is {duration_s!r}.")
+    if two_way:
+        scene = _with_far_stream(_scene(seed, duration_s, major_vph=450), seed)
+        setup = settings(["left", "right"], [], ["near", "far"], _YIELDS_TO)
+    else:
+        scene = _scene(seed, duration_s, major_vph=650)
+        setup = settings([], [], [], None)
+    setup |= {"scene": scene, "tolerance_s": _TOLERANCE_S, "origin": "your log of simulated traffic"}
+    return Drill(Scratch(), setup)
+
+
+def _scene(seed: int, duration_s: float, major_vph: float) -> dict[str, Any]:
+    """When each vehicle of a one-way road passes, and when each minor vehicle queues, arrives and departs."""
+    events = simulate(
+        drivers=_CRITICAL_S,
+        major_vph=major_vph,
+        min_headway_s=SHORTEST_HEADWAY_S,
+        minor_vph=240,
+        follow_up_s=_START_UP_S + _MOVE_UP_S,
+        vehicles=200,
+        seed=seed,
+    ).events
+    events = events.assign(time_s=events["time_s"] + _START_UP_S * (events["event"] == "depart"))
+    cars = events.dropna(subset="driver").pivot(index="driver", columns="event", values="time_s")
+    cars = cars.reindex(columns=["queue", "arrive", "depart"]).bfill(axis="columns")
+    majors = events["time_s"][events["event"] == "major"].to_numpy()
+
+    # Start just before the first driver, and stop once the last one's gap has closed.
+    zero_s = cars["arrive"].iloc[0] - _LEAD_IN_S
+    cars = (cars - zero_s).round(3)
+    majors = (majors - zero_s).round(3)
+    cars = cars.head(max(1, (cars["depart"] < duration_s).sum()))
+    closing_s = majors[majors > cars["depart"].iloc[-1]][0]
+    majors = majors[(majors > 1) & (majors <= closing_s)]
+    minors = cars.assign(moveUp=_MOVE_UP_S).to_dict("records")
+    return {"majors": majors.tolist(), "minors": minors, "end": float(majors[-1]) + 3}
+
+
+def _with_far_stream(scene: dict[str, Any], seed: int) -> dict[str, Any]:
+    """Add traffic in the far lane. A driver who leaves with that lane clear too turns left, and any other right."""
+    headways_ms = next(random_headways(np.random.default_rng(seed), 300, SHORTEST_HEADWAY_S, 1))
+    far = 1 + np.cumsum(headways_ms) / 1000
+    far = far[far < scene["majors"][-1]].round(3)
+    minors = []
+    for car in scene["minors"]:
+        into_gap_s = far - (car["depart"] - _START_UP_S)
+        blocked = ((into_gap_s > 0) & (into_gap_s < _CRITICAL_S)).any()
+        minors.append(car | {"movement": "right" if blocked else "left"})
+    return scene | {"far": far.tolist(), "minors": minors}
+
+
+@dataclass(frozen=True, repr=False)
+class Score:
+    """A practice log against the truth. An event is found if it was logged within a second."""
+
+    found: int = 0
+    missed: int = 0
+    extra: int = 0
+    timing_error_s: float = np.nan  # The mean size of the error, over the events found.
+    decisions_right: int = 0
+    decisions: int = 0
+    note: str = ""
+
+    def __repr__(self) -> str:
+        if self.found == self.extra == 0:
+            return "Not attempted yet. Log the simulated intersection, then run this cell again."
+        timing = f" Your timing was off by {self.timing_error_s:.2f} s on average." if self.found else ""
+        return (
+            f"You found {self.found} of {self.found + self.missed} simulated events "
+            f"within {_TOLERANCE_S:g} s ({self.missed} missed, {self.extra} extra).{timing} "
+            f"Decisions right: {self.decisions_right} of {self.decisions}. {self.note}"
+        ).strip()
+
+
+class Drill(Logger):
+    """The widget that `practice` returns. score.js scores it by the same rules, for pages with no Python."""
+
+    def score(self) -> Score:
+        """Compare your log with the true events of the whole drill. `queue` is optional, so is not scored.
+
+        On a two-way road, a major vehicle needs its stream and a departure its movement. A decision
+        is right if your log has one with the same outcome that starts and ends within a second.
+
+        Returns:
+            The counts of events found, missed and extra, and of decisions right. It prints as a sentence.
+
+        Example:
+            >>> gl.explore.practice().score().found
+            0
+        """
+        mine = self._table()
+        mine = mine[mine["event"].isin(_SCORED)]
+        if mine.empty:
+            return Score()
+        truth = self._truth()
+        errors = _matches(_marks(truth), _marks(mine))
+        true_spans = _spans(truth, self._setup["yields_to"])
+        try:
+            right, note = len(_matches(true_spans, _spans(mine, self._setup["yields_to"]))), ""
+        except DataError as error:
+            right, note = 0, f"Your log could not be reduced to decisions. {error}"
+            if self._setup["yields_to"] and _lacks_a_movement(mine):
+                note = "A departure has no movement: press 1 or 2 before D."
+        found = len(errors)
+        timing = float(np.mean(errors)) if errors else np.nan
+        return Score(found, len(truth) - found, len(mine) - found, timing, right, len(true_spans), note)
+
+    def _truth(self) -> pd.DataFrame:
+        scene = self._setup["scene"]
+        near = "near" if "far" in scene else ""
+        rows = [Row(time_s, "major", stream=near) for time_s in scene["majors"]]
+        rows += [Row(time_s, "major", stream="far") for time_s in scene.get("far", [])]
+        rows += [Row(car["arrive"], "arrive") for car in scene["minors"]]
+        rows += [Row(car["depart"], "depart", car.get("movement", "")) for car in scene["minors"]]
+        return pd.DataFrame(sorted(rows))[["time_s", "event", "movement", "stream"] if near else ["time_s", "event"]]
+
+    def __repr__(self) -> str:
+        return "Logging practice on a simulated intersection: run this cell in JupyterLab to try it."
+
+    def _still(self) -> tuple[Figure, str]:
+        alt = "A simulated intersection to practice on: two cars wait at a stop sign while traffic passes."
+        return stills.junction("Practice logging", "Run this cell, then log with the M, A and D keys."), alt
+
+
+def _lacks_a_movement(events: pd.DataFrame) -> bool:
+    departures = events[events["event"] == "depart"].reindex(columns=["movement"])
+    return bool(is_blank(departures["movement"]).any())
+
+
+def _marks(events: pd.DataFrame) -> pd.DataFrame:
+    """Each event's time, and all that was said of it as its `kind`."""
+    words = events.reindex(columns=["event", "movement", "stream"]).astype(object).fillna("")
+    return pd.DataFrame({"kind": words.agg(" ".join, axis="columns"), "time_s": events["time_s"]})
+
+
+def _spans(events: pd.DataFrame, yields_to: Conflicts | None) -> pd.DataFrame:
+    """When each decision starts and ends, and its outcome as its `kind`."""
+    # Numbering the drivers here spares the learner a warning about slips that the score already counts.
+    numbered = events.assign(driver=events.groupby("event").cumcount(), arrive_s=events["time_s"])
+    gaps = decisions(numbered, yields_to)
+    start = gaps.get("arrive_s", 0) + gaps["wait_s"]
+    return pd.DataFrame({"kind": gaps["accepted"], "start": start, "end": start + gaps["size_s"]})
+
+
+def _matches(truth: pd.DataFrame, mine: pd.DataFrame) -> list[float]:
+    """Pair rows of one `kind` one to one, the closest first, where every time agrees within the tolerance."""
+    true_times, my_times = (rows.drop(columns="kind").to_numpy(float) for rows in (truth, mine))
+    apart = np.abs(true_times[:, None] - my_times[None]).max(axis=2).round(3)
+    apart[truth["kind"].to_numpy()[:, None] != mine["kind"].to_numpy()[None]] = np.inf
+    errors = []
+    while apart.size and apart.min() <= _TOLERANCE_S:
+        row, column = np.unravel_index(apart.argmin(), apart.shape)
+        errors.append(float(apart[row, column]))
+        apart[row, :] = apart[:, column] = np.inf
+    return errors

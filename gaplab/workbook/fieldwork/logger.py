@@ -1,0 +1,210 @@
+"""The field logger. The browser times each event and holds on to it until this side has saved it."""
+
+import hashlib
+import os
+import threading
+import warnings
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import traitlets
+from matplotlib.figure import Figure
+
+from gaplab.errors import DataError, require_choice
+from gaplab.workbook.fieldwork import stills
+from gaplab.workbook.fieldwork.browser import BrowserWidget, Conflicts, cell_request, decisions, source
+from gaplab.workbook.fieldwork.storage import Change, LogFile, Row, Scratch
+
+# JupyterLab delivers messages on other threads, and two loggers may share a file.
+_WRITING = threading.RLock()
+_STREAM_KEYS = "MNBV"
+# The logs whose browser has handed over all that it held. Under Run All, it is heard only after the last cell.
+_CAUGHT_UP: set[str | None] = set()
+_UNHEARD = (
+    "The browser has not confirmed yet that every event is saved, so the latest may be missing here. "
+    "This happens under Run All. Once the logger says that they are saved, run this cell and the later ones again."
+)
+
+
+def logger(
+    path: str | os.PathLike[str],
+    *,
+    movements: Iterable[str] = ("left", "through", "right"),
+    vehicles: Iterable[str] = ("car", "truck"),
+    streams: Iterable[str] = (),
+    yields_to: Conflicts | None = None,
+) -> "Logger":
+    """Log one minor-road lane by key or touch, against the clock or a video on your computer.
+
+    Each event goes to the file as it happens. The clock stands still during a pause. If a driver's
+    interval was open then, the logger resumes only once you delete that driver or confirm that you
+    missed nothing.
+
+    Args:
+        path: A CSV file, made at the first event. An existing log is continued. Any other file is refused.
+        movements: Labels to choose from before each departure. Give `[]` for none.
+        vehicles: More such labels.
+        streams: Up to four major streams, which get the keys M, N, B and V.
+        yields_to: The streams that each movement gives way to, as in `from_events`.
+
+    Returns:
+        The widget. Keep it and show it. Its `events` and `gaps` hold what has been logged.
+
+    Example:
+        >>> conflicts = {"right": ["near"], "left": ["near", "far"]}
+        >>> log = gl.explore.logger("site.csv", streams=["near", "far"], yields_to=conflicts)
+        >>> len(log.events)
+        0
+    """
+    file = Path(path).expanduser().resolve()
+    if not file.parent.is_dir():
+        raise DataError(f"The folder {file.parent} does not exist. Make it, or choose another path.")
+    setup = settings(movements, vehicles, streams, yields_to)
+    setup |= {"name": file.name, "key": hashlib.sha256(os.fsencode(file)).hexdigest()[:16]}
+    store = LogFile(file)
+    try:
+        _require_known_streams(store.rows(), setup)
+    except OSError as error:
+        raise DataError(f"Cannot read {file}: {error.strerror}. Choose another path.") from error
+    return Logger(store, setup)
+
+
+def settings(
+    movements: Iterable[str], vehicles: Iterable[str], streams: Iterable[str], yields_to: Conflicts | None
+) -> dict[str, Any]:
+    """The labels and streams, checked, as the browser gets them."""
+    movements, streams = _labels("movements", movements), _labels("streams", streams)
+    if len(streams) > len(_STREAM_KEYS):
+        raise DataError(f"The logger has keys for 4 streams, not {len(streams)}. Join lanes of one direction.")
+    conflicts = None
+    if yields_to is not None:
+        conflicts = _conflicts(yields_to, movements, streams)
+        # A movement with no conflicts given could be logged but never reduced.
+        movements = [movement for movement in movements if movement in conflicts]
+    return {
+        "movements": movements,
+        "vehicles": _labels("vehicles", vehicles),
+        "streams": streams,
+        "stream_keys": _STREAM_KEYS,
+        "yields_to": conflicts,
+    }
+
+
+def _labels(name: str, labels: Iterable[str]) -> list[str]:
+    listed = isinstance(labels, Iterable) and not isinstance(labels, str)
+    texts = [str(label).strip() for label in labels] if listed else []
+    if not listed or len(set(texts)) < len(texts) or not all(text and text.isprintable() for text in texts):
+        raise DataError(f"{name} must be a list of different one-line labels, but it is {labels!r}.")
+    return texts
+
+
+def _conflicts(yields_to: Conflicts, movements: list[str], streams: list[str]) -> Conflicts:
+    if not isinstance(yields_to, Mapping) or not yields_to or not streams or not movements:
+        raise DataError(
+            "yields_to gives each of the movements a list of streams, so it needs both. For example: "
+            'streams=["near", "far"], yields_to={"right": ["near"], "left": ["near", "far"]}.'
+        )
+    conflicts = {}
+    for movement, names in yields_to.items():
+        require_choice("A movement in yields_to", movement, movements)
+        conflicts[movement] = _labels(f"yields_to[{movement!r}]", [names] if isinstance(names, str) else names)
+        if not conflicts[movement]:
+            raise DataError(f"yields_to gives {movement!r} no stream. Name at least one of {streams}.")
+        for name in conflicts[movement]:
+            require_choice("A stream in yields_to", name, streams)
+    return conflicts
+
+
+def _require_known_streams(rows: list[Row], setup: dict[str, Any]) -> None:
+    """Going on under other names, or under none, would split one stream into two."""
+    logged = {row.stream.lower(): row.stream for row in rows if row.stream}
+    if set(logged) - {stream.lower() for stream in setup["streams"]}:
+        raise DataError(
+            f"{setup['name']} was logged with streams. To open it, name them all, in the order of their keys: "
+            f"streams={list(logged.values())}."
+        )
+
+
+def _change(sent: dict[str, Any]) -> Change:
+    """A change as the browser writes it: `row` is added (in place of `was`, if given) or deleted."""
+
+    def row(cells: list | None) -> Row | None:
+        return Row(round(float(cells[0]), 3), *cells[1:]) if cells else None
+
+    if sent["add"]:
+        return Change(row(sent.get("was")), row(sent["row"]))
+    return Change(row(sent["row"]), None)
+
+
+class Logger(BrowserWidget):
+    """The widget that `logger` returns."""
+
+    _esm = source("logger.js")
+    _css = source("panel.css", "logger.css")
+    _setup = traitlets.Dict().tag(sync=True)
+    # One value, so that the browser learns of the rows and of the changes that made them together.
+    _saved = traitlets.Dict().tag(sync=True)
+
+    def __init__(self, store: LogFile | Scratch, setup: dict[str, Any]) -> None:
+        self._store = store
+        self._applied: set[str] = set()
+        super().__init__(_setup=setup, _saved={"rows": store.rows(), "done": [], "problem": "", "reply": 0})
+        self.on_msg(self._receive)
+
+    @property
+    def events(self) -> pd.DataFrame:
+        """The events so far, in order of time. If the browser may hold more, a warning and a note say so."""
+        if self._saved["problem"]:
+            raise DataError(f"Some events are not saved yet, and wait in the browser. {self._saved['problem']}")
+        events = self._table()
+        key = self._setup.get("key")
+        if key and key not in _CAUGHT_UP and cell_request():
+            warnings.warn(_UNHEARD, stacklevel=2)
+            events.attrs["notes"] = [_UNHEARD]
+        return events
+
+    @property
+    def gaps(self) -> pd.DataFrame:
+        """The decision table of the events so far. It is empty until a driver has arrived."""
+        events = self.events
+        unused = [name for name in events.columns[2:] if events[name].isna().all()]
+        gaps = decisions(events.drop(columns=unused), self._setup["yields_to"])
+        notes = [*events.attrs.get("notes", []), *gaps.attrs.get("notes", [])]
+        gaps.attrs["notes"] = list(dict.fromkeys(notes))
+        return gaps
+
+    def _table(self) -> pd.DataFrame:
+        with _WRITING:
+            events = pd.DataFrame(self._store.rows(), columns=Row._fields).astype({"time_s": float})
+        if not self._setup["streams"]:
+            events = events.drop(columns="stream")
+        events = events.mask(events == "").sort_values("time_s", kind="stable", ignore_index=True)
+        events.attrs["origin"] = self._setup.get("origin", "your log")
+        return events
+
+    def _receive(self, _widget: object, message: dict[str, Any], _buffers: object) -> None:
+        """Apply changes in order. The browser repeats them until it hears back, even from a new kernel."""
+        done = [change["id"] for change in message["changes"]]
+        rows, problem = self._saved["rows"], ""
+        with _WRITING:
+            fresh = [_change(change) for change in message["changes"] if change["id"] not in self._applied]
+            try:
+                rows = self._store.apply(fresh)
+                self._applied.update(done)
+            except (OSError, DataError) as error:
+                problem = str(error) if done else ""
+                done = []
+            if problem:
+                _CAUGHT_UP.discard(self._setup.get("key"))
+            else:
+                _CAUGHT_UP.add(self._setup.get("key"))
+            # traitlets sends no value twice, so each reply has its own number.
+            self._saved = {"rows": rows, "done": done, "problem": problem, "reply": self._saved["reply"] + 1}
+
+    def __repr__(self) -> str:
+        return "A field logger for the clock or a video: run this cell in JupyterLab to use it."
+
+    def _still(self) -> tuple[Figure, str]:
+        return stills.keypad(), "The field logger's four large buttons: Major, Queue, Arrive and Depart."

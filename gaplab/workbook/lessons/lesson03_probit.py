@@ -1,0 +1,249 @@
+"""Lesson 03: probit on log time."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from scipy import special
+
+from gaplab.errors import NotEstimable, p_text
+from gaplab.estimators import regressions
+from gaplab.estimators.machinery.result import Estimate
+from gaplab.models import lines
+from gaplab.models.curve import Z95, fieller
+from gaplab.plots import classic, style
+from gaplab.plots.style import ACCEPTED, COLORS, SIZE
+from gaplab.workbook.lessons.inputs import sample_size, table_or, with_cautions
+from gaplab.workbook.widgets.controls import choice, slider, tick
+from gaplab.workbook.widgets.view import View
+
+__all__ = ["bissell", "probit", "probit_lines", "straighten", "tolerances"]
+
+_GRID = np.geomspace(0.2, 45, 250)
+_DOTS = {"linestyle": "", "label": "Share accepted in a bin", **ACCEPTED}
+_MOST_GROUPS = 4
+
+
+def tolerances() -> View:
+    """A log-normal distribution of tolerances, beside the acceptance curve that follows from it."""
+
+    def view(left: Axes, right: Axes, size_s: float, median_s: float, sigma: float) -> str:
+        grid = np.arange(1, 401) / 20
+        z = np.log10(grid / median_s) / sigma
+        density = np.exp(-(z**2) / 2) / (grid * sigma * np.log(10) * np.sqrt(2 * np.pi))
+        for side, part in (("accepted", grid <= size_s), ("rejected", grid >= size_s)):
+            left.fill_between(grid[part], density[part], color=COLORS[side], linewidth=0, label=side.capitalize())
+        style.frame(left, "Tolerance (s)", "Probability density (1/s)", x=(0, 20), y=(0, 0.45))
+        style.legend(left)
+        share = special.ndtr(np.log10(size_s / median_s) / sigma)
+        right.plot(grid, special.ndtr(z), color=COLORS["estimate"])
+        right.plot([size_s, size_s, 0], [0, share, share], linestyle=":", markevery=[1], **ACCEPTED)
+        style.share_frame(right, SIZE, "Share accepted", x=(0, 20))
+        mean_s = median_s * np.exp((sigma * np.log(10)) ** 2 / 2)
+        return (
+            f"An interval of {size_s:g} s is accepted {100 * share:.0f} % of the time. "
+            f"The median tolerance is {median_s:g} s, and the mean is {mean_s:.1f} s."
+        )
+
+    controls = {
+        "size_s": slider("Interval offered (s)", 1.0, 15, 1, 5),
+        "median_s": slider("Median tolerance (s)", 5.0, 10, 1, 7),
+        "sigma": slider("Spread σ", 0.08, 0.32, 0.04, 0.12),
+    }
+    alt = "A hump of tolerances, split at the interval offered, and an S-shaped acceptance curve."
+    return View(view, controls, alt=alt, origin="a model, not data", panels=(1, 1), height_in=3.4)
+
+
+def straighten(gaps: pd.DataFrame | None = None) -> View:
+    """The acceptance curve, with a switch for each of the two axes that make it a straight line.
+
+    Args:
+        gaps: A decision table, as from `gl.read`. If left out, the simulated `solberg_like`.
+    """
+    table, origin = table_or(gaps, "solberg_like")
+    fitted = cache(lambda: regressions.probit(table))
+
+    def view(ax: Axes, as_z: bool, as_log: bool) -> str:
+        fit = fitted()
+        across = np.log10 if as_log else np.asarray
+        up = np.asarray if as_z else special.ndtr
+        middle, share = _points(fit)
+        ax.plot(across(middle), up(special.ndtri(share)), **_DOTS)
+        ax.plot(across(_GRID), up(_z(fit, _GRID)), color=COLORS["estimate"], label="Log-normal curve")
+        near = fit.seconds * np.array([0.9, 1.1])
+        (x0, x1), (y0, y1) = across(near), up(_z(fit, near))
+        ax.axline((x0, y0), (x1, y1), color=COLORS["muted"], linestyle="--", label="A straight ruler", zorder=1)
+        end_s = style.size_limit(fit.seconds)
+        seconds = [size for size in (2, 3, 4, 5, 6, 8, 10, 15, 20, 30) if size <= end_s]
+        ax.set_xticks(across(seconds), [str(size) for size in seconds])
+        percents = np.array([1, 5, 15, 50, 85, 95, 99] if as_z else [0, 15, 50, 85, 100])
+        z = special.ndtri(percents / 100)
+        labels = [f"{percent} %" for percent in percents]
+        if as_z:
+            labels = [f"{label} (z = {at:+.2f})" for label, at in zip(labels, z, strict=True)]
+        ax.set_yticks(up(z), labels)
+        xlabel = "Length of the interval (s, log scale)" if as_log else SIZE
+        style.frame(ax, xlabel, "Share accepted", x=tuple(across([2, end_s])), y=(-3, 3) if as_z else (-0.03, 1.05))
+        style.legend(ax)
+        if not as_z:
+            return "With shares on an ordinary scale, the curve is an S: it flattens toward 0 and 100 %."
+        shape = "a straight line" if as_log else "no longer an S, but it still bends"
+        return f"The curve is {shape}. Bins at 0 or 100 % have no z, so they are not drawn."
+
+    controls = {"as_z": tick("Stretch the shares: z scale"), "as_log": tick("Squeeze the lengths: log scale")}
+    return View(view, controls, alt="Shares accepted, a curve through them, and a straight line.", origin=origin)
+
+
+def bissell(gaps: pd.DataFrame | None = None) -> View:
+    """Log-probability paper, with a line to fit by eye.
+
+    Args:
+        gaps: A decision table, as from `gl.read`. If left out, the simulated `solberg_like`.
+    """
+    table, origin = table_or(gaps, "solberg_like")
+    fitted = cache(lambda: regressions.bissell(table))
+
+    def view(ax: Axes, median_s: float, slope: float, reveal: bool) -> str:
+        fit = fitted()
+        used = fit.working["used"].to_numpy()
+        every_middle, _ = _points(fit)
+        every_z = fit.working["z"].to_numpy()
+        middle, z = every_middle[used], every_z[used]
+        yours = slope * np.log10(middle / median_s)
+        ax.vlines(middle, z, yours, color=COLORS["muted"], linewidth=1)
+        ax.plot(middle, z, **_DOTS)
+        ax.plot(every_middle[~used], every_z[~used], linestyle="", fillstyle="none", label="Left out", **ACCEPTED)
+        ax.plot(_GRID, slope * np.log10(_GRID / median_s), color=style.SERIES[4], label="Your line")
+        sentence = f"Your line misses the dots by {np.abs(z - yours).mean():.2f} in z, on average."
+        if reveal:
+            ax.plot(_GRID, _z(fit, _GRID), color=COLORS["estimate"], linestyle="--", label="Least squares")
+            sentence += (
+                f" The least-squares line, with a median of {fit.seconds:.2f} s and a slope of "
+                f"{fit.details['slope']:.1f}, misses by {np.abs(z - _z(fit, middle)).mean():.2f}."
+            )
+        classic.probability_paper(ax, style.size_limit(fit.seconds))
+        style.legend(ax)
+        return sentence
+
+    controls = {
+        "median_s": slider("Median (s)", 2, 14, 0.25, 6),
+        "slope": slider("Slope", 1, 20, 0.5, 5),
+        "reveal": tick("Show the computer's line"),
+    }
+    return View(view, controls, alt="Dots on log-probability paper, and a line to move.", origin=origin)
+
+
+def probit(gaps: pd.DataFrame | None = None) -> View:
+    """The probit curve with its 95 % confidence band, and Fieller's limits for any point on it.
+
+    Args:
+        gaps: A decision table, as from `gl.read`. If left out, the simulated `solberg_like`.
+    """
+    table, origin = table_or(gaps, "solberg_like")
+
+    @cache
+    def fitted(drivers: int | None) -> tuple[Estimate, np.ndarray]:
+        fit = regressions.probit(_some(table, drivers))
+        return fit, np.asarray(fit.model.cov_params())
+
+    def view(ax: Axes, percent: int, drivers: int | None = None) -> str:
+        fit, covariance = fitted(drivers)
+        z, x = _z(fit, _GRID), np.log10(_GRID)
+        margin = Z95 * np.sqrt(covariance[0, 0] + 2 * covariance[0, 1] * x + covariance[1, 1] * x**2)
+        ax.fill_between(_GRID, *special.ndtr([z - margin, z + margin]), color="#D4D4D4", label="95 % confidence band")
+        ax.plot(_GRID, special.ndtr(z), color=COLORS["estimate"], label="Fitted curve")
+        ax.plot(*_points(fit), markersize=4, **_DOTS)
+        share = percent / 100
+        slope = fit.details["slope"]
+        end_s = style.size_limit(fit.seconds)
+        rise = special.ndtri(share) - fit.details["intercept"]
+        seconds = special.exp10(rise / slope)
+        # The rise is minus the intercept, which flips the sign of its covariance with the slope.
+        low, high = special.exp10(fieller(rise, slope, covariance * [[1, -1], [-1, 1]]))
+        ax.axhline(share, color=COLORS["muted"], linestyle=":", linewidth=1)
+        ax.plot([low, high], [share, share], "|-", color=style.SERIES[4], ms=12, mew=2, label="Fieller's limits")
+        if seconds <= end_s:
+            style.mark(ax, seconds, label="")
+        style.share_frame(ax, SIZE, "Share accepted", x=(0, end_s))
+        style.legend(ax)
+        limits = f"with Fieller's 95 % limits of {low:.2f} and {high:.2f} s"
+        if np.isnan(low):
+            limits = "but the slope is too uncertain to give it limits"
+        return with_cautions(f"The {percent} % point is {seconds:.2f} s, {limits}.", fit)
+
+    controls = {
+        "percent": slider("Share accepted (%)", 5, 95, 5, 50),
+        **sample_size(table, (30, 60, 100, 150, 300, 600, 1200)),
+    }
+    return View(view, controls, alt="An S-shaped curve in a gray band, through dots.", origin=origin)
+
+
+def probit_lines(gaps: pd.DataFrame | None = None) -> View:
+    """A probit line for each group, and the ratios of their medians beside Solberg and Oppenlander's 1.10.
+
+    Args:
+        gaps: A decision table, as from `gl.read`. If left out, the simulated `solberg_like`.
+    """
+    table, origin = table_or(gaps, "solberg_like")
+    others = table.drop(columns=["size_s", "accepted", "driver", "count", "open_ended", "wait_s"], errors="ignore")
+    columns = [name for name in others if 2 <= others[name].nunique() <= _MOST_GROUPS]
+
+    def view(left: Axes, right: Axes, by: str, drivers: int | None = None) -> str:
+        if not columns:
+            raise NotEstimable(f"No column has 2 to {_MOST_GROUPS} groups to compare. Add one, such as 'movement'.")
+        result = lines.probit_lines(_some(table, drivers), by=by)
+        for (group, line), color, marker in zip(result.lines.iterrows(), style.SERIES, "os^D", strict=False):
+            points = result.points[result.points["group"] == group]
+            left.plot(points["size_s"], points["z"], marker, color=color, markersize=3.5)
+            z = line["intercept"] + line["slope"] * np.log10(_GRID)
+            left.plot(_GRID, z, color=color, label=style.literal(group, 12))
+        classic.probability_paper(left, style.size_limit(result.lines["median_s"].max()))
+        style.legend(left)
+        ratios = _ratios(right, result.relative)
+        p = result.parallelism["p_clustered" if "driver" in table else "p"]
+        return " ".join([*ratios, f"Test of parallel lines: {p_text(p)}.", *result.cautions])
+
+    start = "movement" if "movement" in columns else None
+    controls = {"by": choice("Compare by", columns or ["nothing"], start), **sample_size(table, (150, 300, 600, 1200))}
+    alt = "A line per group on log-probability paper, and the ratios of their medians with limits."
+    return View(view, controls, alt=alt, origin=origin, panels=(3, 2), slow=True)
+
+
+def _ratios(ax: Axes, relative: pd.DataFrame) -> list[str]:
+    """Draw each pair's longer median over its shorter, as the paper does, and give a sentence for each."""
+    sentences = []
+    for row, pair in enumerate(relative.to_dict("records")):
+        names = [pair["group"], pair["against"]]
+        values = np.array([pair["low"], pair["ratio"], pair["high"]])
+        if pair["ratio"] < 1:
+            names, values = names[::-1], 1 / values[::-1]
+        ax.plot(values, [row] * 3, "o-", color=COLORS["estimate"], markevery=[1])
+        label = " / ".join(style.literal(name, 12) for name in names)
+        ax.text(0.76, row - 0.15, label, fontsize=9, bbox={"color": "white", "pad": 1}, in_layout=False)
+        limits = "no limits" if np.isnan(values[0]) else f"{values[0]:.2f} to {values[2]:.2f}"
+        sentences.append(f"R for {names[0]} over {names[1]} is {values[1]:.2f} ({limits}), {p_text(pair['p'])}.")
+    ax.axvline(1, color=COLORS["muted"], label="Equal", zorder=1)
+    ax.axvline(1.1, color=style.SERIES[4], linestyle=":", label="1.10", zorder=1)
+    ax.set_yticks([])
+    style.frame(ax, "R, with Fieller's 95 % limits", x=(0.75, 1.5), y=(len(relative) - 0.5, -0.6))
+    style.legend(ax)
+    return sentences
+
+
+def _z(fit: Estimate, size_s: np.ndarray | float) -> np.ndarray:
+    return fit.details["intercept"] + fit.details["slope"] * np.log10(size_s)
+
+
+def _points(fit: Estimate) -> tuple[np.ndarray, np.ndarray]:
+    """Each bin's middle and its share accepted."""
+    low, high, share = (fit.working[name].to_numpy() for name in ("from_s", "to_s", "share_accepted"))
+    return (low + high) / 2, share
+
+
+def _some(table: pd.DataFrame, drivers: int | None) -> pd.DataFrame:
+    """Drivers picked at random, since a table sorted by site would give its first site only."""
+    if drivers is None:
+        return table
+    codes, names = pd.factorize(table["driver"])
+    return table[np.random.default_rng(0).permutation(len(names))[codes] < drivers]

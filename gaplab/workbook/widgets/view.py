@@ -1,0 +1,77 @@
+"""A view: a function that draws, and its controls. It can be drawn for any values with no widgets."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from gaplab.errors import DataError, NotEstimable
+from gaplab.plots.style import origin_label
+from gaplab.workbook.widgets.canvas import Canvas
+from gaplab.workbook.widgets.controls import Control
+
+
+@dataclass(frozen=True)
+class View:
+    """`function(*axes, **control_values)` draws on empty axes and returns one sentence.
+
+    It is quick while limits, ticks, titles and legend labels stay as they were, so put changing
+    numbers into the sentence or `ax.text`. Sliders keep the axes' scales and ticks; any other
+    control starts from new axes. Twin axes and color bars are not supported.
+
+    Args:
+        alt: What kind of picture this is, for a screen reader; the sentence is added to it.
+        origin: Where the data comes from, shown in the picture's corner.
+        panels: The relative widths of the axes, or their heights if `stacked`.
+        slow: Draw only when a slider is let go, and show a bar meanwhile.
+    """
+
+    function: Callable[..., str]
+    controls: Mapping[str, Control]
+    _: KW_ONLY
+    alt: str
+    origin: str
+    panels: Sequence[float] = (1,)
+    stacked: bool = False
+    height_in: float = 3.7
+    slow: bool = False
+
+    def __call__(self, *axes: Axes, **values: Any) -> str:
+        return self.function(*axes, **values)
+
+    def count_states(self) -> int:
+        return math.prod(len(control.values) for control in self.controls.values())
+
+    def draw(self, **values: Any) -> "Drawing":
+        """A new drawing at these values, with the other controls at their start."""
+        return Drawing(self).move(**values)
+
+
+class Drawing:
+    """A view on a canvas of its own. Moving it again is quicker than a new drawing."""
+
+    def __init__(self, view: View) -> None:
+        self.view = view
+        self.canvas = Canvas(view.panels, view.height_in, view.stacked, origin_label(view.origin))
+        self.values = {name: control.start for name, control in view.controls.items()}
+        self.sentence = ""
+
+    def move(self, **values: Any) -> "Drawing":
+        """Draw with these controls moved, and the others where they were."""
+        moved = [self.view.controls[name] for name, value in values.items() if value != self.values[name]]
+        self.values |= values
+        axes = self.canvas.wiped(fully=not all(control.slides or control.keeps_axes for control in moved))
+        self.sentence = self.view(*axes, **self.values)
+        return self
+
+    def png(self) -> bytes:
+        return self.canvas.png()
+
+
+def why_no_picture(error: Exception) -> str:
+    """The sentence for values at which a view raised this error."""
+    if isinstance(error, DataError | NotEstimable):
+        return str(error)
+    return f"Something went wrong: {type(error).__name__}: {error}"
