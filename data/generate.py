@@ -51,7 +51,11 @@ def tables() -> dict[Path, pd.DataFrame]:
     }
     stand_ins = run_path(str(DATA / "stand_ins" / "recipes.py"))["RECIPES"]
     folders = {DATA: own, DATA / "stand_ins": stand_ins}
-    return {folder / f"{name}.csv": make() for folder, recipes in folders.items() for name, make in recipes.items()}
+    return {
+        folder / f"{name}.csv": make().drop(columns="origin", errors="ignore")  # the catalog says it
+        for folder, recipes in folders.items()
+        for name, make in recipes.items()
+    }
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from gaplab.estimators.machinery.registry import METHODS
 from gaplab.estimators.machinery.result import Estimate
 from gaplab.estimators.machinery.sample import Rows, Sample
 from gaplab.observations.grouping import By, columns_of, groups, parts_of, per_group
-from gaplab.observations.origin import origin_of
+from gaplab.observations.origin import origin_of, with_origin
 from gaplab.observations.table import validate
 
 
@@ -74,8 +74,7 @@ def compare(
     if columns_of(by):
         labels = [(*parts_of(key), name) for key, found in zip(parts, tables, strict=True) for name in found]
         table.index = pd.MultiIndex.from_frame(pd.DataFrame(labels, columns=[*columns_of(by), "method"]))
-    table.attrs["origin"] = origin_of(gaps)
-    return table
+    return with_origin(table, origin_of(gaps))
 
 
 def estimators(names: Iterable[str], major_vph: float | None) -> dict[str, Estimator]:

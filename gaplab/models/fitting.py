@@ -15,7 +15,7 @@ from gaplab.models.curve import Link, require_overlap, statsmodels_model
 from gaplab.observations import grouping
 from gaplab.observations.audit import ADVISED_DRIVERS, findings
 from gaplab.observations.identity import drivers_of, participants_of
-from gaplab.observations.origin import is_simulated, origin_of
+from gaplab.observations.origin import is_simulated
 from gaplab.observations.table import bad_cells, numbers, one_row_each, refuse, require_columns, validate
 
 FEWEST_DRIVERS = 5
@@ -41,7 +41,6 @@ def usable_rows(gaps: pd.DataFrame, columns: Sequence[str], *, by: str | None = 
         cautions += few_drivers(table)
     if "few participants" not in kinds:
         cautions += clusters.few_participants(table)
-    table.attrs["origin"] = origin_of(gaps)
     return table.reset_index(drop=True), cautions
 
 

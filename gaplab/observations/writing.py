@@ -9,7 +9,6 @@ from pathlib import Path
 import pandas as pd
 
 from gaplab.errors import DataError
-from gaplab.observations.origin import labeled
 
 
 def write_new(path: Path, text: str | bytes) -> None:
@@ -56,7 +55,7 @@ def free_name(path: Path, *, also: str | None = None) -> Path:
 
 def csv_text(table: pd.DataFrame) -> str:
     """The table's columns as CSV, with an apostrophe before any text that a spreadsheet would run as a formula."""
-    return labeled(table).astype(object).map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\r\n")
+    return table.astype(object).map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\r\n")
 
 
 def _encoded(text: str | bytes, path: Path) -> bytes:

@@ -12,7 +12,7 @@ from gaplab.errors import DataError, counted, require_number
 from gaplab.observations.audit import findings
 from gaplab.observations.events import decisions_in
 from gaplab.observations.identity import drivers_of
-from gaplab.observations.origin import is_simulated, origin_of
+from gaplab.observations.origin import is_simulated, origin_of, with_origin
 from gaplab.observations.table import LONGEST_PLAUSIBLE_S, place, validate
 from gaplab.reading import units
 from gaplab.reading.cells import Source
@@ -230,7 +230,7 @@ def _annotated(reading: Reading, form: str, source: object, summary: str, given:
     said = table[["origin"]].dropna() if "origin" in table and "recording" not in table else table
     origin = origin_of(said) or reading.origin
     if origin and origin != "partly simulated":
-        table.attrs["origin"] = origin
+        table = with_origin(table, origin)
     if is_simulated(origin):
         table.attrs["recognized"] = f"{recognized} The data is {origin}."
     return table

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from gaplab.observations.origin import labeled
 from gaplab.reading import labels
 from gaplab.reading.cells import Grid, Source, content, frame_cells, text_cells
 from gaplab.reading.draft import Given, Sheet
@@ -38,7 +37,7 @@ class Reading:
 
 def grid_of(source: Source | pd.DataFrame, given: Given) -> Grid:
     if isinstance(source, pd.DataFrame):
-        return Grid(frame_cells(labeled(source)), "a DataFrame", [])
+        return Grid(frame_cells(source), "a DataFrame", [])
     data, recognizes = content(source), partial(has_headings, columns=given.columns or {})
     if is_workbook(data):
         return workbook_cells(data, given.sheet, recognizes)

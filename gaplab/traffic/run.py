@@ -8,6 +8,7 @@ import pandas as pd
 
 from gaplab.errors import NotEstimable
 from gaplab.observations.events import intervals
+from gaplab.observations.origin import with_origin
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,7 +74,9 @@ class Run:
             "stop_line_delay_s": (self._depart - self._arrive).round(3),
             "approach_delay_s": np.nan if self._saturated else (self._depart - self._join).round(3),
         }
-        return _simulated(pd.DataFrame(columns))
+        table = pd.DataFrame(columns)
+        table.attrs["origin"] = "simulated"
+        return table
 
     @cached_property
     def entries(self) -> pd.DataFrame:
@@ -100,5 +103,4 @@ class Run:
 
 
 def _simulated(table: pd.DataFrame) -> pd.DataFrame:
-    table.attrs["origin"] = "simulated"
-    return table
+    return with_origin(table, "simulated")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from gaplab.observations.origin import with_origin
 from gaplab.traffic.stopwatch import timed
 
 _MARGIN_S = 120  # of traffic after the end, so that the last drivers judge whole gaps
@@ -64,8 +65,8 @@ def simulate_lane(
     log = timed(exact.astype({"driver": "Int64"}), observer)
     log = log[log["time_s"] <= duration_s]
     truth = drivers.drop(columns="join_s")
-    log.attrs["origin"] = truth.attrs["origin"] = "simulated"
-    return log, truth
+    truth.attrs["origin"] = "simulated"
+    return with_origin(log, "simulated"), truth
 
 
 def _poisson(rng: np.random.Generator, flow_vph: float, duration_s: float) -> np.ndarray:

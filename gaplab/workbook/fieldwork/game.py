@@ -9,6 +9,7 @@ import traitlets
 from matplotlib.figure import Figure
 
 from gaplab.errors import DataError, require_number, require_whole
+from gaplab.observations.origin import with_origin
 from gaplab.observations.writing import csv_text, free_name, write_new
 from gaplab.traffic.headways import random_headways
 from gaplab.workbook.fieldwork import stills
@@ -78,8 +79,7 @@ class Game(BrowserWidget):
         rows = [(time_s, event) for event in times for time_s in times[event]]
         events = pd.DataFrame(rows, columns=["time_s", "event"]).astype({"time_s": float})
         events = events.sort_values("time_s", kind="stable", ignore_index=True)
-        events.attrs["origin"] = self._origin
-        return events
+        return with_origin(events, self._origin)
 
     @property
     def gaps(self) -> pd.DataFrame:

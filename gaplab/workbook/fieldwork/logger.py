@@ -13,6 +13,7 @@ import traitlets
 from matplotlib.figure import Figure
 
 from gaplab.errors import DataError, require_choice
+from gaplab.observations.origin import with_origin
 from gaplab.workbook.fieldwork import stills
 from gaplab.workbook.fieldwork.browser import BrowserWidget, Conflicts, cell_request, decisions, source
 from gaplab.workbook.fieldwork.storage import Change, LogFile, Row, Scratch
@@ -181,8 +182,7 @@ class Logger(BrowserWidget):
         if not self._setup["streams"]:
             events = events.drop(columns="stream")
         events = events.mask(events == "").sort_values("time_s", kind="stable", ignore_index=True)
-        events.attrs["origin"] = self._setup.get("origin", "your log")
-        return events
+        return with_origin(events, self._setup.get("origin", ""))
 
     def _receive(self, _widget: object, message: dict[str, Any], _buffers: object) -> None:
         """Apply changes in order. The browser repeats them until it hears back, even from a new kernel."""
