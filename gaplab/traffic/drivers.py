@@ -51,6 +51,8 @@ class Drivers:
         for name in (field.name for field in fields(self)):
             if name != "max_s" or self.max_s is not None:
                 require_number(name, getattr(self, name), zero=name not in ("mean_s", "max_s"))
+        if max(self.mean_s, self.sd_s, self.waver_s) > 3600:
+            raise DataError("A critical gap and its spread are in seconds, such as 6 and 2, and at most 3600.")
 
 
 Drivers.__init__ = by_name(Drivers.__init__)  # type: ignore[method-assign]

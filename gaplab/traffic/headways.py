@@ -12,6 +12,7 @@ from gaplab.errors import DataError, require_number
 from gaplab.observations.table import numbers
 
 BATCH = 4096
+LONGEST_S = 1e11  # of a run: a float still holds the milliseconds of such a time
 
 
 def random_headways(
@@ -55,4 +56,4 @@ def recorded_headways(headways_s: ArrayLike) -> Iterator[np.ndarray]:
 
 def milliseconds(seconds: ArrayLike) -> np.ndarray:
     """Whole milliseconds, in which ties between events are exact."""
-    return np.rint(np.asarray(seconds) * 1000).astype(np.int64)
+    return np.rint(np.minimum(seconds, LONGEST_S) * 1000).astype(np.int64)

@@ -35,7 +35,9 @@ class Run:
     @property
     def served_vph(self) -> float:
         """Minor vehicles that left per hour. In a saturated run this is the capacity."""
-        return float(3600 * len(self._depart) / self._majors[-1])
+        # In light traffic the last gap can outlast the whole queue, and its empty part is no measure.
+        end_s = min(self._majors[-1], self._depart[-1] + 60)
+        return float(3600 * len(self._depart) / end_s)
 
     @cached_property
     def gaps(self) -> pd.DataFrame:

@@ -1,12 +1,14 @@
 """A minor lane whose movements yield to different major streams, as at a T-intersection."""
 
 from collections.abc import Mapping
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from gaplab.observations.origin import with_origin
+from gaplab.traffic.queue import departures
 from gaplab.traffic.stopwatch import timed
 
 _MARGIN_S = 120  # of traffic after the end, so that the last drivers judge whole gaps
@@ -42,23 +44,22 @@ def simulate_lane(
     traffic, people, observer = np.random.default_rng(seed).spawn(3)
     passages = {stream: _poisson(traffic, vph, duration_s + _MARGIN_S) for stream, vph in major_vph.items()}
     drivers = _drivers(people, movements, vehicles, spread, duration_s)
-    met = {
-        name: np.sort(np.concatenate([[np.inf], *(passages[stream] for stream in movement.yields_to)]))
-        for name, movement in movements.items()
-    }
+    met = [sorted(chain([np.inf], *(passages[name] for name in turn.yields_to))) for turn in movements.values()]
+    faces = map(list(movements).index, drivers["movement"])
+    leaving = departures(met, drivers["critical_s"], drivers["follow_up_s"], joins=drivers["join_s"], faces=faces)
 
     rows = []
     for stream, times in passages.items():
         rows += [{"time_s": time_s, "event": "major", "stream": stream} for time_s in times]
     last_left = -np.inf
-    for driver in drivers.itertuples():
+    for driver, depart in zip(drivers.itertuples(), leaving, strict=True):
         arrive = max(driver.join_s, last_left + driver.follow_up_s)
-        last_left = _first_long_enough(met[driver.movement], arrive, driver.critical_s)
+        last_left = depart
         labels = {"driver": driver.driver, "movement": driver.movement, "vehicle": driver.vehicle}
         if driver.join_s < arrive:
             rows.append({"time_s": driver.join_s, "event": "queue", **labels})
         rows.append({"time_s": arrive, "event": "arrive", **labels})
-        rows.append({"time_s": last_left, "event": "depart", **labels})
+        rows.append({"time_s": depart, "event": "depart", **labels})
 
     rows.append({"time_s": duration_s, "event": "end"})
     exact = pd.DataFrame(rows, columns=["time_s", "event", "stream", "driver", "movement", "vehicle"])
@@ -93,13 +94,3 @@ def _drivers(
         follow_up_s = movements[turn].follow_up_s + vehicles[kind].extra_follow_up_s
         rows.append((number, turn, kind, round(critical_s, 2), round(follow_up_s, 2), join_s))
     return pd.DataFrame(rows, columns=["driver", "movement", "vehicle", "critical_s", "follow_up_s", "join_s"])
-
-
-def _first_long_enough(passages: np.ndarray, arrive: float, critical_s: float) -> float:
-    """When the first lag or gap of at least `critical_s` starts. The last of `passages` is infinite."""
-    start = arrive
-    closing = np.searchsorted(passages, arrive, side="right")
-    while passages[closing] - start < critical_s:
-        start = passages[closing]
-        closing += 1
-    return start

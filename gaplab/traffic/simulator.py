@@ -1,7 +1,7 @@
 """One minor lane at a stop line, first in first out."""
 
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from gaplab.errors import DataError, by_name, require_number, require_whole
 from gaplab.traffic.drivers import Behavior, behavior
-from gaplab.traffic.headways import milliseconds, random_headways, recorded_headways
+from gaplab.traffic.headways import LONGEST_S, milliseconds, random_headways, recorded_headways
+from gaplab.traffic.queue import departures
 from gaplab.traffic.run import Run
 
 _MOST_MAJORS = 20_000_000
@@ -60,6 +61,8 @@ def simulate(
         6
     """
     require_number("follow_up_s", follow_up_s)
+    if not 0.001 <= follow_up_s <= 3600:
+        raise DataError(f"follow_up_s is in seconds, from 0.001 to 3600, such as 3, but it is {follow_up_s:g}.")
     require_whole("vehicles", vehicles, high=1_000_000)
     require_whole("seed", seed, low=0, high=2**128)
     if (major_vph is None) == (headways_s is None):
@@ -68,6 +71,8 @@ def simulate(
         raise DataError("min_headway_s and free_share do not apply to recorded headways_s. Leave them out.")
     if minor_vph is not None:
         require_number("minor_vph", minor_vph)
+        if minor_vph < 0.1:
+            raise DataError(f"minor_vph is in vehicles per hour, at least 0.1, but it is {minor_vph:g}.")
         if saturated:
             raise DataError("A saturated run has unlimited demand. Give minor_vph= or saturated=True, not both.")
 
@@ -129,52 +134,37 @@ def replicate(*, runs: int = 10, seed: int = 0, **settings: Any) -> pd.DataFrame
 
 
 def _serve(headways: Iterator[np.ndarray], times: np.ndarray, drivers: Behavior, follow_up_s: float, mode: str) -> Run:
-    """The queue itself, in milliseconds. For drivers who come alone, `times` are pauses between them."""
+    """The run, worked in milliseconds. For drivers who come alone, `times` are pauses between them."""
     batches: list[np.ndarray] = []
-    departures: list[int] = []
-    joins: list[int] = []
-    next_major = chain.from_iterable(_passages(headways, batches, departures)).__next__
-    accepts = drivers.accepts
+    left: list[float] = []
+    passages = chain.from_iterable(_passages(headways, batches, left))
+    needs = (drivers.critical_s * 1000).round(6).tolist()
     follow_up = round(follow_up_s * 1000)
-    needs = (drivers.critical_s * 1000).round(6)
-    queue = mode == "queue"
-    major = next_major()  # when the next major vehicle passes
-    free = 0  # when the next driver can be at the line
+    joins = None if mode == "saturated" else times.tolist()
+    left += departures(
+        [passages], needs, repeat(follow_up), joins=joins, alone=mode == "alone", accepts=drivers.accepts
+    )
 
-    for join, need in zip(times.tolist(), needs.tolist(), strict=True):
-        if not queue:
-            join = free if mode == "saturated" else max(major + join, free)
-            joins.append(join)
-        line = join if join > free else free  # max() would slow this loop
-        start = line  # of the interval on offer
-        while major <= start:
-            major = next_major()
-        if accepts is None:
-            while major - start < need:
-                start, major = major, next_major()
-        else:
-            while not accepts(need, major - start, start - join, start, start == line):
-                start, major = major, next_major()
-        departures.append(start)
-        free = start + follow_up
-
-    join_ms = times if queue else np.array(joins)
-    depart = np.array(departures)
-    arrive = np.maximum(join_ms, np.append(0, depart[:-1] + follow_up))
+    depart = np.array(left)
     majors = np.concatenate(batches)
-    majors = majors[majors <= major]
-    return Run(majors / 1000, join_ms / 1000, arrive / 1000, depart / 1000, drivers.critical_s, mode == "saturated")
+    closing = np.searchsorted(majors, depart, side="right")  # the vehicle that ends each accepted interval
+    if mode == "alone":
+        times = times + majors[np.append(0, closing[:-1])]
+    arrive = np.maximum(times, np.append(0, depart[:-1] + follow_up))
+    join = times if mode == "queue" else arrive
+    majors = majors[: closing[-1] + 1]
+    return Run(majors / 1000, join / 1000, arrive / 1000, depart / 1000, drivers.critical_s, mode == "saturated")
 
 
-def _passages(headways: Iterator[np.ndarray], batches: list[np.ndarray], departures: list[int]) -> Iterator[list[int]]:
+def _passages(headways: Iterator[np.ndarray], batches: list[np.ndarray], left: list[float]) -> Iterator[list[int]]:
     """Batches of passage times, kept in `batches`, until it is plain that the run will not end."""
     clock = drawn = served = 0
     refused = 0  # major vehicles since anyone left
     for batch in headways:
         drawn += len(batch)
         refused += len(batch)
-        if len(departures) > served:
-            served = len(departures)
+        if len(left) > served:
+            served = len(left)
             refused = 0
         if refused > 200_000:
             raise DataError(
@@ -188,4 +178,9 @@ def _passages(headways: Iterator[np.ndarray], batches: list[np.ndarray], departu
             )
         batches.append(clock + np.cumsum(batch))
         clock = int(batches[-1][-1])
+        if clock >= LONGEST_S * 1000:
+            raise DataError(
+                "Major vehicles are so rare that this run would last thousands of years. "
+                "major_vph is in vehicles per hour, such as 600, and headways_s in seconds."
+            )
         yield batches[-1].tolist()

@@ -1,3 +1,4 @@
+from itertools import repeat
 from math import exp
 
 import numpy as np
@@ -6,6 +7,7 @@ import pytest
 from scipy import special, stats
 
 import gaplab as gl
+from gaplab.traffic.queue import departures
 from gaplab.traffic.shared_lane import Movement, VehicleClass, simulate_lane
 
 Q, P, TC, TF = 800 / 3600, 200 / 3600, 5.8, 3
@@ -115,6 +117,12 @@ def test_entries_count_whole_vehicles_per_gap():
         ({"major_vph": 600, "drivers": "six"}, "drivers must be"),
         ({"headways_s": [2, None], "drivers": 6}, "Remove blanks"),
         ({"major_vph": 600, "drivers": 6, "vehicles": 10**9}, "1,000,000"),
+        ({"major_vph": 1e-9, "drivers": 6}, "major_vph is in vehicles per hour"),
+        ({"headways_s": [1e18], "drivers": 6}, "headways_s in seconds"),
+        ({"major_vph": 600, "minor_vph": 1e-9, "drivers": 6}, "minor_vph is in vehicles per hour"),
+        ({"major_vph": 600, "follow_up_s": 1e18, "drivers": 6}, "follow_up_s is in seconds"),
+        ({"major_vph": 600, "follow_up_s": 1e-9, "drivers": 6}, "follow_up_s is in seconds"),
+        ({"major_vph": 600, "drivers": 1e300}, "in seconds"),
     ],
 )
 def test_impossible_runs_are_explained(settings, words):
@@ -135,3 +143,16 @@ def test_a_full_lane_serves_the_capacity_of_the_streams_that_it_yields_to(yields
     )
     capacity_vph = gl.capacity(major_vph=conflicting_vph, critical_s=5.8, follow_up_s=3)
     assert (log["event"] == "depart").sum() / hours == pytest.approx(capacity_vph, rel=0.05)
+
+
+def test_an_endless_queue_leaves_until_the_traffic_runs_out():
+    assert list(departures([[2, 12, 14, 20]], repeat(5), repeat(3))) == [2, 5, 14]
+
+
+def test_a_driver_who_faces_a_busy_stream_holds_up_one_who_does_not():
+    streams = [[1, 2, 3, 30], [30]]
+    assert list(departures(streams, [5, 5], [3, 2], joins=[0, 1], faces=[0, 1])) == [3, 5]
+
+
+def test_capacity_on_an_empty_road_is_one_vehicle_per_follow_up_time():
+    assert gl.simulate(major_vph=1, drivers=6, saturated=True).served_vph == pytest.approx(1200, rel=0.05)
