@@ -2,9 +2,11 @@
 
 import errno
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
+from uuid import uuid4
 
 import pandas as pd
 
@@ -18,21 +20,50 @@ def write_new(path: Path, text: str | bytes) -> None:
 
 def write_all_new(files: Mapping[Path, str | bytes]) -> None:
     """Write several new files as UTF-8. If one fails, none is left behind."""
-    made: list[Path] = []
+    with ExitStack() as cleanup, ExitStack() as undo:
+        drafts = {path: cleanup.enter_context(_draft(path, text)) for path, text in files.items()}
+        for path, draft in drafts.items():
+            with _explained(path):
+                _name_once(draft, path)
+            undo.callback(path.unlink)
+        undo.pop_all()
+
+
+def write_over(path: Path, text: str | bytes) -> None:
+    """Write one of gaplab's own files, new or not. At every moment it is whole: the old one or the new one."""
+    with _draft(path, text) as draft, _explained(path):
+        draft.replace(path)
+
+
+@contextmanager
+def _draft(path: Path, text: str | bytes) -> Iterator[Path]:
+    """A hidden file beside `path`. It gets its name only when it is whole, so a killed program leaves no half file."""
+    draft = path.parent / f".gaplab-{uuid4().hex}.part"
     try:
-        for path, text in files.items():
-            if os.path.lexists(path):
-                raise taken(path)
+        with _explained(path):
             path.parent.mkdir(parents=True, exist_ok=True)
-            with path.open("xb") as file:
-                made.append(path)
-                file.write(_encoded(text, path))
-    except BaseException as error:
-        for part in made:
-            part.unlink(missing_ok=True)
-        if isinstance(error, OSError):
-            raise DataError(f"Cannot write {path}: {error.strerror or error}. {remedy(error)}") from None
-        raise
+            draft.write_bytes(encoded(text, path))
+        yield draft
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _name_once(draft: Path, path: Path) -> None:
+    try:
+        os.link(draft, path)  # Unlike a rename, this fails if the name is taken.
+    except OSError:
+        if os.path.lexists(path):
+            raise taken(path) from None
+        draft.rename(path)  # A memory stick has no links.
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise DataError(f"Cannot write {path}: {error.strerror or error}. {remedy(error)}") from None
 
 
 def taken(path: Path, free: Path | None = None) -> DataError:
@@ -58,7 +89,7 @@ def csv_text(table: pd.DataFrame) -> str:
     return table.astype(object).map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\r\n")
 
 
-def _encoded(text: str | bytes, path: Path) -> bytes:
+def encoded(text: str | bytes, path: Path) -> bytes:
     if isinstance(text, bytes):
         return text
     # A byte-order mark is how Excel knows that a CSV file is UTF-8.

@@ -1,4 +1,6 @@
+import errno
 import io
+import os
 import subprocess
 import sys
 
@@ -7,7 +9,7 @@ import pytest
 
 import gaplab as gl
 from gaplab.observations.origin import origin_of
-from gaplab.observations.writing import csv_text
+from gaplab.observations.writing import csv_text, write_all_new
 
 FULL_DISK = """
 import resource, signal
@@ -24,6 +26,25 @@ def test_a_failed_write_leaves_nothing_and_names_the_cause(tmp_path):
     said = subprocess.run([sys.executable, "-Bc", FULL_DISK], cwd=tmp_path, capture_output=True, text=True).stderr
     assert "Cannot write large.csv: File too large. Free some space" in said and "exists" not in said
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no limit on file size that kills")
+def test_a_program_that_is_killed_while_writing_leaves_no_file_to_trip_over(tmp_path):
+    killed = subprocess.run([sys.executable, "-Bc", FULL_DISK.replace("SIG_IGN", "SIG_DFL")], cwd=tmp_path)
+    assert killed.returncode < 0 and not list(tmp_path.glob("[sl]*"))
+
+
+@pytest.mark.parametrize("links", [True, False])
+def test_a_taken_name_is_left_alone_and_the_other_files_are_not_written(tmp_path, monkeypatch, links):
+    def refuse(*_):
+        raise OSError(errno.EPERM, "Operation not permitted")
+
+    if not links:
+        monkeypatch.setattr(os, "link", refuse)
+    write_all_new({tmp_path / "b.txt": "mine"})
+    with pytest.raises(gl.DataError, match="b.txt exists"):
+        write_all_new({tmp_path / "a.txt": "new", tmp_path / "b.txt": "new"})
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
 
 
 def test_a_saved_table_stays_simulated_through_reading_and_joining(decisions):
