@@ -9,6 +9,7 @@ from bisect import bisect_left
 from typing import NamedTuple
 
 from gaplab.errors import DataError, by_name, require_choice, require_number, require_share
+from gaplab.traffic.mirror import mirrored
 
 LEVEL_LIMITS_S = (10, 15, 25, 35, 50)
 
@@ -163,15 +164,17 @@ def hcm_headways(
     heavy_share: float = 0,
     grade_percent: float = 0,
     t_junction: bool = False,
+    drive_on: str = "right",
 ) -> Headways:
     """The HCM's default critical headway and follow-up time at a two-way stop, with their adjustments.
 
     Args:
-        movement: "left", "through" or "right" from the minor road, or "major_left" (right-hand traffic).
+        movement: "left", "through" or "right" from the minor road, or "major_left".
         lanes: Through lanes on the major road, both directions together: 2, 4 or 6.
         heavy_share: The share of trucks and buses, from 0 to 1.
         grade_percent: The grade of the minor approach, negative downhill.
         t_junction: A T-intersection, where a left turn from the minor road needs 0.7 s less.
+        drive_on: The side that traffic keeps. With "left", the turns across it are "right" and "major_right".
 
     Returns:
         The pair `critical_s`, `follow_up_s`.
@@ -180,7 +183,8 @@ def hcm_headways(
         >>> gl.hcm_headways("left", heavy_share=0.1, t_junction=True)
         Headways(critical_s=6.5, follow_up_s=3.59)
     """
-    require_choice("movement", movement, MOVEMENTS)
+    require_choice("movement", movement, [mirrored(name, drive_on) for name in MOVEMENTS])
+    movement = mirrored(movement, drive_on)
     require_choice("lanes", lanes, (2, 4, 6))
     require_share("heavy_share", heavy_share)
     if isinstance(grade_percent, str) or not abs(grade_percent) <= 20:
