@@ -71,6 +71,19 @@ def require_within(amount: int, limit: int, what: str) -> None:
         )
 
 
+def cells_of(source: Source) -> pd.DataFrame:
+    """A text file's cells by line number, without its empty lines."""
+    return text_cells(content(source), lambda top: False, separators="\t;,|")[0]
+
+
+def decoded(data: bytes) -> str:
+    return _decode(data)[0].removeprefix("\ufeff")
+
+
+def separator_of(text: str) -> str:
+    return _separator(text[:20_000], lambda top: False, "\t;,|")
+
+
 def text_cells(
     data: bytes, has_headings: Callable[[list[Row]], bool], *, separators: Iterable[str] = _SEPARATORS
 ) -> tuple[pd.DataFrame, str, list[str]]:
