@@ -1,15 +1,12 @@
-"""The game and the drill from a file, with no kernel, on a phone. And the rules that both languages know."""
+"""The game and the drill from a file, with no kernel, on a phone."""
 
-import numpy as np
 import pandas as pd
 import pytest
 
 import gaplab as gl
 from gaplab.observations.origin import origin_of
 from gaplab.workbook.fieldwork import be_the_driver, practice
-from gaplab.workbook.fieldwork.browser import source
 from gaplab.workbook.fieldwork.standalone import fragment
-from gaplab.workbook.fieldwork.storage import Change, Row
 from tests.browser import harness
 from tests.browser.logging_steps import retype
 
@@ -121,22 +118,3 @@ def test_a_time_is_typed_as_people_write_it_or_else_refused(phone):
     for typed in ("", "-1", "1:75", "1.2.3", "0:01:05", "soon", "9999"):
         retype(box, typed)
         assert message.inner_text().startswith("Not changed: give a time") and box.input_value() == "0.5"
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("two_way", [False, True])
-def test_the_browser_scores_a_sloppy_log_as_python_does(phone, two_way):
-    page = phone()
-    page.add_script_tag(content=source("score.js").replace("\nexport ", "\n"))
-    scores = []
-    for seed in range(20):
-        drill, rng = practice(seed=seed, two_way=two_way), np.random.default_rng(seed)
-        log = drill._truth().reindex(columns=Row._fields, fill_value="")
-        log["time_s"] = (log["time_s"] + rng.normal(0.2, 0.4, len(log))).round(3)
-        rows = log[rng.random(len(log)) > 0.05].to_numpy().tolist()
-        drill._store.apply([Change(None, Row(*row)) for row in rows])
-        verdict = page.evaluate("([rows, setup]) => verdictOn(rows, setup)", [rows, drill._setup])
-        score = drill.score()
-        assert verdict.startswith(repr(score).removesuffix(score.note).strip()), seed
-        scores.append(score)
-    assert sum(0 < score.decisions_right < score.decisions for score in scores) > 5

@@ -17,7 +17,7 @@ def played():
 
 
 def test_play_becomes_a_decision_table(played):
-    assert played.gaps.to_numpy().tolist() == [
+    assert played.gaps.drop(columns="origin").to_numpy().tolist() == [
         [1, "lag", 1.0, False, 0.0],
         [1, "gap", 2.0, False, 1.0],
         [1, "gap", 7.0, True, 3.0],
@@ -43,7 +43,7 @@ def test_save_never_overwrites(played, tmp_path, capsys):
     assert "my_gaps-3.csv" in capsys.readouterr().out
     assert taken.read_text() == "mine"
     saved = pd.read_csv(tmp_path / "my_gaps-2.csv")
-    pd.testing.assert_frame_equal(saved.drop(columns="origin"), played.gaps, check_dtype=False)
+    pd.testing.assert_frame_equal(saved, played.gaps, check_dtype=False)
     assert set(saved["origin"]) == {"your play on simulated traffic"}
 
 

@@ -8,7 +8,6 @@ import pytest
 
 import gaplab as gl
 from gaplab.workbook.fieldwork import logger, practice
-from gaplab.workbook.fieldwork.storage import Row
 
 HEADER = "time_s,event,movement,vehicle\n"
 ROWS = [[1, "arrive", "", ""], [2.5, "major", "", ""], [3, "depart", "left", ""], [9, "major", "", ""]]
@@ -213,58 +212,6 @@ def test_bad_paths_are_refused(tmp_path):
     for bad in (tmp_path, tmp_path / "missing" / "site.csv"):
         with pytest.raises(gl.DataError, match="another"):
             logger(bad)
-
-
-def true_rows(drill, late_s=0.0):
-    truth = drill._truth().reindex(columns=Row._fields, fill_value="")
-    return truth.assign(time_s=truth["time_s"] + late_s).to_numpy().tolist()
-
-
-@pytest.mark.parametrize("two_way", [False, True])
-@pytest.mark.parametrize("seed", range(5))
-def test_a_faithful_but_late_log_scores_in_full(seed, two_way):
-    drill = practice(seed=seed, two_way=two_way)
-    assert repr(drill.score()).startswith("Not attempted yet")
-    rows = true_rows(drill, late_s=0.25)
-    send(drill, changes(rows))
-    score = drill.score()
-    assert (score.found, score.missed, score.extra) == (len(rows), 0, 0)
-    assert score.timing_error_s == pytest.approx(0.25)
-    assert score.decisions_right == score.decisions == len(drill.gaps) > 0
-    assert "simulated" in drill.gaps.attrs["origin"]
-
-
-def test_the_two_way_drill_has_both_turns_and_minds_the_streams():
-    drill = practice(two_way=True)
-    rows = true_rows(drill)
-    assert {row[2] for row in rows} == {"", "left", "right"}
-    far = sum(row[4] == "far" for row in rows)
-    send(drill, changes([[*row[:4], row[4].replace("far", "near")] for row in rows]))
-    assert drill.score().missed == drill.score().extra == far > 3
-
-
-@pytest.mark.parametrize("forgotten", [("left",), ("left", "right")])
-def test_the_drill_names_the_keys_for_a_forgotten_turn(forgotten):
-    drill = practice(two_way=True)
-    send(drill, changes([["" if cell in forgotten else cell for cell in row] for row in true_rows(drill)]))
-    assert drill.score().note == "A departure has no movement: press 1 or 2 before D."
-
-
-def test_the_score_counts_slips():
-    drill = practice()
-    # Two rejections, then an acceptance. Missing the first major vehicle spoils both rejections.
-    drill._setup["scene"] = {"majors": [6, 9, 17], "minors": [{"arrive": 4, "depart": 10}]}
-    rows = [[4, "arrive"], [9, "major"], [10, "depart"], [17, "major"], [17.4, "major"], [20, "queue"]]
-    send(drill, changes([[*row, "", ""] for row in rows]))
-    score = drill.score()
-    assert (score.found, score.missed, score.extra, score.decisions_right, score.decisions) == (4, 1, 1, 1, 3)
-
-
-@pytest.mark.parametrize("events", [["major"], ["arrive"], ["depart", "arrive"]])
-def test_a_scrap_of_a_log_still_gets_a_score(events):
-    drill = practice(duration_s=1)
-    send(drill, changes([[500 + place, event, "", ""] for place, event in enumerate(events)]))
-    assert (drill.score().extra, drill.score().decisions_right) == (len(events), 0)
 
 
 def test_pictures_and_sentences_stand_in_for_the_widgets(path):

@@ -3,7 +3,7 @@
 import base64
 import io
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib.resources import files
 from typing import Any
 
@@ -43,15 +43,16 @@ def cell_request() -> dict[str, Any]:
     return request if request.get("content", {}).get("allow_stdin") else {}
 
 
-def decisions(events: pd.DataFrame, yields_to: Conflicts | None = None) -> pd.DataFrame:
+def decisions(events: pd.DataFrame, yields_to: Conflicts | None = None, notes: Sequence[str] = ()) -> pd.DataFrame:
     """The decision table of a log, which is empty until a driver has reached the line."""
-    if (events["event"] == "arrive").any():
-        if yields_to and labels_in(events, "stream") and (events["event"] == "depart").any():
-            return _by_streams(events, yields_to)
-        return from_events(events)
-    types = {"driver": int, "kind": str, "size_s": float, "accepted": bool, "wait_s": float}
-    gaps = pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in types.items()})
-    gaps.attrs = dict(events.attrs)
+    if not (events["event"] == "arrive").any():
+        types = {"driver": int, "kind": str, "size_s": float, "accepted": bool, "wait_s": float}
+        gaps = pd.DataFrame(columns=list(types)).astype(types)
+    elif yields_to and labels_in(events, "stream") and (events["event"] == "depart").any():
+        gaps = _by_streams(events, yields_to)
+    else:
+        gaps = from_events(events)
+    gaps.attrs["notes"] = list(dict.fromkeys([*notes, *gaps.attrs.get("notes", [])]))
     return gaps
 
 
@@ -83,6 +84,8 @@ def _by_streams(events: pd.DataFrame, yields_to: Conflicts) -> pd.DataFrame:
 
 class BrowserWidget(anywidget.AnyWidget):
     """A widget that leaves a picture and a sentence where it cannot run, as on GitHub."""
+
+    _ipython_display_ = None  # In ipywidgets 7, that method would leave the picture out.
 
     def _still(self) -> tuple[Figure, str]:
         """The picture and its alt text."""

@@ -4,21 +4,17 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
+import traitlets
 from matplotlib.figure import Figure
 
 from gaplab.errors import DataError, require_number
-from gaplab.observations.eventlog import is_blank
 from gaplab.traffic.headways import random_headways
 from gaplab.traffic.simulator import simulate
 from gaplab.workbook.fieldwork import stills
-from gaplab.workbook.fieldwork.browser import Conflicts, decisions
 from gaplab.workbook.fieldwork.game import SHORTEST_HEADWAY_S
 from gaplab.workbook.fieldwork.logger import Logger, settings
-from gaplab.workbook.fieldwork.storage import Row, Scratch
+from gaplab.workbook.fieldwork.storage import Scratch
 
-_SCORED = ("major", "arrive", "depart")
-_TOLERANCE_S = 1.0
 _CRITICAL_S = 5.0
 _YIELDS_TO = {"right": ["near"], "left": ["near", "far"]}
 # Simulated drivers leave at the very instant a gap opens. Nobody could log that in the right order.
@@ -52,7 +48,7 @@ def practice(*, seed: int = 1, duration_s: float = 90, two_way: bool = False) ->
     else:
         scene = _scene(seed, duration_s, major_vph=650)
         setup = settings([], [], [], None)
-    setup |= {"scene": scene, "tolerance_s": _TOLERANCE_S, "origin": "your log of simulated traffic"}
+    setup |= {"scene": scene, "origin": "your log of simulated traffic"}
     return Drill(Scratch(), setup)
 
 
@@ -107,20 +103,16 @@ class Score:
     decisions_right: int = 0
     decisions: int = 0
     note: str = ""
+    sentence: str = "Not attempted yet. Log the simulated intersection, then run this cell again."
 
     def __repr__(self) -> str:
-        if self.found == self.extra == 0:
-            return "Not attempted yet. Log the simulated intersection, then run this cell again."
-        timing = f" Your timing was off by {self.timing_error_s:.2f} s on average." if self.found else ""
-        return (
-            f"You found {self.found} of {self.found + self.missed} simulated events "
-            f"within {_TOLERANCE_S:g} s ({self.missed} missed, {self.extra} extra).{timing} "
-            f"Decisions right: {self.decisions_right} of {self.decisions}. {self.note}"
-        ).strip()
+        return self.sentence
 
 
 class Drill(Logger):
-    """The widget that `practice` returns. score.js scores it by the same rules, for pages with no Python."""
+    """The widget that `practice` returns. It is scored in the browser, by score.js, as the site has no Python."""
+
+    _score = traitlets.Dict().tag(sync=True)
 
     def score(self) -> Score:
         """Compare your log with the true events of the whole drill. `queue` is optional, so is not scored.
@@ -135,31 +127,7 @@ class Drill(Logger):
             >>> gl.explore.practice().score().found
             0
         """
-        mine = self._table()
-        mine = mine[mine["event"].isin(_SCORED)]
-        if mine.empty:
-            return Score()
-        truth = self._truth()
-        errors = _matches(_marks(truth), _marks(mine))
-        true_spans = _spans(truth, self._setup["yields_to"])
-        try:
-            right, note = len(_matches(true_spans, _spans(mine, self._setup["yields_to"]))), ""
-        except DataError as error:
-            right, note = 0, f"Your log could not be reduced to decisions. {error}"
-            if self._setup["yields_to"] and _lacks_a_movement(mine):
-                note = "A departure has no movement: press 1 or 2 before D."
-        found = len(errors)
-        timing = float(np.mean(errors)) if errors else np.nan
-        return Score(found, len(truth) - found, len(mine) - found, timing, right, len(true_spans), note)
-
-    def _truth(self) -> pd.DataFrame:
-        scene = self._setup["scene"]
-        near = "near" if "far" in scene else ""
-        rows = [Row(time_s, "major", stream=near) for time_s in scene["majors"]]
-        rows += [Row(time_s, "major", stream="far") for time_s in scene.get("far", [])]
-        rows += [Row(car["arrive"], "arrive") for car in scene["minors"]]
-        rows += [Row(car["depart"], "depart", car.get("movement", "")) for car in scene["minors"]]
-        return pd.DataFrame(sorted(rows))[["time_s", "event", "movement", "stream"] if near else ["time_s", "event"]]
+        return Score(**self._score)
 
     def __repr__(self) -> str:
         return "Logging practice on a simulated intersection: run this cell in JupyterLab to try it."
@@ -167,36 +135,3 @@ class Drill(Logger):
     def _still(self) -> tuple[Figure, str]:
         alt = "A simulated intersection to practice on: two cars wait at a stop sign while traffic passes."
         return stills.junction("Practice logging", "Run this cell, then log with the M, A and D keys."), alt
-
-
-def _lacks_a_movement(events: pd.DataFrame) -> bool:
-    departures = events[events["event"] == "depart"].reindex(columns=["movement"])
-    return bool(is_blank(departures["movement"]).any())
-
-
-def _marks(events: pd.DataFrame) -> pd.DataFrame:
-    """Each event's time, and all that was said of it as its `kind`."""
-    words = events.reindex(columns=["event", "movement", "stream"]).astype(object).fillna("")
-    return pd.DataFrame({"kind": words.agg(" ".join, axis="columns"), "time_s": events["time_s"]})
-
-
-def _spans(events: pd.DataFrame, yields_to: Conflicts | None) -> pd.DataFrame:
-    """When each decision starts and ends, and its outcome as its `kind`."""
-    # Numbering the drivers here spares the learner a warning about slips that the score already counts.
-    numbered = events.assign(driver=events.groupby("event").cumcount(), arrive_s=events["time_s"])
-    gaps = decisions(numbered, yields_to)
-    start = gaps.get("arrive_s", 0) + gaps["wait_s"]
-    return pd.DataFrame({"kind": gaps["accepted"], "start": start, "end": start + gaps["size_s"]})
-
-
-def _matches(truth: pd.DataFrame, mine: pd.DataFrame) -> list[float]:
-    """Pair rows of one `kind` one to one, the closest first, where every time agrees within the tolerance."""
-    true_times, my_times = (rows.drop(columns="kind").to_numpy(float) for rows in (truth, mine))
-    apart = np.abs(true_times[:, None] - my_times[None]).max(axis=2).round(3)
-    apart[truth["kind"].to_numpy()[:, None] != mine["kind"].to_numpy()[None]] = np.inf
-    errors = []
-    while apart.size and apart.min() <= _TOLERANCE_S:
-        row, column = np.unravel_index(apart.argmin(), apart.shape)
-        errors.append(float(apart[row, column]))
-        apart[row, :] = apart[:, column] = np.inf
-    return errors

@@ -84,7 +84,7 @@ class Game(BrowserWidget):
     @property
     def gaps(self) -> pd.DataFrame:
         """Your decision table, with each turn as one driver. It is empty before you play."""
-        return decisions(self.events)
+        return with_origin(decisions(self.events), self._origin)
 
     def save(self, path: str | os.PathLike[str] = "my_gaps.csv") -> Path | None:
         """Write `gaps` to a CSV file, with a column that says that the traffic was simulated.

@@ -5,7 +5,7 @@ import { drawJunction } from "./junction.js";
 import { Outbox } from "./outbox.js";
 import { animate, banner, box, button, downloadLog, labeled, make, panel, plural, reveal, trigger, write } from "./panel.js";
 import { Recorder } from "./recorder.js";
-import { verdictOn } from "./score.js";
+import { scoreOf } from "./score.js";
 import { clockFace, drawTimeline, rowAt } from "./strip.js";
 
 const MINOR_PADS = [
@@ -104,7 +104,8 @@ function playLabel({ clock, live }) {
   return clock.at() ? "Resume" : "Start the clock";
 }
 
-function render(setup, outbox, el) {
+function render(model, outbox, el) {
+  const setup = model.get("_setup");
   const recorder = new Recorder(setup, outbox);
   const { scene, streams } = setup;
   const keys = { " ": () => recorder.toggle(), u: () => recorder.undo(), backspace: () => recorder.undo(), s: slowDown };
@@ -169,9 +170,12 @@ function render(setup, outbox, el) {
   function drawScene(time) {
     drawJunction(road, { ...scene, time, marker: true });
     verdict.hidden = time < scene.end;
-    if (verdict.hidden || scored === recorder.log) return;
+    if (scored === recorder.log) return;
     scored = recorder.log;
-    write(verdict, verdictOn(scored.rows, setup));
+    const score = scoreOf(scored.rows, setup);
+    write(verdict, score.sentence ?? "Nothing was logged. Try again.");
+    model.set("_score", score);
+    model.save_changes();
   }
 
   function drawControls(time) {
@@ -249,6 +253,6 @@ export default function widget() {
       );
       return () => outbox.close();
     },
-    render: ({ model, el }) => render(model.get("_setup"), outbox, el),
+    render: ({ model, el }) => render(model, outbox, el),
   };
 }

@@ -157,32 +157,31 @@ class Logger(BrowserWidget):
     @property
     def events(self) -> pd.DataFrame:
         """The events so far, in order of time. If the browser may hold more, a warning and a note say so."""
-        if self._saved["problem"]:
-            raise DataError(f"Some events are not saved yet, and wait in the browser. {self._saved['problem']}")
-        events = self._table()
-        key = self._setup.get("key")
-        if key and key not in _CAUGHT_UP and cell_request():
-            warnings.warn(_UNHEARD, stacklevel=2)
-            events.attrs["notes"] = [_UNHEARD]
-        return events
+        notes = self._doubts()
+        with _WRITING:
+            events = pd.DataFrame(self._store.rows(), columns=Row._fields).astype({"time_s": float})
+        if not self._setup["streams"]:
+            events = events.drop(columns="stream")
+        events = events.mask(events == "").sort_values("time_s", kind="stable", ignore_index=True)
+        if notes:
+            warnings.warn(notes[0], stacklevel=2)
+            events.attrs["notes"] = notes
+        return with_origin(events, self._setup.get("origin", ""))
 
     @property
     def gaps(self) -> pd.DataFrame:
         """The decision table of the events so far. It is empty until a driver has arrived."""
         events = self.events
         unused = [name for name in events.columns[2:] if events[name].isna().all()]
-        gaps = decisions(events.drop(columns=unused), self._setup["yields_to"])
-        notes = [*events.attrs.get("notes", []), *gaps.attrs.get("notes", [])]
-        gaps.attrs["notes"] = list(dict.fromkeys(notes))
-        return gaps
+        gaps = decisions(events.drop(columns=unused), self._setup["yields_to"], self._doubts())
+        return with_origin(gaps, self._setup.get("origin", ""))
 
-    def _table(self) -> pd.DataFrame:
-        with _WRITING:
-            events = pd.DataFrame(self._store.rows(), columns=Row._fields).astype({"time_s": float})
-        if not self._setup["streams"]:
-            events = events.drop(columns="stream")
-        events = events.mask(events == "").sort_values("time_s", kind="stable", ignore_index=True)
-        return with_origin(events, self._setup.get("origin", ""))
+    def _doubts(self) -> list[str]:
+        """Why the file may lack events. If it surely does, that is an error."""
+        if self._saved["problem"]:
+            raise DataError(f"Some events are not saved yet, and wait in the browser. {self._saved['problem']}")
+        key = self._setup.get("key")
+        return [_UNHEARD] if key and key not in _CAUGHT_UP and cell_request() else []
 
     def _receive(self, _widget: object, message: dict[str, Any], _buffers: object) -> None:
         """Apply changes in order. The browser repeats them until it hears back, even from a new kernel."""

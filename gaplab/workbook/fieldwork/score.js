@@ -1,5 +1,7 @@
-// The drill's score, by the same rules as drill.py, for pages with no Python. A test holds the two together.
+// The drill's score. Python's `score()` hands on what is worked out here.
 import { decisionsOf, summarize, toMillisecond } from "./rules.js";
+
+const TOLERANCE_S = 1;
 
 function trueRows({ majors, far, minors }) {
   return [
@@ -11,12 +13,12 @@ function trueRows({ majors, far, minors }) {
 }
 
 /** Pair things of one kind one to one, the closest first. Returns how far apart each pair is. */
-function matches(truth, mine, tolerance) {
+function matches(truth, mine) {
   const pairs = [];
   for (const one of truth) {
     for (const other of mine.filter(({ kind }) => kind === one.kind)) {
       const apart = toMillisecond(Math.max(...one.times.map((time, index) => Math.abs(time - other.times[index]))));
-      if (apart <= tolerance) pairs.push({ one, other, apart });
+      if (apart <= TOLERANCE_S) pairs.push({ one, other, apart });
     }
   }
   const used = new Set();
@@ -46,22 +48,24 @@ function fault(log, setup) {
   return "";
 }
 
-export function verdictOn(rows, setup) {
-  const tolerance = setup.tolerance_s;
+/** The fields of Python's Score. Those that have no value yet are left out. */
+export function scoreOf(rows, setup) {
   const truth = summarize(trueRows(setup.scene), setup);
   const mine = summarize(rows.filter((row) => ["major", "arrive", "depart"].includes(row[1])), setup);
-  if (!mine.rows.length) return "Nothing was logged. Try again.";
-  const errors = matches(marks(truth), marks(mine), tolerance);
+  if (!mine.rows.length) return {};
+  const errors = matches(marks(truth), marks(mine));
   const found = errors.length;
+  const [missed, extra] = [truth.rows.length - found, mine.rows.length - found];
   const mean = errors.reduce((sum, error) => sum + error, 0) / found;
   const note = fault(mine, setup);
   const trueSpans = spans(truth, setup);
-  const right = note ? 0 : matches(trueSpans, spans(mine, setup), tolerance).length;
-  return [
-    `You found ${found} of ${truth.rows.length} simulated events within ${tolerance} s`,
-    `(${truth.rows.length - found} missed, ${mine.rows.length - found} extra).`,
-    found ? `Your timing was off by ${mean.toFixed(2)} s on average.` : "",
+  const right = note ? 0 : matches(trueSpans, spans(mine, setup)).length;
+  const sentence = [
+    `You found ${found} of ${found + missed} simulated events within ${TOLERANCE_S} s (${missed} missed, ${extra} extra).`,
+    found && `Your timing was off by ${mean.toFixed(2)} s on average.`,
     `Decisions right: ${right} of ${trueSpans.length}.`,
     note,
   ].filter(Boolean).join(" ");
+  const timing = found ? { timing_error_s: mean } : {};
+  return { found, missed, extra, ...timing, decisions_right: right, decisions: trueSpans.length, note, sentence };
 }

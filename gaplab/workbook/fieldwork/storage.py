@@ -3,10 +3,7 @@
 import csv
 import io
 import math
-import os
 import re
-import shutil
-import tempfile
 from collections.abc import Iterable
 from itertools import zip_longest
 from pathlib import Path
@@ -14,8 +11,8 @@ from typing import NamedTuple
 
 from gaplab.errors import DataError
 from gaplab.observations.events import EVENTS
-from gaplab.observations.writing import remedy
-from gaplab.reading.cells import content, text_cells
+from gaplab.observations.writing import write_over
+from gaplab.reading.cells import cells_of
 
 _MOST_BYTES = 5_000_000
 # A spreadsheet runs a cell that starts like this, unless an apostrophe comes first.
@@ -80,13 +77,12 @@ class LogFile:
 
     def rows(self) -> list[Row]:
         """The rows, in the order in which they were logged."""
-        headings, lines = self._table(self._bytes())
+        headings, lines = self._table()
         return [self._row(headings, cells, number) for number, cells in lines.items()]
 
     def apply(self, changes: list[Change]) -> list[Row]:
         """Make all of these changes or none, and return the rows. The user's own columns stay with their events."""
-        stored = self._bytes()
-        headings, lines = self._table(stored)
+        headings, lines = self._table()
         before = [self._row(headings, cells, number) for number, cells in lines.items()]
         after = changed(before, changes)
         if after == before:
@@ -100,36 +96,22 @@ class LogFile:
         for row, old, cells in zip_longest(after, before, lines.values()):
             if row:
                 writer.writerow(_cells(headings, row, old, cells or []))
-        try:
-            self._write(stored, text.getvalue().encode())
-        except OSError as error:
-            raise DataError(f"Cannot write {self.path}: {error.strerror or error}. {_advice(error)}") from None
+        write_over(self.path, text.getvalue().encode())
         return [row for row in after if row]
 
-    def _write(self, stored: bytes, wanted: bytes) -> None:
-        if stored and wanted.startswith(stored):
-            _append(self.path, wanted.removeprefix(stored))
-        else:
-            _replace(self.path, wanted)
-
-    def _bytes(self) -> bytes:
+    def _table(self) -> tuple[list[str], dict[int, list[str]]]:
+        """The headings, and the cells of each line that holds something."""
         if not self.path.exists():
-            return b""
+            return list(_REQUIRED), {}
         if not self.path.is_file() or not 0 < self.path.stat().st_size <= _MOST_BYTES:
             raise self._refusal("it is empty, or is not a file of 5 MB or less")
-        return content(self.path)
-
-    def _table(self, stored: bytes) -> tuple[list[str], dict[int, list[str]]]:
-        """The headings, and the cells of each line that holds something."""
-        if not stored:
-            return list(_REQUIRED), {}
         try:
-            cells, *_ = text_cells(stored, lambda top: any(_are_headings(line) for _, line in top))
+            cells = cells_of(self.path)
         except DataError as error:
             raise self._refusal(str(error).rstrip(".")) from None
         lines = dict(zip(cells.index, cells.to_numpy().tolist(), strict=True))
         headings = lines.pop(min(lines)) if lines else []
-        if not _are_headings(headings):
+        if any(_names(headings).count(name) != 1 for name in _REQUIRED):
             raise self._refusal(f"its first line does not have the headings {', '.join(_REQUIRED)}, once each")
         for name in ("driver", "recording"):
             if name in _names(headings):
@@ -146,7 +128,7 @@ class LogFile:
             raise self._refusal(f"on line {number}, {named['time_s'][:40]!r} is not a number of seconds")
         event = named["event"].lower()
         if event not in EVENTS:
-            raise self._refusal(f"on line {number}, {named['event'][:40]!r} is not major, queue, arrive, depart or end")
+            raise self._refusal(f"on line {number}, {named['event'][:40]!r} is not one of {', '.join(EVENTS)}")
         if "\ufffd" in "".join(cells):
             raise self._refusal(f"line {number} has letters that cannot be read. Save it as CSV UTF-8")
         labels = [named.get(name, "") for name in Row._fields[2:]]
@@ -161,10 +143,6 @@ class LogFile:
 
 def _names(headings: list[str]) -> list[str]:
     return [heading.lower() for heading in headings]
-
-
-def _are_headings(cells: list[str]) -> bool:
-    return all(_names(cells).count(name) == 1 for name in _REQUIRED)
 
 
 def _has_thousands(times: list[str]) -> bool:
@@ -196,33 +174,3 @@ def _guarded(label: str) -> str:
 
 def _unguarded(cell: str) -> str:
     return cell.removeprefix("'") if _FORMULA.match(cell) else cell
-
-
-def _append(path: Path, data: bytes) -> None:
-    """Add to the file. If the disk fills up halfway, take the half line back."""
-    with path.open("ab", buffering=0) as file:
-        size = file.tell()
-        try:
-            while data:
-                data = data[file.write(data) :]
-            os.fsync(file.fileno())
-        except OSError:
-            file.truncate(size)
-            raise
-
-
-def _replace(path: Path, data: bytes) -> None:
-    """The new file takes the place of the old in one step, so a crash leaves a whole log."""
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".gaplab") as folder:
-        draft = Path(folder) / "log"
-        _append(draft, data)
-        if path.exists():
-            path.open("ab").close()  # A file that is read-only must not be replaced either.
-            shutil.copymode(path, draft)
-        draft.replace(path)
-
-
-def _advice(error: OSError) -> str:
-    if isinstance(error, PermissionError):
-        return "Close it in any spreadsheet, and check that you may write to it and to its folder."
-    return remedy(error)
