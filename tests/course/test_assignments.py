@@ -56,6 +56,15 @@ def test_a_late_student_changes_nobodys_work(tmp_path):
     assert after[f"students/s1/{LOG}"] != after[log]
 
 
+def test_the_empty_files_of_a_stopped_run_are_written_afresh(tmp_path):
+    assign(tmp_path, "id\ns1\n")
+    whole = files(tmp_path / "out")
+    for name in whole:
+        (tmp_path / "out" / name).write_bytes(b"")
+        assert assign(tmp_path, "id\ns1\n") == 0
+        assert files(tmp_path / "out") == whole, name
+
+
 def test_another_seed_is_refused_in_the_same_folder(tmp_path, capsys):
     assign(tmp_path, "id\ns1\n")
     before = files(tmp_path / "out")

@@ -170,7 +170,6 @@ def test_right_routes_earn_their_points_and_narrow_limits_do_not(student, tmp_pa
 def test_nothing_is_overwritten_and_wrong_paths_are_named(pair, tmp_path, capsys):
     (tmp_path / "marks.csv").write_text("mine")
     for source, key, output, words in [
-        (pair, pair, "marks.csv", "exists"),
         (pair, tmp_path, "new.csv", "folder that `gaplab assign` made"),
         (tmp_path / "nothing", pair, "new.csv", "There is no"),
         (tmp_path, pair, "new.csv", "no notebook"),
@@ -178,6 +177,13 @@ def test_nothing_is_overwritten_and_wrong_paths_are_named(pair, tmp_path, capsys
         assert main(["mark", str(source), "--key", str(key), "-o", str(tmp_path / output)]) == 1
         assert words in capsys.readouterr().err
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_what_a_stopped_run_left_is_kept_and_the_next_run_finishes(pair, tmp_path):
+    (tmp_path / "marks-feedback").mkdir()
+    (tmp_path / "marks-2.csv").write_text("mine")
+    assert main(["mark", str(pair / "students"), "--key", str(pair), "-o", str(tmp_path / "marks.csv")]) == 0
+    assert page(tmp_path, "marks-2.csv") == "mine" and len(pd.read_csv(tmp_path / "marks-3.csv")) == 2
 
 
 def test_a_first_release_class_is_left_to_the_lecturer_with_no_zeros(tmp_path):

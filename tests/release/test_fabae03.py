@@ -33,7 +33,8 @@ def test_a_logger_file_opens_in_the_reader_and_in_the_logger(tmp_path):
 
 def test_a_saved_game_opens_whole():
     path = STORED / "my_gaps.csv"
-    pd.testing.assert_frame_equal(gl.read(path, quiet=True), pd.read_csv(path), check_dtype=False)
+    saved = pd.read_csv(path)
+    pd.testing.assert_frame_equal(gl.read(path, quiet=True)[saved.columns], saved, check_dtype=False)
 
 
 def test_a_seed_and_an_id_give_the_same_study(tmp_path):

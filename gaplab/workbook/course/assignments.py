@@ -4,6 +4,7 @@ import csv
 import hashlib
 import json
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 
 import nbformat
@@ -13,7 +14,7 @@ from jinja2 import Environment, StrictUndefined
 from tqdm import tqdm
 
 from gaplab.errors import DataError, require_choice
-from gaplab.observations.writing import csv_text, free_name, write_new
+from gaplab.observations.writing import csv_text, write_over
 from gaplab.workbook.course.marking.receipt import ASSIGNMENTS
 from gaplab.workbook.course.marking.scheme import Assignment
 from gaplab.workbook.course.pages import notebook, template
@@ -38,7 +39,7 @@ class ClassFolder:
             raise DataError(f"{path} has no instructor/seed.txt. Give the folder that `gaplab assign` made.")
         seed = (root / "instructor" / "seed.txt").read_text(encoding="utf-8-sig").strip()
         kind = root / "instructor" / "kind.txt"
-        name = kind.read_text(encoding="utf-8-sig").strip() if kind.exists() else "stop"
+        name = kind.read_text(encoding="utf-8-sig").strip() if _is_there(kind) else "stop"
         require_choice(f"The word in {kind}", name, ASSIGNMENTS)
         if not seed.removeprefix("-").isdecimal():
             raise DataError(f"{root / 'instructor' / 'seed.txt'} must hold the seed and nothing else.")
@@ -63,7 +64,7 @@ class ClassFolder:
     def events(self, student: str) -> pd.DataFrame:
         """The log that the student was given. A newer numpy might draw another from the same seed."""
         path = self.folder(student) / LOG
-        if not path.exists():
+        if not _is_there(path):
             return self.study(student)[0]
         from gaplab.reading.files import read_events
 
@@ -92,7 +93,7 @@ def assign(roster: Path, target: Path, *, seed: int, kind: str = "stop") -> list
     require_choice("The kind of assignment", kind, ASSIGNMENTS)
     students, how = read_roster(roster)
     course, instructor = ClassFolder(target, seed, ASSIGNMENTS[kind]), target / "instructor"
-    if (instructor / "seed.txt").exists():
+    if _is_there(instructor / "seed.txt"):
         _require_same(course, ClassFolder.existing(target))
     _write_if_missing(instructor / "kind.txt", f"{kind}\n")
     _write_if_missing(instructor / "seed.txt", f"{seed}\n")
@@ -161,18 +162,23 @@ def _rubric(assignment: Assignment) -> str:
 
 
 def _write_if_missing(path: Path, text: str) -> bool:
-    if missing := not path.exists():
-        write_new(path, text)
+    if missing := not _is_there(path):
+        write_over(path, text)
     return missing
+
+
+def _is_there(path: Path) -> bool:
+    """An empty file is none: gaplab 0.1 left one if it was stopped while writing."""
+    return path.exists() and path.stat().st_size > 0
 
 
 def _write_unless_there(path: Path, text: str) -> Path:
     """The file that holds `text`: one of path, path-2 and so on that does already, or else a new one."""
-    for written in sorted(path.parent.glob(f"{path.stem}*{path.suffix}")):
-        if _holds(written, text):
-            return written
-    write_new(free := free_name(path), text)
-    return free
+    for number in count(1):
+        name = path if number == 1 else path.with_stem(f"{path.stem}-{number}")
+        if _write_if_missing(name, text) or _holds(name, text):
+            break
+    return name
 
 
 def _holds(path: Path, text: str) -> bool:

@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import count
 from pathlib import Path
 
 import pandas as pd
@@ -10,7 +11,7 @@ from jinja2 import Environment, StrictUndefined
 from tqdm import tqdm
 
 from gaplab.errors import DataError, counted
-from gaplab.observations.writing import csv_text, free_name, taken, write_all_new
+from gaplab.observations.writing import csv_text, write_all_new
 from gaplab.workbook.course.assignments import ClassFolder
 from gaplab.workbook.course.marking.grades import FITS_ANOTHER, Grade, by_student, grade
 from gaplab.workbook.course.marking.scheme import Assignment, shown
@@ -25,10 +26,8 @@ def mark(source: Path, key: Path, output: Path) -> list[str]:
     """Mark the submissions in `source` against the class folder `key`, and say what was done."""
     if output.suffix.lower() != ".csv":
         raise DataError(f'The marks\' name must end in .csv, as in "marks.csv", but it is {output.name!r}.')
-    page, folder = output.with_suffix(".html"), output.with_name(f"{output.stem}-feedback")
-    for path in (output, page, folder):
-        if path.exists():
-            raise taken(path, free_name(output.with_stem(f"{output.stem}-2"), also=".html"))
+    output = next(name for name in _numbered(output) if not any(path.exists() for path in _written_for(name)))
+    output, page, folder = _written_for(output)
     course = ClassFolder.existing(key)
     assignment, students = course.assignment, course.students()
     files = by_student(submissions(source), students)
@@ -50,10 +49,18 @@ def mark(source: Path, key: Path, output: Path) -> list[str]:
     texts |= {folder / f"{folder_name(each.student)}.html": pages.render(shared, grade=each) for each in grades}
     write_all_new(texts)
 
-    statuses = ", ".join(f"{count} {status}" for status, count in Counter(each.status for each in grades).items())
+    statuses = ", ".join(f"{many} {status}" for status, many in Counter(each.status for each in grades).items())
     said = [f"{counted(len(grades), 'student')}: {statuses}."]
     said += [f"Not matched to anyone on the roster: {ascii(file.path)}" for file in files[None]]
     return [*said, f"Wrote {output}, your page {page}, and a page for each student in {folder}."]
+
+
+def _numbered(path: Path) -> Iterator[Path]:
+    return (path if number == 1 else path.with_stem(f"{path.stem}-{number}") for number in count(1))
+
+
+def _written_for(output: Path) -> tuple[Path, Path, Path]:
+    return output, output.with_suffix(".html"), output.with_name(f"{output.stem}-feedback")
 
 
 def _sheet(grades: Sequence[Grade], assignment: Assignment) -> pd.DataFrame:

@@ -55,7 +55,7 @@ def _require_few(count: int) -> None:
 
 def _is_wanted(name: str) -> bool:
     parts = PurePosixPath(name.replace("\\", "/")).parts
-    is_litter = any(part in ("__MACOSX", ".ipynb_checkpoints") or part.startswith("._") for part in parts)
+    is_litter = any(part in ("__MACOSX", ".ipynb_checkpoints") or part.startswith(("._", ".gaplab-")) for part in parts)
     return not is_litter and not name.lower().endswith(_NOT_NOTEBOOKS)
 
 
