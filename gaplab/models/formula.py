@@ -1,7 +1,6 @@
 """From a formula such as "size_s + wait_s + kind" to the columns of a regression, by way of patsy."""
 
 import ast
-import math
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -12,25 +11,18 @@ import pandas as pd
 from gaplab.errors import DataError
 
 _MOST_COEFFICIENTS = 100
-_MOST_CROSSINGS = 10
 _FEWER = f"The limit is {_MOST_COEFFICIENTS} coefficients. Use C() and interactions only on columns with a few values."
-_NUMPY = ("log", "log10", "log1p", "sqrt", "exp", "abs", "minimum", "maximum")
-_FUNCTIONS = (*(f"np.{name}" for name in _NUMPY), "C", "Treatment", "I", "center")
 _EXAMPLE = 'A formula looks like "np.log(size_s) + wait_s + kind"; write Q("odd name") for an awkward column.'
 
 
 class Formula:
-    """A checked formula. patsy runs each factor as Python, so only arithmetic on columns gets through."""
+    """A formula and the columns that it reads. patsy runs it as Python, so never make one from a file's text."""
 
     def __init__(self, text: str) -> None:
         import patsy
 
         if not isinstance(text, str) or not text.strip():
             raise DataError(f"The formula must be text, but it is {text!r}. {_EXAMPLE}")
-        # a * b * c has 7 terms, and each further factor doubles them.
-        crossings = max(len(re.findall(r"(?<!\*)\*(?!\*)", part)) for part in text.split("+"))
-        if crossings > _MOST_CROSSINGS:
-            raise DataError(f"This formula crosses too many columns with *. {_FEWER}")
         try:
             self._parsed = patsy.ModelDesc.from_formula(text)
             factors = [factor for term in self._parsed.rhs_termlist for factor in term.factors]
@@ -41,6 +33,7 @@ class Formula:
             raise DataError("The outcome is always 'accepted'. Give only the part of the formula after ~.")
         if not self._parsed.rhs_termlist:
             raise DataError(f"The formula {text!r} has no terms. {_EXAMPLE}")
+        _require_few(len(self._parsed.rhs_termlist))
         self.text = text.strip()
         self.columns = list(dict.fromkeys(name for tree in trees for name in _columns_in(tree)))
 
@@ -57,13 +50,11 @@ class Design:
 
         self.formula = formula
         self.table = table[formula.columns]
-        self.levels = {name: _levels(table[name]) for name in formula.columns if _is_text(table[name])}
+        self.levels = {name: _levels(table[name]) for name in formula.columns if table[name].dtype.kind not in "biuf"}
         terms = formula._parsed.rhs_termlist
         data = self._coded({name: table[name].to_numpy() for name in formula.columns})
-        _require_few(_fewest_coefficients(terms, data))
-        self._info = self._guarded(
-            patsy.design_matrix_builders, [terms], lambda: iter([data]), patsy.EvalEnvironment([{"np": np}])
-        )[0]
+        functions = patsy.EvalEnvironment([{"np": np, "C": _categories}])
+        self._info = self._guarded(patsy.design_matrix_builders, [terms], lambda: iter([data]), functions)[0]
         # patsy puts categories first; a reader expects the order of the formula.
         places = np.arange(len(self._info.column_names))
         self._order = np.concatenate([places[self._info.term_slices[term]] for term in terms])
@@ -108,39 +99,12 @@ def _require_few(coefficients: int) -> None:
         raise DataError(f"This formula makes at least {coefficients:,} coefficients. {_FEWER}")
 
 
-def _fewest_coefficients(terms: list[Any], data: dict[str, Any]) -> int:
-    """A count made before patsy's, which first builds a square matrix as wide as each factor's categories."""
-    factors = {factor for term in terms for factor in term.factors}
-    categories = {factor: _count_categories(factor.code, data) for factor in factors}
-    widest, added = 0, 0
-    for term in terms:
-        counts = [categories[factor] for factor in term.factors]
-        # The model spans every combination of a term's categories; the term itself may leave out the references.
-        widest = max(widest, math.prod(counts))
-        added += math.prod(max(count - 1, 1) for count in counts)
-    return max(widest, added)
-
-
-def _count_categories(code: str, data: dict[str, Any]) -> int:
-    """How many categories a checked factor has, or 1 if it is a number."""
+def _categories(values: Any, *arguments: Any, **options: Any) -> Any:
+    """patsy's C, with a count first: patsy builds a square matrix as wide as the categories."""
     import patsy.builtins
 
-    def categorical(data: Any, *_: Any, **__: Any) -> pd.Categorical:
-        return pd.Categorical(data)
-
-    functions = {"np": np, "C": categorical, "Q": data.get, "I": patsy.builtins.I, "center": patsy.center}
-    try:
-        with np.errstate(all="ignore"):
-            values = patsy.EvalEnvironment([data, functions, {"Treatment": patsy.Treatment}]).eval(code)
-    except Exception:  # patsy meets the same fault next, and explains it
-        return 1
-    if isinstance(values, pd.Categorical):
-        return len(values.categories)
-    return 2 if np.asarray(values).dtype == bool else 1
-
-
-def _is_text(column: pd.Series) -> bool:
-    return column.dtype.kind not in "biuf"
+    _require_few(pd.Series(values).nunique())
+    return patsy.builtins.C(values, *arguments, **options)
 
 
 def _levels(column: pd.Series) -> list[Any]:
@@ -150,29 +114,13 @@ def _levels(column: pd.Series) -> list[Any]:
     return sorted(column.unique(), key=str)
 
 
-def _columns_in(node: ast.expr) -> list[str]:
-    """The columns that a factor reads. Anything not listed here is refused."""
+def _columns_in(node: ast.AST) -> list[str]:
+    """The columns that a factor reads: every name that is not a function's."""
     match node:
-        case ast.Name(id=name) | ast.Call(ast.Name(id="Q"), [ast.Constant(value=str(name))], []):
-            return [name]
-        case ast.Constant(value=int() | float()):
+        case ast.Attribute(ast.Name(id="np")):
             return []
-        case ast.UnaryOp(ast.USub(), operand):
-            return _columns_in(operand)
-        case ast.BinOp(left, ast.Add() | ast.Sub() | ast.Mult() | ast.Div() | ast.Pow(), right):
-            # Arithmetic on numbers alone, such as 9**9**9, can run for hours.
-            if names := _columns_in(left) + _columns_in(right):
-                return names
-        case ast.Compare(left, _, others):
-            return _columns_among([left, *others])
-        case ast.Call(function, arguments, keywords) if ast.unparse(function) in _FUNCTIONS:
-            return _columns_among([*arguments, *(keyword.value for keyword in keywords)])
-    raise DataError(
-        f"A formula cannot contain {ast.unparse(node)!r}. It may use columns, arithmetic on them, "
-        f"comparisons, Q and {', '.join(_FUNCTIONS)}. For anything else, add a column to the table first."
-    )
-
-
-def _columns_among(nodes: list[ast.expr]) -> list[str]:
-    """As `_columns_in`, where the name of a category may stand too."""
-    return [name for node in nodes if not isinstance(node, ast.Constant) for name in _columns_in(node)]
+        case ast.Name(id=name) | ast.Call(ast.Name(id="Q"), [ast.Constant(value=str(name))]):
+            return [name]
+        case ast.Call(ast.Name(), arguments, keywords):
+            return [name for part in [*arguments, *keywords] for name in _columns_in(part)]
+    return [name for part in ast.iter_child_nodes(node) for name in _columns_in(part)]

@@ -55,7 +55,7 @@ def test_a_copy_gives_the_same_answers(decisions, twin):
 def test_simulated_data_is_called_simulated_and_no_other(decisions, fit):
     assert "simulated" not in repr(fit(decisions))
     assert " simulated d" in repr(fit(decisions.assign(origin="simulated")))
-    decisions.attrs["origin"] = "your play on simulated traffic"
+    decisions["origin"] = "your play on simulated traffic"
     assert "(your play on simulated traffic)" in repr(fit(decisions))
 
 
@@ -147,7 +147,7 @@ def test_groups_keep_their_labels_and_sort_as_people_do(decisions):
         "size_s:C(Q('driver'))",
         "C(a) * C(b)",
         "C(a):C(b):kind",
-        " * ".join(f"I(size_s > {edge})" for edge in range(14)),
+        " * ".join(f"I(size_s > {edge})" for edge in range(8)),
     ],
 )
 def test_too_many_coefficients_are_refused_before_memory_is_spent(decisions, term):

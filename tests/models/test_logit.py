@@ -9,6 +9,7 @@ from pytest import approx
 import gaplab as gl
 from gaplab.models.side_by_side import compare_models, pooling_test
 from gaplab.models.sources import fit_logit, published
+from gaplab.workbook.lessons.lesson04_logit import model_builder
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -127,14 +128,6 @@ def test_extrapolation_warns_unless_turned_off(mixed):
 @pytest.mark.parametrize(
     "formula",
     [
-        "size_s + print(1)",
-        "np.load('x')",
-        "size_s.real",
-        "I([x for x in size_s])",
-        "I(size_s + 9**9**9)",
-        "Q(kind)",
-    ]
-    + [
         "size_s +",
         "(size_s",
         "",
@@ -147,10 +140,14 @@ def test_extrapolation_warns_unless_turned_off(mixed):
         "0",
     ],
 )
-def test_bad_formulas(decisions, formula, capsys):
+def test_bad_formulas(decisions, formula):
     with pytest.raises(gl.DataError):
         fit_logit(decisions, formula)
-    assert capsys.readouterr().out == ""
+
+
+def test_a_formula_may_use_all_of_numpy(decisions):
+    ours = fit_logit(decisions, "np.clip(size_s, 0, np.inf) + np.where(kind == 'lag', 1, 0)")
+    assert ours.critical_gap(kind="lag") == approx(fit_logit(decisions, "size_s + kind").critical_gap(kind="lag"))
 
 
 def test_names_and_labels_stay_text(capsys):
@@ -158,6 +155,8 @@ def test_names_and_labels_stay_text(capsys):
     model = fit_logit(gaps.assign(np=1, Q=2), """np.log(size_s) + Q("print('name')")""")
     assert model.critical_gap(**{"print('name')": "print('label')"}) == approx(6.4, abs=0.4)
     assert pooling_test(gaps, by="print('name')").p < 0.001
+    hostile = gaps.assign(movement=gaps["print('name')"])
+    assert "likelihood ratio" in model_builder(hostile).draw(movement=True).sentence
     assert capsys.readouterr().out == ""
 
 
