@@ -1,6 +1,7 @@
 """Methods that fit an S-shaped acceptance curve."""
 
 import math
+import statistics
 
 import numpy as np
 import pandas as pd
@@ -42,7 +43,7 @@ def bissell(gaps: pd.DataFrame, *, bin_s: float = 1) -> Estimate:
     used = (np.abs(z) <= 2.5) & (middle < 15)
     if np.count_nonzero(used) < 2:
         raise NotEstimable("A line needs two bins that hold both acceptances and rejections. Observe more drivers.")
-    intercept, slope = _least_squares(np.log10(middle[used]), z[used])
+    slope, intercept = statistics.linear_regression(np.log10(middle[used]).tolist(), z[used].tolist())
     if slope <= 1e-9:
         raise NotEstimable(FALLING)
     seconds = LOG10.to_seconds(-intercept / slope)  # where z is 0
@@ -60,15 +61,6 @@ def bissell(gaps: pd.DataFrame, *, bin_s: float = 1) -> Estimate:
         used=(bins.accepted + bins.rejected)[used].sum(),
         details={"intercept": intercept, "slope": slope},
     )
-
-
-def _least_squares(x: np.ndarray, y: np.ndarray) -> tuple[float, float]:
-    """The intercept and slope of the best straight line. np.polyfit gives the same, too slowly for resampling."""
-    mean_x = x.sum() / len(x)
-    mean_y = y.sum() / len(y)
-    off_center = x - mean_x
-    slope = (off_center @ y) / (off_center @ off_center)
-    return mean_y - slope * mean_x, slope
 
 
 @method("Probit", measures="a 50 % point")

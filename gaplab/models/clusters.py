@@ -6,9 +6,6 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from gaplab.errors import counted
-from gaplab.observations.audit import ADVISED_DRIVERS
-
 PERSON = "_person"  # the column in which `usable_rows` keeps each row's participant
 
 
@@ -53,11 +50,4 @@ def missing(rows: pd.DataFrame) -> list[str]:
     """A caution if there is nothing to cluster by."""
     if unit_of(rows) is None:
         return ["With no driver column, the standard errors take every decision as independent."]
-    return []
-
-
-def few_participants(rows: pd.DataFrame) -> list[str]:
-    if unit_of(rows) == "participant" and rows[PERSON].nunique() < ADVISED_DRIVERS:
-        people = counted(rows[PERSON].nunique(), "participant")
-        return [f"Only {people}: below {ADVISED_DRIVERS}, standard errors clustered by participant are rough."]
     return []

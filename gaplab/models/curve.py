@@ -4,9 +4,11 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import special
 
 from gaplab.errors import NotEstimable
+from gaplab.models import clusters
 
 Link = Literal["logit", "probit"]
 Z95 = float(special.ndtri(0.975))
@@ -46,37 +48,32 @@ def fit_counts(
     line = np.zeros(2) if start is None else start
     for _ in range(100):
         first, second = _derivatives(line @ design, link)
-        step = _newton_step((for_gradient @ first).tolist(), (for_curvature @ second).tolist())
-        if step is None:
+        step, gain = newton_step((for_gradient @ first).tolist(), (for_curvature @ second).tolist())
+        if not gain >= 0:
             break
-        intercept_step, slope_step, gain = step
-        intercept, slope = line.tolist()
-        slope += slope_step
-        line = np.array([intercept + intercept_step, slope])
+        line = line + step
         # One absurd size makes the gain tiny while the slope is still far off.
-        slope_settled = abs(slope_step) <= 0.01 * abs(slope) + 1e-15
+        slope_settled = abs(step[1]) <= 0.01 * abs(line[1]) + 1e-15
         if slope_settled and settled(gain, start):
-            if slope <= 1e-9:
+            if line[1] <= 1e-9:
                 raise NotEstimable(FALLING)
             return line
-    if start is not None:
-        return fit_counts(x, sign, count, link)
     raise NotEstimable(f"The {link} fit did not converge. Look for mistyped lengths, or observe more drivers.")
 
 
-def _newton_step(gradient: list[float], curvature: list[float]) -> tuple[float, float, float] | None:
-    """The steps in intercept and slope, and their gain; None if the likelihood is flat.
+def newton_step(gradient: list[float], curvature: list[float]) -> tuple[np.ndarray, float]:
+    """The step in a and b to the top of the parabola that fits here, and its gain: NaN if there is no top.
 
     Two equations in two unknowns, by Cramer's rule: plain floats are quicker than `np.linalg.solve`.
     """
-    by_intercept, by_slope = gradient
-    intercept_twice, mixed, slope_twice = curvature
-    determinant = intercept_twice * slope_twice - mixed * mixed
+    by_a, by_b = gradient
+    by_aa, by_ab, by_bb = curvature
+    determinant = by_aa * by_bb - by_ab * by_ab
     if not determinant > 0:
-        return None
-    intercept_step = (slope_twice * by_intercept - mixed * by_slope) / determinant
-    slope_step = (intercept_twice * by_slope - mixed * by_intercept) / determinant
-    return intercept_step, slope_step, intercept_step * by_intercept + slope_step * by_slope
+        return np.zeros(2), np.nan
+    step_a = (by_bb * by_a - by_ab * by_b) / determinant
+    step_b = (by_aa * by_b - by_ab * by_a) / determinant
+    return np.array([step_a, step_b]), step_a * by_a + step_b * by_b
 
 
 def settled(gain: float, start: np.ndarray | None) -> bool:
@@ -94,19 +91,8 @@ def _derivatives(index: np.ndarray, link: Link) -> tuple[np.ndarray, np.ndarray]
         miss = 1 / (1 + np.exp(np.minimum(index, 700)))
         return miss, miss * (1 - miss)
     index = np.maximum(index, -30)
-    ratio = np.exp(-0.5 * index * index) / (special.ndtr(index) * _ROOT_TWO_PI)
-    return ratio, ratio * (ratio + index)
-
-
-def statsmodels_fit(
-    name: str, x: np.ndarray, sign: np.ndarray, count: np.ndarray, link: Link, start: np.ndarray
-) -> Any:
-    """The statsmodels result for the same counts, one row per decision, rows taken as independent."""
-    times = count.astype(int)
-    outcome = pd.Series(np.repeat(sign > 0, times), name="accepted", dtype=int)
-    design = pd.DataFrame({"Intercept": 1.0, name: np.repeat(x, times)})
-    with np.errstate(over="ignore"):
-        return statsmodels_model(outcome, design, link).fit(start_params=start, disp=False)
+    hazard = np.exp(-0.5 * index * index) / (special.ndtr(index) * _ROOT_TWO_PI)
+    return hazard, hazard * (hazard + index)
 
 
 def statsmodels_model(outcome: pd.Series, design: pd.DataFrame, link: Link) -> Any:
@@ -115,14 +101,19 @@ def statsmodels_model(outcome: pd.Series, design: pd.DataFrame, link: Link) -> A
     return Logit(outcome, design) if link == "logit" else Probit(outcome, design)
 
 
-def fieller(top: float, bottom: float, covariance: np.ndarray, multiplier: float = Z95) -> tuple[float, float]:
-    """95 % limits for the ratio of two estimates; NaN when `bottom` may be zero, which unbounds them."""
-    margin = multiplier**2 * np.asarray(covariance)
+def ratio(result: Any, weights: ArrayLike, plus: float = 0) -> tuple[float, float, float, float]:
+    """(plus + a fit's weighted coefficients) / its last, the slope: with the standard error and Fieller's limits.
+
+    Any point of a curve is such a ratio. The 95 % limits are NaN when the slope may be zero, which unbounds them.
+    """
+    contrast = np.stack([weights, np.eye(len(result.params))[-1]])
+    top, slope = contrast @ result.params.to_numpy() + [plus, 0]
+    covariance = contrast @ np.asarray(result.cov_params()) @ contrast.T
+    gradient = np.array([1, -top / slope]) / slope
+    margin = clusters.multiplier(clusters.degrees_of_freedom(result)) ** 2 * covariance
     # The limits are the roots of a r^2 - 2 b r + c = 0.
-    a = bottom**2 - margin[1, 1]
-    b = top * bottom - margin[0, 1]
+    a = slope**2 - margin[1, 1]
+    b = top * slope - margin[0, 1]
     c = top**2 - margin[0, 0]
-    if a <= 0:
-        return np.nan, np.nan
-    root = np.sqrt(b * b - a * c)
-    return float((b - root) / a), float((b + root) / a)
+    root = np.sqrt(b * b - a * c) if a > 0 else np.nan
+    return top / slope, np.sqrt(gradient @ covariance @ gradient), (b - root) / a, (b + root) / a

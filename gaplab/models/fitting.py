@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from gaplab.errors import DataError, NotEstimable
+from gaplab.errors import DataError, NotEstimable, counted, p_text
 from gaplab.models import clusters
 from gaplab.models.curve import Link, require_overlap, statsmodels_model
 from gaplab.observations import grouping
@@ -24,24 +24,30 @@ MOST_CATEGORIES = 50  # each label or group adds coefficients, and so columns, t
 
 def usable_rows(gaps: pd.DataFrame, columns: Sequence[str], *, by: str | None = None) -> tuple[pd.DataFrame, list[str]]:
     """One row per decision that has all of `columns` and `by`; the audit's findings, and each liberty taken."""
-    if isinstance(by, list | tuple):
-        raise DataError(f"by takes one column here, not {by!r}. Join them into a new column first.")
     needed = [*columns] if by is None else [*columns, by]
     table = validate(gaps)
     require_columns(table, needed, "This model")
     found = findings(table)
     for name in columns:
-        table[name] = _typed(table, name)
-    table = _identified(table, needed)
-    table, liberties = _complete(table, needed)
-    cautions = [finding.message for finding in found] + liberties
+        table[name] = typed(table, name)
+    table, liberties = _complete(_identified(table, needed), needed)
     # Leaving rows out can make a sample small that the audit found large enough.
-    kinds = {finding.kind for finding in found}
-    if "too few drivers" not in kinds:
-        cautions += few_drivers(table)
-    if "few participants" not in kinds:
-        cautions += clusters.few_participants(table)
-    return table.reset_index(drop=True), cautions
+    small = [text for kind, text in _too_few(table).items() if kind not in {finding.kind for finding in found}]
+    return table.reset_index(drop=True), [*(finding.message for finding in found), *liberties, *small]
+
+
+def usable_groups(gaps: pd.DataFrame, columns: Sequence[str], by: str) -> tuple[dict[Any, pd.DataFrame], list[str]]:
+    """As `usable_rows`, with the rows of each group apart. There must be several."""
+    if isinstance(by, list | tuple):
+        raise DataError(f"by takes one column here, not {by!r}. Join them into a new column first.")
+    rows, cautions = usable_rows(gaps, columns, by=by)
+    groups = grouping.groups(rows, by, most=MOST_CATEGORIES)
+    if len(groups) < 2:
+        raise NotEstimable(f"There is nothing to compare: {by!r} has fewer than two values in this data.")
+    said = _too_few(rows).values()
+    for group, part in groups.items():
+        cautions += [f"Where {by} is {group}: {text}" for text in _too_few(part).values() if text not in said]
+    return groups, cautions
 
 
 def _identified(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
@@ -77,7 +83,7 @@ def _complete(table: pd.DataFrame, columns: list[str]) -> tuple[pd.DataFrame, li
     return table, cautions
 
 
-def _typed(table: pd.DataFrame, name: str) -> pd.Series:
+def typed(table: pd.DataFrame, name: str) -> pd.Series:
     """A covariate as numbers or as categories. One typing slip must not turn numbers into categories."""
     column = table[name]
     if column.dtype == object:
@@ -113,18 +119,13 @@ def require_drivers(rows: pd.DataFrame, *, coefficients: int) -> None:
         )
 
 
-def few_drivers(rows: pd.DataFrame) -> list[str]:
-    """A caution, if the sample is small."""
-    drivers = count_drivers(rows)
-    if drivers < ADVISED_DRIVERS:
-        return [f"Only {drivers} drivers: below {ADVISED_DRIVERS}, estimates and standard errors are rough."]
-    return []
-
-
-def small_group(part: pd.DataFrame, rows: pd.DataFrame) -> list[str]:
-    """The cautions on one group's size that do not just repeat those on all the rows."""
-    said = clusters.few_participants(rows)
-    return few_drivers(part) + [text for text in clusters.few_participants(part) if text not in said]
+def _too_few(rows: pd.DataFrame) -> dict[str, str]:
+    """The cautions on a small sample, by the kind of finding that the audit would make of them."""
+    counts = {"too few drivers": (count_drivers(rows), "driver")}
+    if clusters.unit_of(rows) == "participant":
+        counts["few participants"] = rows[clusters.PERSON].nunique(), "participant"
+    rough = f"below {ADVISED_DRIVERS}, estimates and standard errors are rough."
+    return {kind: f"Only {counted(n, noun)}: {rough}" for kind, (n, noun) in counts.items() if n < ADVISED_DRIVERS}
 
 
 def described(count: int, noun: str, origin: str) -> str:
@@ -158,14 +159,6 @@ def require_mixed(rows: pd.DataFrame) -> None:
     require_overlap(size[order], accepted, ~accepted)
 
 
-def split(rows: pd.DataFrame, by: str) -> dict[Any, pd.DataFrame]:
-    """The rows of each group, of which there must be several."""
-    groups = grouping.groups(rows, by, most=MOST_CATEGORIES)
-    if len(groups) < 2:
-        raise NotEstimable(f"There is nothing to compare: {by!r} has fewer than two values in this data.")
-    return groups
-
-
 @contextmanager
 def naming(by: str, group: object) -> Iterator[None]:
     """Say which group had no answer."""
@@ -182,7 +175,7 @@ def fit_binary(rows: pd.DataFrame, design: pd.DataFrame, link: Link) -> Any:
         raise NotEstimable("A model needs both accepted and rejected intervals. Observe more drivers.")
     scale = np.abs(design.to_numpy()).max(axis=0).clip(1e-300)
     scaled = design.to_numpy() / scale
-    _require_distinct(scaled, list(design))
+    require_distinct(scaled, list(design))
     model = statsmodels_model(outcome, design, link)
     # statsmodels only warns when it fails. The checks below turn that into a reason.
     with warnings.catch_warnings(action="ignore"):
@@ -200,7 +193,7 @@ def fit_binary(rows: pd.DataFrame, design: pd.DataFrame, link: Link) -> Any:
     return result
 
 
-def _require_distinct(scaled: np.ndarray, names: list[str]) -> None:
+def require_distinct(scaled: np.ndarray, names: list[str]) -> None:
     fresh = np.abs(np.diag(np.linalg.qr(scaled, mode="r")))
     if (repeated := fresh < 1e-9 * np.sqrt(len(scaled))).any():
         raise NotEstimable(
@@ -248,3 +241,9 @@ def nested_test(small: Any, large: Any) -> dict[str, Any] | None:
         wald = miss @ np.linalg.pinv(covariance) @ miss
         p_clustered = clusters.wald_p(wald, df, clusters.degrees_of_freedom(large))
     return {**likelihood_ratio(small.llf, large.llf, df), "p_clustered": p_clustered}
+
+
+def tested(test: Any, unit: str | None) -> str:
+    """A nested test in words."""
+    words = f"likelihood ratio {test.likelihood_ratio:.1f} on {test.df:.0f} degrees of freedom, {p_text(test.p)}"
+    return words if np.isnan(test.p_clustered) else f"{words}; clustered by {unit}, {p_text(test.p_clustered)}"

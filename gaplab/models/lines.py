@@ -9,24 +9,13 @@ import pandas as pd
 from scipy import special
 
 from gaplab.errors import NotEstimable, require_number
-from gaplab.models import clusters
-from gaplab.models.curve import FALLING, fieller
-from gaplab.models.fitting import (
-    described,
-    fit_binary,
-    naming,
-    nested_test,
-    require_drivers,
-    require_mixed,
-    small_group,
-    split,
-    usable_rows,
-    with_cautions,
-)
+from gaplab.models import clusters, fitting
+from gaplab.models.curve import FALLING, ratio
 from gaplab.observations.origin import origin_of
 
 _SLOPE = "log10(size_s)"
 _FEWEST_EXPECTED = 5
+_STRAY = "The points stray from the line by more than chance, so its limits may mislead."
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -43,24 +32,19 @@ class ProbitLines:
     _clustered_by: str | None = None
 
     def __repr__(self) -> str:
-        test = self.parallelism
         medians = self.lines[["decisions", "median_s", "se_s", "low_s", "high_s", "slope", "fit_p"]]
         limits = "Fieller's 95 % limits"
-        p = f"p = {test['p']:.2g}"
         if self._clustered_by:
             limits += f", clustered by {self._clustered_by}"
-        if pd.notna(test["p_clustered"]):
-            p += f" ({test['p_clustered']:.2g} clustered by {self._clustered_by})"
-        ratio = f"likelihood ratio {test['likelihood_ratio']:.2f} on {test['df']:.0f} degrees of freedom"
-        basis = described(self.lines["decisions"].sum(), "decisions", self.origin)
+        basis = fitting.described(self.lines["decisions"].sum(), "decisions", self.origin)
         parts = [
             f"Probit lines on log time, from {basis}, with {limits}",
             medians.round(3).to_string(),
-            f"\nParallelism: {ratio}, {p}",
+            f"\nParallelism: {fitting.tested(self.parallelism, self._clustered_by)}",
             "\nRelative acceptance time",
             self.relative.round(3).to_string(index=False),
         ]
-        return with_cautions(parts, self.cautions)
+        return fitting.with_cautions(parts, self.cautions)
 
 
 def probit_lines(gaps: pd.DataFrame, *, by: str, bin_s: float = 1.0) -> ProbitLines:
@@ -83,19 +67,16 @@ def probit_lines(gaps: pd.DataFrame, *, by: str, bin_s: float = 1.0) -> ProbitLi
         {'gap': 8.0, 'lag': 7.0}
     """
     require_number("bin_s", bin_s)
-    rows, cautions = usable_rows(gaps, [], by=by)
-    groups = split(rows, by)
+    groups, cautions = fitting.usable_groups(gaps, [], by)
     lines, points = {}, []
     for group, part in groups.items():
-        with naming(by, group):
-            require_drivers(part, coefficients=2)
+        with fitting.naming(by, group):
+            fitting.require_drivers(part, coefficients=2)
             lines[group], bins = _line(part, bin_s)
-        doubts = small_group(part, rows)
         if np.isnan(lines[group]["low_s"]):
-            doubts.append("The slope may be zero, so the median has no limits.")
+            cautions.append(f"Where {by} is {group}: The slope may be zero, so the median has no limits.")
         if lines[group]["fit_p"] < 0.05:
-            doubts.append("The points stray from the line by more than chance, so its limits may mislead.")
-        cautions += [f"Where {by} is {group}: {text}" for text in doubts]
+            cautions.append(f"Where {by} is {group}: {_STRAY}")
         points.append(bins.assign(group=group))
 
     rows = pd.concat(groups.values())
@@ -103,8 +84,8 @@ def probit_lines(gaps: pd.DataFrame, *, by: str, bin_s: float = 1.0) -> ProbitLi
     intercepts = pd.DataFrame(member, columns=[f"{by}[{group}]" for group in groups])
     log_size = np.log10(rows["size_s"].to_numpy())
     slopes = intercepts.mul(log_size, axis=0).add_suffix(f":{_SLOPE}")
-    parallel = fit_binary(rows, intercepts.assign(**{_SLOPE: log_size}), "probit")
-    test = pd.Series(nested_test(parallel, fit_binary(rows, intercepts.join(slopes), "probit")))
+    parallel = fitting.fit_binary(rows, intercepts.assign(**{_SLOPE: log_size}), "probit")
+    test = pd.Series(fitting.nested_test(parallel, fitting.fit_binary(rows, intercepts.join(slopes), "probit")))
     unit = clusters.unit_of(rows)
     if test["p_clustered" if unit else "p"] < 0.05:
         cautions.append("The lines are not parallel, so no one ratio holds at every share accepted.")
@@ -122,9 +103,9 @@ def probit_lines(gaps: pd.DataFrame, *, by: str, bin_s: float = 1.0) -> ProbitLi
 
 def _line(rows: pd.DataFrame, bin_s: float) -> tuple[dict[str, float], pd.DataFrame]:
     """One group's row of the table of lines, and its points."""
-    require_mixed(rows)
+    fitting.require_mixed(rows)
     size = rows["size_s"].to_numpy()
-    result = fit_binary(rows, pd.DataFrame({"Intercept": 1.0, _SLOPE: np.log10(size)}), "probit")
+    result = fitting.fit_binary(rows, pd.DataFrame({"Intercept": 1.0, _SLOPE: np.log10(size)}), "probit")
     intercept, slope = result.params
     if slope <= 1e-9:
         raise NotEstimable(FALLING)
@@ -141,14 +122,9 @@ def _line(rows: pd.DataFrame, bin_s: float) -> tuple[dict[str, float], pd.DataFr
 
 def _antilog_ratio(result: Any, weights: np.ndarray) -> tuple[float, float, float, float]:
     """10 ** (weighted coefficients / the last, the slope), with its standard error and Fieller limits."""
-    contrast = np.stack([weights, np.eye(len(weights))[-1]])
-    top, slope = contrast @ result.params.to_numpy()
-    covariance = contrast @ result.cov_params().to_numpy() @ contrast.T
-    gradient = np.array([1, -top / slope]) / slope
-    limits = fieller(top, slope, covariance, clusters.multiplier(clusters.degrees_of_freedom(result)))
-    with np.errstate(over="ignore"):
-        value, low, high = 10 ** np.array([top / slope, *limits])
-    return value, value * np.log(10) * np.sqrt(gradient @ covariance @ gradient), low, high
+    exponent, error, low, high = ratio(result, weights)
+    value, low, high = special.exp10([exponent, low, high])
+    return value, value * np.log(10) * error, low, high
 
 
 def _goodness(bins: pd.DataFrame) -> dict[str, float]:

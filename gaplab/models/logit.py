@@ -166,14 +166,9 @@ class LogitModel:
         return replace(self, _fixed={**self._fixed, **fixed})
 
     def __repr__(self) -> str:
-        utility = ""
-        for name, value in self.coefficients["coefficient"].items():
-            term = f"{abs(value):.4g}" if name == "Intercept" else f"{abs(value):.4g} {name}"
-            if utility:
-                utility += f" - {term}" if value < 0 else f" + {term}"
-            else:
-                utility = f"-{term}" if value < 0 else term
-        lines = [f"Logit model: utility = {utility}"]
+        values = self.coefficients["coefficient"]
+        terms = [f"{value:.4g}" if name == "Intercept" else f"{value:.4g} {name}" for name, value in values.items()]
+        lines = ["Logit model: utility = " + " + ".join(terms).replace(" + -", " - ")]
         if self._fixed:
             lines.append("Given " + ", ".join(f"{name}={value!r}" for name, value in self._fixed.items()))
         return with_cautions([*lines, self.source], self.cautions)

@@ -8,19 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from gaplab.errors import DataError, NotEstimable, p_text
-from gaplab.models.fitting import (
-    described,
-    fit_binary,
-    joint_origin,
-    likelihood_ratio,
-    naming,
-    nested_test,
-    small_group,
-    split,
-    usable_rows,
-    with_cautions,
-)
+from gaplab.errors import DataError, NotEstimable
+from gaplab.models import fitting
 from gaplab.models.formula import Formula
 from gaplab.models.logit import LogitModel
 from gaplab.models.sources import fit_rows
@@ -74,7 +63,7 @@ def compare_models(models: Mapping[str, LogitModel]) -> pd.DataFrame:
         cells += [(label, test.get(key)) for key, label in _TEST_ROWS.items()]
         columns[name] = ["" if pd.isna(value) else value for _, value in cells]
     table = pd.DataFrame(columns, index=[label for label, _ in cells], dtype=object)
-    origin = joint_origin(model.origin for model in models.values())
+    origin = fitting.joint_origin(model.origin for model in models.values())
     if is_simulated(origin):
         table.columns.name = origin  # shown in the table's corner
     return table[(table != "").any(axis=1)]
@@ -107,12 +96,12 @@ def _best_test(model: LogitModel, models: Mapping[str, LogitModel]) -> dict[str,
             continue
         terms, fewer = set(model.coefficients.index), set(other.coefficients.index)
         if model.model is not None:
-            if test := nested_test(other.model, model.model):
+            if test := fitting.nested_test(other.model, model.model):
                 if model._clustered_by:
                     test[model._clustered_by] = test["p_clustered"]
                 return {"against": name, **test}
         elif fewer < terms:
-            test = likelihood_ratio(other.log_likelihood, model.log_likelihood, len(terms - fewer))
+            test = fitting.likelihood_ratio(other.log_likelihood, model.log_likelihood, len(terms - fewer))
             return {"against": name, **test}
     return {}
 
@@ -133,24 +122,15 @@ class PoolingTest:
     def __repr__(self) -> str:
         unit = self.pooled._clustered_by
         p = self.p_clustered if unit else self.p
-        tests = p_text(self.p)
-        if unit and not np.isnan(p):
-            tests += f"; clustered by {unit}, {p_text(p)}"
         if np.isnan(p):
-            verdict = (
-                "That takes decisions as independent, and there are too few participants for a test that does not."
-            )
+            verdict = "That takes decisions as independent: there are too few participants for a test that does not."
         elif p < 0.05:
             verdict = "At the 5 % level the groups differ: keep them apart."
         else:
             verdict = "At the 5 % level no difference shows."
-        basis = described(self.pooled.decisions or 0, "decisions", self.pooled.origin)
-        lines = [
-            f"Pooling across {self.by}: likelihood ratio {self.likelihood_ratio:.1f} on {self.df} degrees of freedom.",
-            f"From {basis}: {tests}.",
-            verdict,
-        ]
-        return with_cautions(lines, self.cautions)
+        basis = fitting.described(self.pooled.decisions or 0, "decisions", self.pooled.origin)
+        test = f"Pooling across {self.by}, from {basis}:\n{fitting.tested(self, unit)}."
+        return fitting.with_cautions([test, verdict], self.cautions)
 
 
 def pooling_test(gaps: pd.DataFrame, formula: str = "size_s", *, by: str) -> PoolingTest:
@@ -175,19 +155,18 @@ def pooling_test(gaps: pd.DataFrame, formula: str = "size_s", *, by: str) -> Poo
     parsed = Formula(formula)
     if by in parsed.columns:
         raise DataError(f"{by!r} cannot both divide the groups and be a term. Take it out of the formula.")
-    rows, cautions = usable_rows(gaps, parsed.columns, by=by)
-    groups = split(rows, by)
+    groups, cautions = fitting.usable_groups(gaps, parsed.columns, by)
     rows = pd.concat(groups.values())
     pooled = fit_rows(rows, parsed, cautions)
     cautions, separate = list(pooled.cautions), {}
     for group, part in groups.items():
-        with naming(by, group):
-            separate[group] = model = fit_rows(part, parsed, small_group(part, rows))
+        with fitting.naming(by, group):
+            separate[group] = model = fit_rows(part, parsed, [])
         cautions += [f"Where {by} is {group}: {text}" for text in model.cautions if text not in pooled.cautions]
     # The separate models as one fit, so that a driver who appears in two groups is still one cluster.
     blocks = block_diag(*(model.model.model.exog for model in separate.values()))
     names = [f"{group}: {term}" for group, model in separate.items() for term in model.coefficients.index]
-    test = nested_test(pooled.model, fit_binary(rows, pd.DataFrame(blocks, columns=names), "logit"))
+    test = fitting.nested_test(pooled.model, fitting.fit_binary(rows, pd.DataFrame(blocks, columns=names), "logit"))
     if test is None:
         raise NotEstimable(f"The formula already tells the groups of {by!r} apart. Use a simpler formula.")
     return PoolingTest(by=by, pooled=pooled, separate=separate, cautions=tuple(cautions), **test)

@@ -2,13 +2,14 @@
 
 import hashlib
 import tomllib
+from dataclasses import replace
 from functools import cache
 from typing import Any, overload
 
 import numpy as np
 import pandas as pd
 
-from gaplab.errors import NotEstimable, require_choice
+from gaplab.errors import DataError, NotEstimable, require_choice
 from gaplab.models import clusters
 from gaplab.models.curve import FALLING
 from gaplab.models.fitting import described, fit_binary, require_drivers, require_mixed, usable_rows
@@ -16,7 +17,6 @@ from gaplab.models.formula import Design, Formula
 from gaplab.models.logit import LogitModel, coefficient_table
 from gaplab.observations.bundled import folder
 from gaplab.observations.origin import origin_of
-from gaplab.observations.table import refuse
 
 
 def fit_logit(gaps: pd.DataFrame, formula: str = "size_s") -> LogitModel:
@@ -57,13 +57,9 @@ def fit_rows(rows: pd.DataFrame, formula: Formula, cautions: list[str]) -> Logit
         if len(levels) < 2:
             raise NotEstimable(f"{name!r} is always {levels[0]!r}, so it has no effect to find. Leave it out.")
     matrix = pd.DataFrame(design.matrix(rows, len(rows)), columns=design.names)
-    refuse(
-        [
-            f"The term {name!r} has no value for {count:,} decisions. Is it the logarithm of zero?"
-            for name, count in (~np.isfinite(matrix)).sum().items()
-            if count
-        ]
-    )
+    for name, count in (~np.isfinite(matrix)).sum().items():
+        if count:
+            raise DataError(f"The term {name!r} has no value for {count:,} decisions. Is it the logarithm of zero?")
     result = fit_binary(rows, matrix, "logit")
 
     drivers = rows["driver"].nunique() if "driver" in rows else None
@@ -73,28 +69,24 @@ def fit_rows(rows: pd.DataFrame, formula: Formula, cautions: list[str]) -> Logit
         source += f" by {drivers:,} drivers"
     if unit:
         source += f", with standard errors clustered by {unit}"
-    cautions = [*cautions, *clusters.missing(rows)]
-    df = clusters.degrees_of_freedom(result)
     numeric = [name for name in formula.columns if name not in design.levels]
-    fields: dict[str, Any] = {
-        "coefficients": coefficient_table(design.names, result.params, result.bse, df),
-        "log_likelihood": float(result.llf),
-        "decisions": len(rows),
-        "drivers": drivers,
-        # Every driver starts with no wait, whether or not the sample shows it.
-        "observed": {
-            name: (0.0 if name == "wait_s" else float(rows[name].min()), float(rows[name].max())) for name in numeric
-        },
-        "source": f"{source}.",
-        "origin": origin,
-        "_clustered_by": unit,
-        "model": result,
-        "_design": design,
-        "_sample": hashlib.sha256(rows[["size_s", "accepted"]].to_numpy(float).tobytes()).hexdigest(),
-    }
-    if sized:
-        cautions += _require_rising(LogitModel(**fields, cautions=()), rows)
-    return LogitModel(**fields, cautions=tuple(cautions))
+    # Every driver starts with no wait, whether or not the sample shows it.
+    lowest = {name: 0.0 if name == "wait_s" else float(rows[name].min()) for name in numeric}
+    model = LogitModel(
+        coefficients=coefficient_table(design.names, result.params, result.bse, clusters.degrees_of_freedom(result)),
+        log_likelihood=float(result.llf),
+        decisions=len(rows),
+        drivers=drivers,
+        observed={name: (lowest[name], float(rows[name].max())) for name in numeric},
+        source=f"{source}.",
+        cautions=(*cautions, *clusters.missing(rows)),
+        origin=origin,
+        model=result,
+        _design=design,
+        _sample=hashlib.sha256(rows[["size_s", "accepted"]].to_numpy(float).tobytes()).hexdigest(),
+        _clustered_by=unit,
+    )
+    return replace(model, cautions=(*model.cautions, *_require_rising(model, rows))) if sized else model
 
 
 def _require_rising(model: LogitModel, rows: pd.DataFrame) -> list[str]:

@@ -1,6 +1,6 @@
 """Each method's classic figure, drawn from its Estimate."""
 
-from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,15 +18,14 @@ ACCEPTANCE, PROBABILITY_PAPER = "acceptance curve", "probability paper"
 
 
 def draw(ax: Axes, estimate: Estimate) -> None:
-    """The figure without title or legend. A method that has none gets its working table as lines."""
-    _FIGURES.get(estimate.method, _working_table)(ax, estimate)
-    if estimate.method != "siegloch":
-        style.mark(ax, estimate.seconds)
+    """The figure without title or legend. Each is the function below that is named like its method."""
+    globals().get(f"_{estimate.method}", _working_table)(ax, estimate)
+    style.mark(ax, estimate.seconds, label="Critical gap" if estimate.method == "siegloch" else "Estimate")
 
 
 def axes_of(estimate: Estimate) -> str:
     """The same text for any two estimates whose figures can share their axes."""
-    if _FIGURES.get(estimate.method) is _curve:
+    if estimate.method in ("probit", "logit", "ashworth"):
         return ACCEPTANCE
     if estimate.method == "bissell":
         return PROBABILITY_PAPER
@@ -73,44 +72,41 @@ def probability_paper(ax: Axes, end_s: float = 15, median_s: float = 5) -> None:
     )
 
 
-def _span(estimate: Estimate) -> tuple[float, float]:
-    return 0, style.size_limit(estimate.seconds)
+def z_of(estimate: Estimate, size_s: ArrayLike) -> np.ndarray:
+    """The height of a probit's or Bissell's line."""
+    return estimate.details["intercept"] + estimate.details["slope"] * np.log10(size_s)
 
 
-def _grid(estimate: Estimate) -> np.ndarray:
-    return np.linspace(0.05, _span(estimate)[1], 200)
-
-
-def _middles(estimate: Estimate) -> np.ndarray:
+def middles(estimate: Estimate) -> np.ndarray:
     return (estimate.working["from_s"].to_numpy() + estimate.working["to_s"].to_numpy()) / 2
 
 
+def _end_s(estimate: Estimate) -> float:
+    return style.size_limit(estimate.seconds)
+
+
+def _grid(estimate: Estimate) -> np.ndarray:
+    return np.linspace(0.05, _end_s(estimate), 200)
+
+
 def _shares(ax: Axes, estimate: Estimate, ylabel: str, xlabel: str = SIZE) -> None:
-    style.share_frame(ax, xlabel, ylabel, x=_span(estimate))
+    style.share_frame(ax, xlabel, ylabel, x=(0, _end_s(estimate)))
 
 
 def _greenshields(ax: Axes, estimate: Estimate) -> None:
-    mirrored(ax, estimate.working, _span(estimate)[1])
+    mirrored(ax, estimate.working, _end_s(estimate))
 
 
 def _raff(ax: Axes, estimate: Estimate) -> None:
     table, shares = estimate.working, estimate.settings["by"] == "shares"
     by_hand = bool(estimate.details["by_hand"])
-    size = np.append(0, table["size_s"])
-    up, down = table["accepted_up_to"].to_numpy(), table["rejected_over"].to_numpy()
+    joined: dict[str, Any] = {"markersize": 4} if by_hand else {"drawstyle": "steps-post", "marker": ""}
+    shorter, longer = ("shorter than t", "t or longer") if by_hand else ("up to t", "longer than t")
     accepted, rejected = estimate.details["accepted"], estimate.details["rejected"]
-    curves = [
-        (np.append(0, up), accepted, ACCEPTED, "Accepted, shorter than t" if by_hand else "Accepted, up to t"),
-        (
-            np.append(rejected, down),
-            rejected,
-            REJECTED,
-            "Rejected, t or longer" if by_hand else "Rejected, longer than t",
-        ),
-    ]
-    for counts, total, look, label in curves:
-        joined = {"markersize": 4} if by_hand else {"drawstyle": "steps-post", "marker": ""}
-        ax.plot(size, counts / total if shares else counts, label=label, **look | joined)
+    size = np.append(0, table["size_s"])
+    rising, falling = np.append(0, table["accepted_up_to"]), np.append(rejected, table["rejected_over"])
+    ax.plot(size, rising / accepted if shares else rising, label=f"Accepted, {shorter}", **ACCEPTED | joined)
+    ax.plot(size, falling / rejected if shares else falling, label=f"Rejected, {longer}", **REJECTED | joined)
     if shares:
         _shares(ax, estimate, "Share of its own kind", "Length t (s)")
     else:
@@ -118,13 +114,13 @@ def _raff(ax: Axes, estimate: Estimate) -> None:
         top = style.round_up(min(max(accepted, rejected), 1.5 * accepted) * 1.03)
         ax.yaxis.set_major_locator(MaxNLocator(6, integer=True))
         ax.yaxis.set_major_formatter("{x:g}")
-        style.frame(ax, "Length t (s)", "Number of intervals", x=_span(estimate), y=(-0.02 * top, top))
+        style.frame(ax, "Length t (s)", "Number of intervals", x=(0, _end_s(estimate)), y=(-0.02 * top, top))
 
 
 def _binned_crossing(ax: Axes, estimate: Estimate) -> None:
     share = estimate.working["share_accepted"]
-    ax.plot(_middles(estimate), share, label="Accepted", **ACCEPTED)
-    ax.plot(_middles(estimate), 1 - share, label="Rejected", **REJECTED)
+    ax.plot(middles(estimate), share, label="Accepted", **ACCEPTED)
+    ax.plot(middles(estimate), 1 - share, label="Rejected", **REJECTED)
     _shares(ax, estimate, "Share of the bin")
 
 
@@ -165,10 +161,8 @@ def _equilibrium(ax: Axes, estimate: Estimate) -> None:
 
 def _lag_method(ax: Axes, estimate: Estimate) -> None:
     table = estimate.working
-    size, share = (
-        np.append(table["from_s"].iloc[0], _middles(estimate)),
-        np.append(0, table["share_accepted"]),
-    )
+    size = np.append(table["from_s"].iloc[0], middles(estimate))
+    share = np.append(0, table["share_accepted"])
     ax.fill_between(np.append(0, size), np.append(0, share), 1, color="#E4E4E4", label="Area = mean critical lag")
     ax.plot(size[1:], share[1:], label="Lags accepted", **ACCEPTED)
     _shares(ax, estimate, "Share accepted", "Length of the lag (s)")
@@ -177,26 +171,29 @@ def _lag_method(ax: Axes, estimate: Estimate) -> None:
 def _bissell(ax: Axes, estimate: Estimate) -> None:
     table, grid = estimate.working, _grid(estimate)
     used = table["used"].to_numpy()
-    binned_points(ax, _middles(estimate)[used], table["z"][used])
-    line = estimate.details["intercept"] + estimate.details["slope"] * np.log10(grid)
-    fitted(ax, grid, line, "Fitted line")
-    probability_paper(ax, _span(estimate)[1], estimate.seconds)
+    binned_points(ax, middles(estimate)[used], table["z"][used])
+    fitted(ax, grid, z_of(estimate, grid), "Fitted line")
+    probability_paper(ax, _end_s(estimate), estimate.seconds)
 
 
-def _curve(ax: Axes, estimate: Estimate) -> None:
-    grid = _grid(estimate)
-    intercept, slope = estimate.details["intercept"], estimate.details["slope"]
-    if estimate.method != "logit":
-        share = special.ndtr(intercept + slope * np.log10(grid))
-    elif estimate.settings["log_time"]:
-        share = special.expit(intercept + slope * np.log(grid))
-    else:
-        share = special.expit(intercept + slope * grid)
-    binned_points(ax, _middles(estimate), estimate.working["share_accepted"])
-    fitted(ax, grid, share)
-    if "curve_mean_s" in estimate.details:
-        ax.axvline(estimate.details["curve_mean_s"], color=COLORS["muted"], linestyle=":", label="Before correction")
+def _acceptance(ax: Axes, estimate: Estimate, share: np.ndarray) -> None:
+    binned_points(ax, middles(estimate), estimate.working["share_accepted"])
+    fitted(ax, _grid(estimate), share)
     _shares(ax, estimate, "Share accepted")
+
+
+def _probit(ax: Axes, estimate: Estimate) -> None:
+    _acceptance(ax, estimate, special.ndtr(z_of(estimate, _grid(estimate))))
+
+
+def _logit(ax: Axes, estimate: Estimate) -> None:
+    x = np.log(_grid(estimate)) if estimate.settings["log_time"] else _grid(estimate)
+    _acceptance(ax, estimate, special.expit(estimate.details["intercept"] + estimate.details["slope"] * x))
+
+
+def _ashworth(ax: Axes, estimate: Estimate) -> None:
+    _probit(ax, estimate)
+    ax.axvline(estimate.details["curve_mean_s"], color=COLORS["muted"], linestyle=":", label="Before correction")
 
 
 def _maximum_likelihood(ax: Axes, estimate: Estimate) -> None:
@@ -217,37 +214,13 @@ def _siegloch(ax: Axes, estimate: Estimate) -> None:
     ax.plot(table["mean_gap_s"], table["entered"], linestyle="", label="Mean gap", **ACCEPTED)
     line = estimate.details["zero_gap_s"] + estimate.details["follow_up_s"] * entered
     fitted(ax, line, entered, "Fitted line")
-    style.mark(ax, estimate.seconds, label="Critical gap")
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
-    style.frame(
-        ax,
-        "Length of the gap (s)",
-        "Vehicles that entered",
-        x=(0, style.round_up(line[1])),
-        y=(0, entered[1]),
-    )
+    style.frame(ax, "Length of the gap (s)", "Vehicles that entered", x=(0, style.round_up(line[1])), y=(0, entered[1]))
 
 
 def _working_table(ax: Axes, estimate: Estimate) -> None:
+    """For a method with no figure of its own."""
     across, *others = estimate.working.select_dtypes("number")
     for name in others:
         ax.plot(estimate.working[across], estimate.working[name], label=style.literal(name))
     style.frame(ax, style.literal(across))
-
-
-_FIGURES: dict[str, Callable[[Axes, Estimate], None]] = {
-    "greenshields": _greenshields,
-    "raff": _raff,
-    "binned_crossing": _binned_crossing,
-    "fit_maximization": _fit_maximization,
-    "average_accepted": _average_accepted,
-    "cumulative_acceptance": _cumulative_acceptance,
-    "equilibrium": _equilibrium,
-    "lag_method": _lag_method,
-    "bissell": _bissell,
-    "probit": _curve,
-    "logit": _curve,
-    "ashworth": _curve,
-    "maximum_likelihood": _maximum_likelihood,
-    "siegloch": _siegloch,
-}

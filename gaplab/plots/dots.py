@@ -40,10 +40,6 @@ def _title(method: str) -> str:
 
 def _axis_label(table: pd.DataFrame) -> str:
     limited = table[table["low_s"].notna()]
-    if limited.empty:
-        return "Estimate (s)"
-    label = "Estimate (s), with 95 % confidence limits"
-    if "limits" not in table:
-        return label
-    kinds = "; ".join(style.literal(kind) for kind in limited["limits"].dropna().unique() if kind)
-    return f"{label}\n({kinds})" if kinds else label
+    label = "Estimate (s)" if limited.empty else "Estimate (s), with 95 % confidence limits"
+    kinds = dict.fromkeys(style.literal(kind) for kind in limited.get("limits", ()) if kind and pd.notna(kind))
+    return f"{label}\n({'; '.join(kinds)})" if kinds else label

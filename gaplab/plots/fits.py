@@ -35,7 +35,7 @@ def logit_layers(model: LogitModel) -> list[Layer]:
     for values in combinations:
         case = dict(zip(varied, values, strict=True))
         one = model.given(**held, **case)
-        seconds = _critical_gap(one)
+        seconds = float(one.critical_gap([0.5], cautions=False)[0])  # In an array, a missing one is NaN.
         points = None if held else _shares(model, case)
         draw = partial(_logit_curve, model=one, points=points, seconds=seconds)
         name = ", ".join(value if isinstance(value, str) else _setting(name, value) for name, value in case.items())
@@ -54,11 +54,6 @@ def probit_layers(result: ProbitLines) -> list[Layer]:
 
 def _setting(name: str, value: Any) -> str:
     return f"{name} = {value:.4g}" if isinstance(value, float) else f"{name} = {value}"
-
-
-def _critical_gap(model: LogitModel) -> float:
-    """The 50 % point, or NaN: asked for in an array, a missing one is no error."""
-    return float(model.critical_gap([0.5], cautions=False)[0])
 
 
 def _shares(model: LogitModel, case: dict[str, Any]) -> pd.Series | None:

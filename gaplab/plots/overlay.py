@@ -113,11 +113,7 @@ def _recolor(artists: list[Artist], color: Any) -> dict[str, dict[str, Any]]:
 def _names(layers: list[Layer]) -> list[str]:
     """A layer without a name goes by its title if that tells it apart, or else by its number."""
     titles_differ = len({layer.title for layer in layers}) == len(layers)
-    names = []
-    for number, layer in enumerate(layers, 1):
-        fallback = layer.title if titles_differ else f"Group {number}"
-        names.append(layer.name or fallback)
-    return names
+    return [layer.name or (layer.title if titles_differ else f"Group {n}") for n, layer in enumerate(layers, 1)]
 
 
 def _colors(count: int) -> list[Any]:

@@ -98,9 +98,9 @@ def bars(ax: Axes, low: ArrayLike, high: ArrayLike, height: ArrayLike, **look: A
     ax.add_collection(PolyCollection(list(corners), **look))
 
 
-def mark(ax: Axes, seconds: float, *, label: str = "Estimate", color: str = COLORS["estimate"]) -> None:
+def mark(ax: Axes, seconds: float, *, label: str = "Estimate") -> None:
     """A dashed line at an estimate, with its value at the top."""
-    ax.axvline(seconds, color=color, linestyle="--", linewidth=1.2, label=label)
+    ax.axvline(seconds, color=COLORS["estimate"], linestyle="--", linewidth=1.2, label=label)
     above = ax.get_xaxis_transform()
     ax.text(
         seconds,
@@ -109,7 +109,7 @@ def mark(ax: Axes, seconds: float, *, label: str = "Estimate", color: str = COLO
         transform=above,
         ha="center",
         va="bottom",
-        color=color,
+        color=COLORS["estimate"],
         in_layout=False,
     )
 

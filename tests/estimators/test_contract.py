@@ -144,9 +144,9 @@ def test_a_title_names_the_rule(decisions, method, options, title):
     assert method(decisions, **options).title == title
 
 
-def test_a_point_has_its_article_and_says_what_its_limits_are(decisions):
-    found = [gl.probit(decisions, p=p) for p in (0.08, 0.11, 0.15, 0.18, 0.85)]
-    assert [estimate.measures.split()[0] for estimate in found] == ["an", "an", "a", "an", "an"]
+def test_a_point_is_named_and_says_what_its_limits_are(decisions):
+    found = [gl.probit(decisions, p=p) for p in (0.5, 0.85)]
+    assert [estimate.measures for estimate in found] == ["a 50 % point", "the 85 % point"]
     assert found[0].limits.startswith("Fieller")
 
 

@@ -7,7 +7,7 @@ from scipy import special
 
 from gaplab.errors import NotEstimable
 from gaplab.estimators.machinery.sample import Sample
-from gaplab.models.curve import Z95, settled
+from gaplab.models.curve import Z95, newton_step, settled
 
 # Stands for the logarithm of 0 or of infinity: far enough out that the normal curve is flat.
 _FAR = 1e3
@@ -35,7 +35,7 @@ def likeliest(low: np.ndarray, high: np.ndarray, weight: np.ndarray, start: np.n
 
     scipy.stats.lognorm.fit gives the same answer, but is a thousand times too slow for resampling.
     """
-    ends = _logarithms(low, high)
+    ends = logarithms(low, high)
     mu, sigma = (ends[np.abs(ends) < _FAR].mean(), 1.0) if start is None else start
     point = np.array([mu / sigma, 1 / sigma])
     step = np.zeros(2)
@@ -50,7 +50,7 @@ def likeliest(low: np.ndarray, high: np.ndarray, weight: np.ndarray, start: np.n
             point = point - step
             continue
         best = height
-        step, gain = _newton_step(z, ends, chance, weight)
+        step, gain = newton_step(*_derivatives(z, ends, chance, weight))
         if not gain >= 0:
             break
         point = point + step
@@ -59,33 +59,21 @@ def likeliest(low: np.ndarray, high: np.ndarray, weight: np.ndarray, start: np.n
             if 1 / b > _MOST_SIGMA:
                 raise NotEstimable(_NO_PEAK)
             return np.array([a / b, 1 / b])
-    if start is not None:
-        return likeliest(low, high, weight, None)
     raise NotEstimable(_NO_PEAK)
 
 
-def _newton_step(z: np.ndarray, ends: np.ndarray, chance: np.ndarray, weight: np.ndarray) -> tuple[np.ndarray, float]:
-    """The step in a and b to the top of the parabola that fits here, and its gain. The gain is NaN if it has no top."""
+def _derivatives(z: np.ndarray, ends: np.ndarray, chance: np.ndarray, weight: np.ndarray) -> tuple[list, list]:
+    """The log-likelihood's first derivatives by a and b, and minus its second derivatives."""
     density = np.exp(-0.5 * z * z) / (chance * math.sqrt(2 * math.pi))
     bend = density * z
     terms = np.array([density, density * ends, bend, bend * ends, bend * ends * ends])
     across = terms[:, 1] - terms[:, 0]  # each term at the high end, less that at the low end
 
-    # The first derivatives of each driver's log-likelihood, then their sums, then minus the second derivatives.
-    each = across[:2] * [[-1], [1]]
-    by_a, by_b = (each @ weight).tolist()
+    each = across[:2] * [[-1], [1]]  # each driver's first derivatives
     products = (each * weight) @ each.T
     bends = across[2:] @ weight
-    by_aa = products[0, 0] + bends[0]
-    by_ab = products[0, 1] - bends[1]
-    by_bb = products[1, 1] + bends[2]
-
-    determinant = by_aa * by_bb - by_ab**2
-    if not determinant > 0:
-        return np.zeros(2), math.nan
-    step_a = (by_bb * by_a - by_ab * by_b) / determinant
-    step_b = (by_aa * by_b - by_ab * by_a) / determinant
-    return np.array([step_a, step_b]), step_a * by_a + step_b * by_b
+    curvature = products.take([0, 1, 3]) + bends * [1, -1, 1]
+    return (each @ weight).tolist(), curvature.tolist()
 
 
 def profile_limits(sample: Sample) -> tuple[float, float]:
@@ -96,7 +84,7 @@ def profile_limits(sample: Sample) -> tuple[float, float]:
     from scipy.optimize import brentq, minimize_scalar
 
     low, high, weight = consistent(sample)
-    ends = _logarithms(low, high)
+    ends = logarithms(low, high)
 
     def height(log_mean: float, log_sigma: float) -> float:
         sigma = math.exp(log_sigma)
@@ -124,6 +112,6 @@ def profile_limits(sample: Sample) -> tuple[float, float]:
     return limit(center - math.log(10)), limit(center + math.log(10))
 
 
-def _logarithms(low: np.ndarray, high: np.ndarray) -> np.ndarray:
+def logarithms(low: np.ndarray, high: np.ndarray) -> np.ndarray:
     with np.errstate(divide="ignore"):
         return np.log([low, high]).clip(-_FAR, _FAR)

@@ -5,8 +5,7 @@ from typing import Any, NoReturn
 
 import pandas as pd
 
-from gaplab.models.fitting import with_cautions
-from gaplab.observations.origin import is_simulated
+from gaplab.models.fitting import described, with_cautions
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -60,11 +59,7 @@ class Estimate:
 
 def headline(estimate: Estimate) -> str:
     """The answer in one sentence, without its cautions."""
-    basis = f"{estimate.used:,} {estimate.unit}"
-    if estimate.origin == "simulated":
-        basis = f"{estimate.used:,} simulated {estimate.unit}"
-    elif is_simulated(estimate.origin):
-        basis += f" ({estimate.origin})"
+    basis = described(estimate.used, estimate.unit, estimate.origin)
     if estimate.dropped:
         basis += f" ({estimate.dropped:,} left out)"
     return f"{estimate.title}: {estimate.seconds:.2f} s, {estimate.measures}, from {basis}."

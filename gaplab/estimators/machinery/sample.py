@@ -194,12 +194,8 @@ class Sample:
     @cached_property
     def lags(self) -> Counts:
         rows, chosen = self.rows, self.rows.lags
-        return self._counts(
-            rows.counter[chosen],
-            self.weights[chosen],
-            lacks_rejections=rows.longest_only,
-            unknown_kind=rows.unknown_kind,
-        )
+        doubts = {"lacks_rejections": rows.longest_only, "unknown_kind": rows.unknown_kind}
+        return self._counts(rows.counter[chosen], self.weights[chosen], **doubts)
 
     @cached_property
     def longest(self) -> Counts:
@@ -214,9 +210,12 @@ class Sample:
         return counts.require_both()
 
     def fit(self, name: object, solve: Callable[[np.ndarray | None], np.ndarray]) -> np.ndarray:
-        """`solve(start)`, once per sample, starting from the first sample's solution."""
+        """`solve(start)`, once per sample, from the first sample's solution or, if that fails, from scratch."""
         if name not in self._fits:
-            self._fits[name] = solve(self.rows.starts.get(name))
+            try:
+                self._fits[name] = solve(self.rows.starts[name])
+            except (KeyError, NotEstimable):
+                self._fits[name] = solve(None)
             self.rows.starts.setdefault(name, self._fits[name])
         return self._fits[name]
 

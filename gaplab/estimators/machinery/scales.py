@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from gaplab.estimators.machinery.result import Estimate
@@ -64,30 +65,22 @@ def with_fit(estimate: Estimate, sample: Sample, line: Line, p: float) -> Estima
         return estimate
     scale = line.scale
     size, sign, count = sample.everything.signed
-    start = np.array([line.intercept, line.slope])
-    model = curve.statsmodels_fit(scale.name, scale.to_x(size), sign, count, line.link, start)
-    covariance = np.asarray(model.cov_params())
-
-    # The point is a ratio, x = rise / slope, and the rise falls as the intercept grows.
-    x = float(scale.to_x(estimate.seconds))
-    rise = x * line.slope
-    low, high = curve.fieller(rise, line.slope, covariance * [[1, -1], [-1, 1]])
-    gradient = np.array([1, x]) / line.slope
+    times = count.astype(int)
+    outcome = pd.Series(np.repeat(sign > 0, times), name="accepted", dtype=int)
+    design = pd.DataFrame({"Intercept": 1.0, scale.name: np.repeat(scale.to_x(size), times)})
+    with np.errstate(over="ignore"):
+        model = curve.statsmodels_model(outcome, design, line.link).fit([line.intercept, line.slope], disp=False)
+    index = special.logit(p) if line.link == "logit" else special.ndtri(p)
+    _, error, low, high = curve.ratio(model, [-1, 0], index)
     limits = {
-        "se_s": scale.seconds_per_x(estimate.seconds) * math.sqrt(gradient @ covariance @ gradient),
+        "se_s": float(scale.seconds_per_x(estimate.seconds) * error),
         "low_s": scale.to_seconds(low),
         "high_s": scale.to_seconds(high),
     }
     return replace(
         estimate,
-        measures=_a_point(p),
+        measures=estimate.measures if p == 0.5 else f"the {100 * p:g} % point",
         details=estimate.details | limits,
         limits="Fieller's, with decisions taken as independent",
         model=model,
     )
-
-
-def _a_point(p: float) -> str:
-    percent = round(100 * p, 6)
-    starts_with_vowel = int(percent) in (8, 11, 18, *range(80, 90))
-    return f"{'an' if starts_with_vowel else 'a'} {percent:g} % point"

@@ -12,12 +12,7 @@ __all__ = ["self_test"]
 
 
 def self_test() -> View:
-    """One slider and one picture, to see that the widgets work.
-
-    Example:
-        >>> list(gl.explore.self_test().controls)
-        ['gap_s']
-    """
+    """One slider and one picture, to see that the widgets work."""
 
     def view(ax: Axes, gap_s: int) -> str:
         intersection.roads(ax, 17, 2.8, far_leg=False)

@@ -20,12 +20,7 @@ __all__ = ["brackets", "conflicts", "replay", "usable_gaps"]
 
 
 def conflicts() -> View:
-    """Which major-road streams a driver on the minor road must yield to.
-
-    Example:
-        >>> list(gl.explore.conflicts().controls)
-        ['movement', 'keeps_left']
-    """
+    """Which major-road streams a driver on the minor road must yield to."""
 
     def view(ax: Axes, movement: str, keeps_left: bool) -> str:
         # Where traffic keeps left, the picture is a mirror image.
@@ -65,12 +60,7 @@ def _stream(ax: Axes, name: str, y: float, east: int, conflicting: bool) -> None
 
 
 def replay() -> View:
-    """The first three of the twelve simulated drivers, from above and on a timeline.
-
-    Example:
-        >>> list(gl.explore.replay().controls)
-        ['time_s']
-    """
+    """The first three of the twelve simulated drivers, from above and on a timeline."""
     events = load("twelve_drivers_events")
     log, gaps = normalized(events), reduce_log(events)
     ends_s = (gaps["start_s"] + gaps["size_s"]).round(3)
@@ -114,10 +104,6 @@ def brackets(gaps: pd.DataFrame | None = None) -> View:
 
     Args:
         gaps: A decision table, as from `gl.read`. If left out, the simulated `twelve_drivers`.
-
-    Example:
-        >>> list(gl.explore.brackets(gl.load("stop_sign")).controls)
-        ['critical_s']
     """
     table, origin = table_or(gaps, "twelve_drivers")
     reduced = cache(lambda: Rows(table).brackets)
@@ -146,12 +132,7 @@ def brackets(gaps: pd.DataFrame | None = None) -> View:
 
 
 def usable_gaps() -> View:
-    """How many gaps of a given length random traffic offers, beside an observed detector.
-
-    Example:
-        >>> list(gl.explore.usable_gaps().controls)
-        ['major_vph', 'needed_s', 'detector']
-    """
+    """How many gaps of a given length random traffic offers, beside an observed detector."""
     observed = load("detector_headways")["headway_s"].to_numpy()
     observed_vph = 3600 / observed.mean()
     lengths = np.arange(201) / 10

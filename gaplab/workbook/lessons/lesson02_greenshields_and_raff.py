@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from gaplab.estimators import crossings
-from gaplab.estimators.machinery.registry import METHODS
+from gaplab.estimators.compare import compare
 from gaplab.estimators.machinery.sample import Sample
 from gaplab.plots import classic, style
 from gaplab.traffic.drivers import Drivers
@@ -29,10 +29,6 @@ def greenshields(gaps: pd.DataFrame | None = None) -> View:
 
     Args:
         gaps: A decision table, as from `gl.read`. If left out, the simulated `stop_sign`.
-
-    Example:
-        >>> list(gl.explore.greenshields(gl.load("stop_sign")).controls)
-        ['bin_s', 'drivers', 'strict']
     """
     table, origin = table_or(gaps)
     first = cache(partial(_first, table))
@@ -59,10 +55,6 @@ def raff(gaps: pd.DataFrame | None = None) -> View:
 
     Args:
         gaps: A decision table, as from `gl.read`. If left out, the simulated `stop_sign`.
-
-    Example:
-        >>> list(gl.explore.raff(gl.load("stop_sign")).controls)
-        ['bin_s', 'drivers', 'use', 'by', 'exact']
     """
     table, origin = table_or(gaps)
     first = cache(partial(_first, table))
@@ -96,12 +88,7 @@ def raff(gaps: pd.DataFrame | None = None) -> View:
 
 
 def repeat_study() -> View:
-    """Forty simulated studies of the same population, each analyzed by Greenshields and by Raff.
-
-    Example:
-        >>> list(gl.explore.repeat_study().controls)
-        ['drivers']
-    """
+    """Forty simulated studies of the same population, each analyzed by Greenshields and by Raff."""
 
     def view(ax: Axes, drivers: int) -> str:
         results = repeated(drivers)
@@ -123,12 +110,7 @@ def repeat_study() -> View:
 
 
 def three_raffs() -> View:
-    """The three rules that go by Raff's name, on the same simulated drivers at different flows.
-
-    Example:
-        >>> list(gl.explore.three_raffs().controls)
-        ['major_vph']
-    """
+    """The three rules that go by Raff's name, on the same simulated drivers at different flows."""
 
     def view(ax: Axes, major_vph: int) -> str:
         results = raffs_by_flow()
@@ -159,8 +141,7 @@ def raffs_by_flow(flows: Sequence[int] = range(200, 1201, 100), seed: int = 1) -
     rows = {}
     for flow in flows:
         gaps = simulate(major_vph=flow, drivers=DRIVERS, vehicles=5000, seed=seed).gaps
-        sample = Sample.of(gaps)
-        rows[flow] = {name: METHODS[name].seconds(sample, flow) for name in _THREE_RAFFS}
+        rows[flow] = compare(gaps, methods=_THREE_RAFFS, progress=False)["seconds"]
     return pd.DataFrame(rows).T
 
 

@@ -9,9 +9,8 @@ from scipy import special
 
 from gaplab.errors import NotEstimable, p_text
 from gaplab.estimators import regressions
-from gaplab.estimators.machinery.result import Estimate
 from gaplab.models import lines
-from gaplab.models.curve import Z95, fieller
+from gaplab.models.curve import Z95, ratio
 from gaplab.plots import classic, style
 from gaplab.plots.style import ACCEPTED, COLORS, SIZE
 from gaplab.workbook.lessons.inputs import sample_size, table_or, with_cautions
@@ -21,7 +20,6 @@ from gaplab.workbook.widgets.view import View
 __all__ = ["bissell", "probit", "probit_lines", "straighten", "tolerances"]
 
 _GRID = np.geomspace(0.2, 45, 250)
-_DOTS = {"linestyle": "", "label": "Share accepted in a bin", **ACCEPTED}
 _MOST_GROUPS = 4
 
 
@@ -68,11 +66,10 @@ def straighten(gaps: pd.DataFrame | None = None) -> View:
         fit = fitted()
         across = np.log10 if as_log else np.asarray
         up = np.asarray if as_z else special.ndtr
-        middle, share = _points(fit)
-        ax.plot(across(middle), up(special.ndtri(share)), **_DOTS)
-        ax.plot(across(_GRID), up(_z(fit, _GRID)), color=COLORS["estimate"], label="Log-normal curve")
+        classic.binned_points(ax, across(classic.middles(fit)), up(special.ndtri(fit.working["share_accepted"])))
+        ax.plot(across(_GRID), up(classic.z_of(fit, _GRID)), color=COLORS["estimate"], label="Log-normal curve")
         near = fit.seconds * np.array([0.9, 1.1])
-        (x0, x1), (y0, y1) = across(near), up(_z(fit, near))
+        (x0, x1), (y0, y1) = across(near), up(classic.z_of(fit, near))
         ax.axline((x0, y0), (x1, y1), color=COLORS["muted"], linestyle="--", label="A straight ruler", zorder=1)
         end_s = style.size_limit(fit.seconds)
         seconds = [size for size in (2, 3, 4, 5, 6, 8, 10, 15, 20, 30) if size <= end_s]
@@ -107,20 +104,20 @@ def bissell(gaps: pd.DataFrame | None = None) -> View:
     def view(ax: Axes, median_s: float, slope: float, reveal: bool) -> str:
         fit = fitted()
         used = fit.working["used"].to_numpy()
-        every_middle, _ = _points(fit)
+        every_middle = classic.middles(fit)
         every_z = fit.working["z"].to_numpy()
         middle, z = every_middle[used], every_z[used]
         yours = slope * np.log10(middle / median_s)
         ax.vlines(middle, z, yours, color=COLORS["muted"], linewidth=1)
-        ax.plot(middle, z, **_DOTS)
+        classic.binned_points(ax, middle, z)
         ax.plot(every_middle[~used], every_z[~used], linestyle="", fillstyle="none", label="Left out", **ACCEPTED)
         ax.plot(_GRID, slope * np.log10(_GRID / median_s), color=style.SERIES[4], label="Your line")
         sentence = f"Your line misses the dots by {np.abs(z - yours).mean():.2f} in z, on average."
         if reveal:
-            ax.plot(_GRID, _z(fit, _GRID), color=COLORS["estimate"], linestyle="--", label="Least squares")
+            ax.plot(_GRID, classic.z_of(fit, _GRID), color=COLORS["estimate"], linestyle="--", label="Least squares")
             sentence += (
                 f" The least-squares line, with a median of {fit.seconds:.2f} s and a slope of "
-                f"{fit.details['slope']:.1f}, misses by {np.abs(z - _z(fit, middle)).mean():.2f}."
+                f"{fit.details['slope']:.1f}, misses by {np.abs(z - classic.z_of(fit, middle)).mean():.2f}."
             )
         classic.probability_paper(ax, style.size_limit(fit.seconds))
         style.legend(ax)
@@ -141,26 +138,19 @@ def probit(gaps: pd.DataFrame | None = None) -> View:
         gaps: A decision table, as from `gl.read`. If left out, the simulated `solberg_like`.
     """
     table, origin = table_or(gaps, "solberg_like")
-
-    @cache
-    def fitted(drivers: int | None) -> tuple[Estimate, np.ndarray]:
-        fit = regressions.probit(_some(table, drivers))
-        return fit, np.asarray(fit.model.cov_params())
+    fitted = cache(lambda drivers: regressions.probit(_some(table, drivers)))
 
     def view(ax: Axes, percent: int, drivers: int | None = None) -> str:
-        fit, covariance = fitted(drivers)
-        z, x = _z(fit, _GRID), np.log10(_GRID)
+        fit = fitted(drivers)
+        covariance = np.asarray(fit.model.cov_params())
+        z, x = classic.z_of(fit, _GRID), np.log10(_GRID)
         margin = Z95 * np.sqrt(covariance[0, 0] + 2 * covariance[0, 1] * x + covariance[1, 1] * x**2)
         ax.fill_between(_GRID, *special.ndtr([z - margin, z + margin]), color="#D4D4D4", label="95 % confidence band")
         ax.plot(_GRID, special.ndtr(z), color=COLORS["estimate"], label="Fitted curve")
-        ax.plot(*_points(fit), markersize=4, **_DOTS)
+        classic.binned_points(ax, classic.middles(fit), fit.working["share_accepted"])
         share = percent / 100
-        slope = fit.details["slope"]
         end_s = style.size_limit(fit.seconds)
-        rise = special.ndtri(share) - fit.details["intercept"]
-        seconds = special.exp10(rise / slope)
-        # The rise is minus the intercept, which flips the sign of its covariance with the slope.
-        low, high = special.exp10(fieller(rise, slope, covariance * [[1, -1], [-1, 1]]))
+        seconds, _, low, high = special.exp10(ratio(fit.model, [-1, 0], special.ndtri(share)))
         ax.axhline(share, color=COLORS["muted"], linestyle=":", linewidth=1)
         ax.plot([low, high], [share, share], "|-", color=style.SERIES[4], ms=12, mew=2, label="Fieller's limits")
         if seconds <= end_s:
@@ -229,16 +219,6 @@ def _ratios(ax: Axes, relative: pd.DataFrame) -> list[str]:
     style.frame(ax, "R, with Fieller's 95 % limits", x=(0.75, 1.5), y=(len(relative) - 0.5, -0.6))
     style.legend(ax)
     return sentences
-
-
-def _z(fit: Estimate, size_s: np.ndarray | float) -> np.ndarray:
-    return fit.details["intercept"] + fit.details["slope"] * np.log10(size_s)
-
-
-def _points(fit: Estimate) -> tuple[np.ndarray, np.ndarray]:
-    """Each bin's middle and its share accepted."""
-    low, high, share = (fit.working[name].to_numpy() for name in ("from_s", "to_s", "share_accepted"))
-    return (low + high) / 2, share
 
 
 def _some(table: pd.DataFrame, drivers: int | None) -> pd.DataFrame:

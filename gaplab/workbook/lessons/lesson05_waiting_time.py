@@ -158,17 +158,17 @@ def shrinking_gap() -> View:
 def sampling_rules() -> View:
     """What dropping long gaps, and keeping one decision per driver, do to a logit whose truth is known."""
     truth = published("polus_2005")
-    edges = np.arange(0, 12.5, 0.5)
+
+    def bars(ax: Axes, rows: pd.DataFrame, accepted: bool, **look: str) -> None:
+        counts, edges = np.histogram(rows["size_s"][rows["accepted"] == accepted], np.arange(0, 12.5, 0.5))
+        style.bars(ax, edges[:-1], edges[1:], counts if accepted else -counts, **look)
 
     def view(left: Axes, right: Axes, up_to_s: float, one_each: bool) -> str:
         rows, model = sampled(up_to_s, one_each)
-        low, high = edges[:-1], edges[1:]
-        all_accepted, all_rejected = _counts(_roundabout(), edges)
-        accepted, rejected = _counts(rows, edges)
-        style.bars(left, low, high, all_accepted, color="#DDDDDD", label="Left out")
-        style.bars(left, low, high, -all_rejected, color="#DDDDDD")
-        style.bars(left, low, high, accepted, color=style.COLORS["accepted"], label="Accepted")
-        style.bars(left, low, high, -rejected, color=style.COLORS["rejected"], label="Rejected")
+        bars(left, _roundabout(), True, color="#DDDDDD", label="Left out")
+        bars(left, _roundabout(), False, color="#DDDDDD")
+        bars(left, rows, True, color=style.COLORS["accepted"], label="Accepted")
+        bars(left, rows, False, color=style.COLORS["rejected"], label="Rejected")
         ticks = range(-1500, 501, 500)
         left.set_yticks(ticks, [f"{abs(tick):,}" for tick in ticks])
         style.frame(left, style.SIZE, "Decisions", x=(0, 12), y=(-1500, 600))
@@ -213,13 +213,6 @@ def _roundabout() -> pd.DataFrame:
     return simulate(
         drivers=drivers, major_vph=1000, minor_vph=400, follow_up_s=_FOLLOW_UP_S, vehicles=5000, seed=1
     ).gaps
-
-
-def _counts(rows: pd.DataFrame, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """How many intervals were accepted in each bin, and how many rejected."""
-    accepted, _ = np.histogram(rows.loc[rows["accepted"], "size_s"], edges)
-    rejected, _ = np.histogram(rows.loc[~rows["accepted"], "size_s"], edges)
-    return accepted, rejected
 
 
 def _draw_family(ax: Axes, curves: dict[int, np.ndarray], label_at: dict[int, int]) -> None:

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from gaplab.estimators.siegloch import siegloch as regression
 from gaplab.observations.bundled import load
-from gaplab.plots import style
+from gaplab.plots import classic, style
 from gaplab.traffic import capacity as formulas
 from gaplab.traffic.drivers import Drivers
 from gaplab.traffic.simulator import simulate
@@ -75,18 +75,14 @@ def siegloch() -> View:
     def view(ax: Axes, vehicles: int, sd_s: float, minor_vph: int, study: int) -> str:
         table = entries(vehicles, sd_s, minor_vph, study)
         estimate = regression(table)
-        zero_gap_s, follow_up_s = estimate.details["zero_gap_s"], estimate.details["follow_up_s"]
         ax.plot(table["size_s"], table["entered"], "|", color=style.COLORS["muted"], alpha=0.5, label="One gap")
-        means = estimate.working
-        ax.plot(means["mean_gap_s"], means["entered"], linestyle="", label="Mean gap", **style.ACCEPTED)
-        ax.plot([zero_gap_s, zero_gap_s + 12 * follow_up_s], [0, 12], color=_BLACK, label="Fitted line")
-        style.mark(ax, estimate.seconds, label="Critical gap")
+        classic.draw(ax, estimate)
         style.truth(ax, 5.8)
         style.frame(ax, "Length of the gap (s)", "Vehicles that entered", x=(0, 40), y=(-0.5, 12))
         style.legend(ax, columns=5)
         return with_cautions(
             f"The line gives a critical gap of {estimate.seconds:.2f} s (true mean 5.8 s) and a follow-up time of "
-            f"{follow_up_s:.2f} s (truth 3 s).",
+            f"{estimate.details['follow_up_s']:.2f} s (truth 3 s).",
             estimate,
         )
 

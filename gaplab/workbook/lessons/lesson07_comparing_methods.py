@@ -51,12 +51,6 @@ def method(gaps: pd.DataFrame | None = None, *, major_vph: float | None = None) 
     Args:
         gaps: A decision table, as from `gl.read`. If left out, the simulated `stop_sign`.
         major_vph: The conflicting flow, for Ashworth's correction. If left out, a slider sets it.
-
-    Returns:
-        The explorer.
-
-    Example:
-        >>> gl.explore.method().controls["name"].value = "raff"
     """
     table, origin = table_or(gaps)
     flow = 600 if gaps is None and major_vph is None else major_vph
@@ -84,12 +78,6 @@ def maximum_likelihood(gaps: pd.DataFrame | None = None) -> View:
 
     Args:
         gaps: A decision table, as from `gl.read`. If left out, the simulated `twelve_drivers`.
-
-    Returns:
-        The explorer.
-
-    Example:
-        >>> gl.explore.maximum_likelihood().controls["mean_s"].value = 6
     """
     table, origin = table_or(gaps, "twelve_drivers")
     fitted = cache(lambda: by_id("maximum_likelihood", table))
@@ -130,14 +118,7 @@ def maximum_likelihood(gaps: pd.DataFrame | None = None) -> View:
 
 
 def race() -> View:
-    """Twelve methods on 100 simulated studies of drivers whose true mean is known: bias and scatter.
-
-    Returns:
-        The explorer.
-
-    Example:
-        >>> gl.explore.race().controls["major_vph"].value = 1200
-    """
+    """Twelve methods on 100 simulated studies of drivers whose true mean is known: bias and scatter."""
 
     def view(ax: Axes, side: Axes, major_vph: int, drivers: int, sd_s: float, waver_s: float) -> str:
         results = raced(RUNNERS, major_vph, drivers, sd_s, waver_s)
@@ -173,14 +154,7 @@ def race() -> View:
 
 
 def study_size() -> View:
-    """How often a simulated study lands close enough to the truth, as the number of drivers grows.
-
-    Returns:
-        The explorer.
-
-    Example:
-        >>> gl.explore.study_size().controls["within_s"].value = 1
-    """
+    """How often a simulated study lands close enough to the truth, as the number of drivers grows."""
 
     def view(left: Axes, right: Axes, name: str, major_vph: int, within_s: float) -> str:
         results = by_size(name, major_vph)

@@ -35,14 +35,7 @@ _METHODS = {
 
 
 def rejected_pile() -> View:
-    """Whose decisions fill the rejected pile, and what that does to the acceptance curve.
-
-    Returns:
-        The explorer.
-
-    Example:
-        >>> gl.explore.rejected_pile().controls["major_vph"].value = 1200
-    """
+    """Whose decisions fill the rejected pile, and what that does to the acceptance curve."""
 
     def view(left: Axes, right: Axes, major_vph: int, sd_s: float) -> str:
         bins, cautious_percent = pile(major_vph, sd_s)
@@ -68,14 +61,7 @@ def rejected_pile() -> View:
 
 
 def flow_bias() -> View:
-    """Troutbeck's experiment: one population at four flows, by the logit and by three remedies.
-
-    Returns:
-        The explorer.
-
-    Example:
-        >>> gl.explore.flow_bias().controls["method"].value = "ashworth"
-    """
+    """Troutbeck's experiment: one population at four flows, by the logit and by three remedies."""
 
     def view(ax: Axes, method: str, bunched: bool, sd_s: float) -> str:
         results = experiment(method, sd_s, bunched)
@@ -114,14 +100,7 @@ def flow_bias() -> View:
 
 
 def dispute() -> View:
-    """Build drivers, patient or not, and see what a pooled logit and the panel probit say about waiting.
-
-    Returns:
-        The explorer.
-
-    Example:
-        >>> gl.explore.dispute().controls["percent"].value = 1
-    """
+    """Build drivers, patient or not, and see what a pooled logit and the panel probit say about waiting."""
 
     def view(ax: Axes, pooled: Axes, panel: Axes, percent: float, **settings: float) -> str:
         found = verdicts(percent=percent, **settings)

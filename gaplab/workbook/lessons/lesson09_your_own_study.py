@@ -21,7 +21,7 @@ from gaplab.observations.table import require_columns, validate
 from gaplab.observations.yielding import YieldsTo
 from gaplab.plots import style
 from gaplab.plots import timeline as drawing
-from gaplab.reading.single import GAME
+from gaplab.reading.pooling import GAME
 from gaplab.traffic.capacity import capacity
 from gaplab.traffic.drivers import Drivers
 from gaplab.traffic.simulator import simulate
