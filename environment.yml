@@ -6,11 +6,13 @@ channels:
 dependencies:
   - python>=3.11
   - anywidget>=0.9.13
+  - beautifulsoup4>=4.12
   - ipywidgets>=8.1
   - jinja2>=3.1
   - jupyterlab>=4.2
   - latex2mathml>=3.77
   - matplotlib-base>=3.9
+  - mistune>=3
   - nbconvert-core>=7.16.5
   - nbformat>=5.9
   - numpy>=1.26
@@ -21,7 +23,6 @@ dependencies:
   - scipy>=1.12
   - statsmodels>=0.14.6
   - tqdm>=4.66
-  - voila>=0.5.8
   - pip
   - pip:
       - -e .

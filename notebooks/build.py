@@ -1,6 +1,6 @@
 """Build the lessons: python notebooks/build.py [02 03 ...] [--words]
 
-Each source/NAME.md becomes NAME.ipynb and exercises/NAME.json. docs/teaching.md describes the source format.
+Each source/NAME.md becomes NAME.ipynb and exercises/NAME.json. docs/authoring.md describes the source format.
 """
 
 import argparse
@@ -27,7 +27,7 @@ from gaplab.workbook.course.pages import KERNEL
 
 HERE = Path(__file__).parent
 HIDDEN = ("claims", "exercise")
-TAGS = (*HIDDEN, "retired", "spoiler", "warns")
+TAGS = (*HIDDEN, "spoiler", "warns")
 _BACKSTAGE = f"_backstage = __import__('runpy').run_path({str(HERE / 'backstage.py')!r})['Backstage'](globals())"
 
 
@@ -62,8 +62,8 @@ def build(source: Path) -> tuple[NotebookNode, dict[str, dict[str, Any]]]:
         if tagged(cell, "exercise"):
             printed = "".join(output.text for output in cell.outputs if output.get("name") == "stdout")
             for definition in json.loads(printed.splitlines()[-1]):
-                definitions[definition["name"]] = definition | {"retired": tagged(cell, "retired")}
-                if "replies" in definition["fields"] and not tagged(cell, "retired"):
+                definitions[definition["name"]] = definition
+                if "replies" in definition["fields"]:
                     shown.append(_prediction(definition))
         elif not tagged(cell, "claims"):
             shown.append(cell)
@@ -141,14 +141,14 @@ def _prediction(definition: dict[str, Any]) -> NotebookNode:
 
 def _match(shown: list[NotebookNode], definitions: dict[str, dict[str, Any]]) -> None:
     """Require that every exercise is asked, and note on its question the phrases that only look like its answer."""
-    unasked = {name for name, definition in definitions.items() if not definition["retired"]}
+    unasked = set(definitions)
     for cell in shown:
         for name in pattern.asked(cell):
             unasked.discard(name)
             if phrases := definitions[name]["harmless"]:
                 cell.metadata["harmless"] = cell.metadata.get("harmless", []) + phrases
     if unasked:
-        raise LessonError(f'No cell asks {", ".join(sorted(unasked))}. To keep it unasked, add the tag "retired".')
+        raise LessonError(f"No cell asks {', '.join(sorted(unasked))}.")
 
 
 def _write(source: Path) -> None:

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from gaplab.cli import main
-from gaplab.workbook.course import launch
+from gaplab.workbook.course import copies, launch
 
 
 @pytest.fixture
@@ -31,7 +31,7 @@ def started(monkeypatch, tmp_path):
 def test_open_copies_the_lessons_and_passes_options_on(started, words, folder, options):
     assert main(words.split()) == 0
     assert started == [(Path(folder), options)]
-    assert sorted(path.name for path in Path(folder).iterdir()) == [lesson.name for lesson in launch.lessons()]
+    assert sorted(path.name for path in Path(folder).glob("*.ipynb")) == [lesson.name for lesson in copies.lessons()]
 
 
 def test_open_keeps_edited_lessons_and_replaces_missing_ones(started):
@@ -81,4 +81,4 @@ def test_a_folder_may_follow_copy_only_and_no_workbook_is_made_inside_another(tm
     assert [path.name for path in tmp_path.iterdir()] == ["mine"]
     monkeypatch.chdir((tmp_path / "mine").rename(tmp_path / "gaplab-workbook"))
     assert main(["--copy-only"]) == 0
-    assert not any(path.is_dir() for path in (tmp_path / "gaplab-workbook").iterdir())
+    assert not (tmp_path / "gaplab-workbook" / "gaplab-workbook").exists()

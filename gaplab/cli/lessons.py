@@ -1,6 +1,7 @@
 """The commands that show the lessons: open, demo and site."""
 
 import argparse
+import webbrowser
 from pathlib import Path
 
 from gaplab.cli.parsing import Commands, command, path
@@ -15,9 +16,9 @@ def add_to(commands: Commands) -> None:
     )
     sub.add_argument("--copy-only", action="store_true", help="do not start JupyterLab, as on a JupyterHub")
 
-    command(
-        commands, _demo, "demo", "Serve the game and the best explorers as a page with no code.", "Options go to Voila."
-    )
+    sub = command(commands, _demo, "demo", "Open the game and the best explorers as a page with no code.")
+    sub.add_argument("-o", "--output", metavar="DIR", type=path, default="gaplab-demo", help="default: %(default)s")
+    sub.add_argument("--no-browser", action="store_true", help="only build the page")
 
     sub = command(commands, _site, "site", "Write the lessons as linked HTML pages, for a course site or print.")
     sub.add_argument("-o", "--output", metavar="DIR", type=path, default="gaplab-site", help="default: %(default)s")
@@ -30,21 +31,26 @@ def add_to(commands: Commands) -> None:
 
 
 def _open(options: argparse.Namespace) -> None:
-    from gaplab.workbook.course import launch
+    from gaplab.workbook.course import copies, launch
 
     folder = options.folder
     # From inside the workbook, a second one would look as if the student's work were gone.
-    if folder == Path(Path.cwd().name) and not folder.exists() and Path(launch.lessons()[0].name).exists():
+    if folder == Path(Path.cwd().name) and not folder.exists() and Path(copies.lessons()[0].name).exists():
         folder = Path()
-    print(launch.copy_lessons(folder), flush=True)
+    print(copies.copy_lessons(folder), flush=True)
     if not options.copy_only:
         launch.start_lab(folder, options.passed_on)
 
 
 def _demo(options: argparse.Namespace) -> None:
-    from gaplab.workbook.course import demo
+    from gaplab.workbook.course.site import write_site
 
-    demo.serve(options.passed_on)
+    page = options.output / "workshop.html"
+    if not page.exists():
+        write_site(options.output, live=True, only=["workshop"])
+    print(f"The workshop page is {page}. It needs no Python and no network, so you can hand out that folder.")
+    if not options.no_browser:
+        webbrowser.open(page.resolve().as_uri())
 
 
 def _site(options: argparse.Namespace) -> None:

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
@@ -32,6 +33,11 @@ def write_all_new(files: Mapping[Path, str | bytes]) -> None:
 def write_over(path: Path, text: str | bytes) -> None:
     """Write one of gaplab's own files, new or not. At every moment it is whole: the old one or the new one."""
     with _draft(path, text) as draft, _explained(path):
+        with draft.open("ab") as file:
+            os.fsync(file.fileno())  # A battery can die just after the rename.
+        if path.exists():
+            path.open("ab").close()  # A read-only file must not be replaced either.
+            shutil.copymode(path, draft)
         draft.replace(path)
 
 
@@ -75,7 +81,7 @@ def remedy(error: OSError) -> str:
     """What to do about a write that failed."""
     if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         return "Free some space on the disk, or choose another one."
-    return "Choose a folder that you may write to."
+    return "Choose a folder that you may write to, or close the file if a spreadsheet has it open."
 
 
 def free_name(path: Path, *, also: str | None = None) -> Path:

@@ -20,7 +20,7 @@ from nbclient import NotebookClient
 
 import gaplab as gl
 from gaplab.workbook.course.assignments import assign
-from gaplab.workbook.course.launch import lessons as lesson_files
+from gaplab.workbook.course.copies import lessons as lesson_files
 from tests.benchmarks import plain
 from tests.benchmarks.latency import controls, explorers
 from tests.course import students

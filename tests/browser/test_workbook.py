@@ -1,6 +1,6 @@
 import pytest
 
-from gaplab.workbook.course.launch import lessons
+from gaplab.workbook.course.copies import lessons
 from tests.browser import harness
 
 WIDGETS = ["import gaplab as gl", "gl.explore.raff()", "gl.explore.field_sheet()", "gl.explore.logger('site.csv')"]
@@ -66,18 +66,11 @@ def test_the_printed_link_needs_a_token_and_opens_the_first_lesson_with_its_pict
 
 @pytest.mark.slow
 def test_a_lessons_link_to_the_papers_opens_the_manuals_page(lab):
-    page, address = lab.page, f"{lab.server.url}/api/contents/docs/papers.md"
-    assert page.request.get(address).status == 403
-    lab.open(lab.write('from IPython.display import Markdown; Markdown("[The papers](../docs/papers.md)")'))
-    lab.run_all()
-    page.get_by_role("link", name="The papers").click()
-    page.get_by_role("heading", name="Where we differ from the papers").wait_for()
-    assert page.get_by_role("dialog").count() == 0 and not (lab.server.root / "docs").exists()
-
-    (lab.folder / "docs").mkdir()
-    (lab.folder / "docs" / "papers.md").write_text("mine")
-    mine = page.request.get(address.replace("/docs", f"/{lab.folder.name}/docs") + "?type=file")
-    assert mine.json()["content"] == "mine"
+    lesson = next(path for path in lessons() if b"docs/papers.md" in path.read_bytes())
+    lab.open(lab.server.root / lesson.name)
+    lab.page.locator("a[href*='docs/papers.md']").first.dispatch_event("click")
+    lab.page.locator(".jp-MarkdownViewer h1").wait_for()
+    assert lab.page.get_by_role("dialog").count() == 0
 
 
 @pytest.mark.slow

@@ -1,6 +1,7 @@
 import errno
 import json
 import os
+import re
 from pathlib import Path
 
 import nbformat
@@ -19,7 +20,8 @@ def release(tmp_path, monkeypatch):
     shelf = tmp_path / "notebooks"
     shelf.mkdir()
     (shelf / "exercises.json").write_text("{}")
-    monkeypatch.setattr(copies, "folder", lambda name: shelf)
+    monkeypatch.setattr(copies, "folder", lambda name: shelf if name == "notebooks" else tmp_path / name)
+    (tmp_path / "docs").mkdir()
 
     def install(version, names=NAMES):
         for name in names:
@@ -110,7 +112,7 @@ def test_a_refresh_that_fails_leaves_the_old_copies_and_says_why(book, release, 
     before = files(book)
     release("two")
     monkeypatch.setattr(Path, "replace", full)
-    assert "00_a.ipynb was not updated: No space left" in copy_lessons(book)
+    assert "00_a.ipynb was not updated. Cannot write" in copy_lessons(book)
     assert files(book) == before
 
 
@@ -125,18 +127,19 @@ def test_a_folder_of_the_first_release_survives_whole(tmp_path, release, answer)
     before = files(book)
     release("two", [name])
     copy_lessons(book)
-    changed = [path for path in before if files(book)[path] != before[path]]
-    assert changed == ([] if answer else [name])
-    assert version(book / ("00_start_here-new.ipynb" if answer else name)) == "two"
+    assert before.items() <= files(book).items()
+    assert version(book / "00_start_here-new.ipynb") == "two"
 
 
-def test_an_edited_first_release_copy_of_a_lesson_that_did_not_change_gets_nothing_beside_it(tmp_path, book):
-    for place in (tmp_path / "notebooks", book):
-        (place / FIRST_RELEASE.name).write_bytes(FIRST_RELEASE.read_bytes())
-    run(book / FIRST_RELEASE.name, "x = 4")
-    before = files(book)
-    copy_lessons(book)
-    assert files(book) == before
+def test_the_manual_is_kept_current_unless_the_student_changed_a_page(book, tmp_path):
+    for text in ("one", "two"):
+        for page in ("teaching.md", "papers.md"):
+            (tmp_path / "docs" / page).write_text(text)
+        copy_lessons(book)
+        assert (book / "docs" / "teaching.md").read_text() == text
+        if text == "one":
+            (book / "docs" / "papers.md").write_text("my notes")
+    assert (book / "docs" / "papers.md").read_text() == "my notes"
 
 
 def test_the_lesson_in_progress_is_the_last_one_worked_in_even_after_an_upgrade(book, release):
@@ -156,4 +159,7 @@ def test_the_real_lessons_are_copied_as_valid_notebooks_with_their_outputs(tmp_p
     for lesson in copies.lessons():
         copy = json.loads((tmp_path / lesson.name).read_bytes())
         nbformat.validate(copy)
-        assert copy["cells"] == json.loads(lesson.read_bytes())["cells"]
+        originals = json.loads(lesson.read_bytes())["cells"]
+        assert [cell.get("outputs") for cell in copy["cells"]] == [cell.get("outputs") for cell in originals]
+        for link in re.findall(r"\]\(([^):#]+\.md)", json.dumps(copy)):
+            assert ".." not in link and (tmp_path / link).is_file()

@@ -9,7 +9,7 @@ import pytest
 from jupyter_server.extension.manager import ExtensionPackage
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
-from gaplab.workbook.course import launch, reopen
+from gaplab.workbook.course import copies, launch, reopen
 from tests.browser import harness
 
 VIEW = {"application/vnd.jupyter.widget-view+json": {"model_id": "gone", "version_major": 2, "version_minor": 0}}
@@ -97,7 +97,7 @@ def test_the_workbook_opens_whatever_the_users_configuration_says(tmp_path, monk
             with urlopen(Request(f"{server.url}/api/{path}", data, headers, method=method)) as reply:
                 return json.load(reply)
 
-        first = launch.lessons()[0].name
+        first = copies.lessons()[0].name
         assert f"/lab/tree/{first}" in server.link
         assert ask(f"contents/{first}")["type"] == "notebook"
         assert ask("kernels", "POST", name="python3")["id"]

@@ -1,5 +1,7 @@
 import json
 import re
+import webbrowser
+from pathlib import Path
 from urllib.parse import unquote
 
 import nbformat
@@ -7,8 +9,10 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from gaplab.cli import main
-from gaplab.workbook.course.launch import lessons
+from gaplab.workbook.course.copies import lessons
 from gaplab.workbook.course.site.rehearsal import questions_on
+
+TINY = new_notebook(cells=[new_code_cell("import gaplab as gl\ngl.explore.self_test()")])
 
 
 @pytest.fixture(scope="module")
@@ -87,6 +91,36 @@ def test_an_existing_page_is_left_alone(tmp_path, capsys):
     assert main(["site", "-o", str(tmp_path), "--live"]) == 1
     assert [path.read_text() for path in tmp_path.iterdir()] == ["my course"]
     assert "Choose a new folder" in capsys.readouterr().err
+
+
+def test_a_build_that_was_stopped_is_finished_by_the_next_and_a_changed_page_is_left_alone(tmp_path, monkeypatch):
+    def stop_at_the_index(draft, path):
+        if path.name == "index.html":
+            raise KeyboardInterrupt
+        draft.rename(path)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "replace", stop_at_the_index)
+        assert main(["site", "-o", str(tmp_path), "--only", "02"]) == 130
+    assert main(["site", "-o", str(tmp_path), "--only", "05"]) == 0
+    assert [path.name[:2] for path in (tmp_path / "notebooks").iterdir()] == ["05"] and dead_links(tmp_path) == []
+
+    (tmp_path / "index.html").write_text("my course")
+    assert main(["site", "-o", str(tmp_path), "--only", "05"]) == 1
+    assert (tmp_path / "index.html").read_text() == "my course"
+
+
+@pytest.mark.slow
+def test_the_demo_is_built_once_and_opened(tmp_path, monkeypatch):
+    opened, page = [], tmp_path / "gaplab-demo" / "workshop.html"
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(webbrowser, "open", opened.append)
+    monkeypatch.setattr("gaplab.workbook.course.site.book.notebook", lambda name: nbformat.writes(TINY))
+    assert main(["demo"]) == 0
+    written = page.stat().st_mtime_ns
+    assert main(["demo"]) == 0
+    assert opened == [page.as_uri()] * 2 and page.stat().st_mtime_ns == written
+    assert 'class="explorer"' in page.read_text(encoding="utf-8")
 
 
 def test_a_lecturers_notebook_is_not_run_and_has_its_own_questions(tmp_path):

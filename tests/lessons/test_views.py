@@ -12,7 +12,7 @@ import pytest
 
 import gaplab as gl
 from gaplab.workbook import lessons
-from gaplab.workbook.course import launch
+from gaplab.workbook.course import copies
 from gaplab.workbook.widgets.controls import tick
 from gaplab.workbook.widgets.view import Drawing, View
 
@@ -127,7 +127,7 @@ def test_each_explorers_help_names_its_arguments():
 
 def test_each_module_is_named_like_its_lesson():
     modules = {path.stem.removeprefix("lesson") for path in Path(lessons.__file__).parent.glob("lesson*.py")}
-    assert modules <= {path.stem for path in launch.lessons()}
+    assert modules <= {path.stem for path in copies.lessons()}
 
 
 def test_a_view_is_drawn_with_no_widgets():

@@ -1,21 +1,18 @@
 """A student's copies of the lessons: unedited ones stay current, and edited ones are never touched.
 
-Each copy carries the fingerprint of its cells as they were handed out, so a new release needs no list of old ones.
-Only copies without it, as the first release made them, need `released.txt`. To add such a release's lessons:
-
-    python -m gaplab.workbook.course.copies THEIR_FOLDER >> gaplab/workbook/course/released.txt
+Each copy carries the fingerprint of its cells as they were handed out. One without it counts as edited.
 """
 
 import hashlib
 import json
 import os
-import sys
 from dataclasses import dataclass
 from pathlib import Path
 
 from gaplab.errors import DataError, counted
 from gaplab.observations.bundled import folder
-from gaplab.observations.writing import free_name, remedy, write_new
+from gaplab.observations.writing import free_name, write_new, write_over
+from gaplab.workbook.course import upkeep
 
 _STAMP = "gaplab_copy"
 # The new versions that were put beside an edited copy, so that one which is deleted does not come back.
@@ -37,7 +34,7 @@ def lessons() -> list[Path]:
 
 
 def copy_lessons(target: Path) -> str:
-    """Copy the lessons that `target` lacks, bring the others up to date, and say what was done."""
+    """Copy the lessons that `target` lacks, bring the others and the manual up to date, and say what was done."""
     copied, refreshed, edited, notes = 0, 0, [], []
     for lesson in lessons():
         path = target / lesson.name
@@ -45,7 +42,7 @@ def copy_lessons(target: Path) -> str:
             write_new(path, _stamped(lesson))
             copied += 1
             continue
-        copy, version = _examine(path, lesson), _fingerprint(_read(lesson))
+        copy, version = _examine(path, lesson), _fingerprint(_handed_out(lesson))
         if copy.edited:
             edited.append(path.name)
         if copy.version == version:
@@ -57,16 +54,17 @@ def copy_lessons(target: Path) -> str:
                 refreshed += 1
             elif beside := _offer(path, lesson):
                 notes.append(f"{path.name} has a new version, which is beside it as {beside.name}.")
-        except DataError as error:
+        except (DataError, OSError) as error:
             notes.append(f"{path.name} was not updated. {error}")
-        except OSError as error:
-            notes.append(f"{path.name} was not updated: {error.strerror}. {remedy(error)}")
+    try:
+        upkeep.update(target / "docs", {page.name: page.read_bytes() for page in folder("docs").glob("*.md")})
+    except (DataError, OSError) as error:
+        notes.append(f"The manual in docs was not updated. {error}")
 
     lines = [f"Your workbook is in {target.resolve()}: {counted(copied, 'lesson')} copied, {refreshed} updated."]
+    lines.append(f"The teaching guide is {Path('docs', 'teaching.md')} in that folder.")
     if edited:
-        lines.append(
-            f"Left as you edited them: {', '.join(edited)}. For a fresh copy, rename yours and run this again."
-        )
+        lines.append(f"Left as they are: {', '.join(edited)}. For a fresh copy, rename yours and run this again.")
     return "\n".join(lines + notes)
 
 
@@ -81,8 +79,9 @@ def lesson_in_progress(target: Path) -> Path:
     return latest
 
 
-def _read(path: Path) -> dict:
-    return json.loads(path.read_bytes())
+def _handed_out(lesson: Path) -> dict:
+    """A lesson whose links lead to the manual inside the workbook."""
+    return json.loads(lesson.read_bytes().replace(b"](../docs/", b"](docs/"))
 
 
 def _fingerprint(notebook: dict) -> str:
@@ -92,16 +91,10 @@ def _fingerprint(notebook: dict) -> str:
     return hashlib.sha256(json.dumps(written).encode()).hexdigest()[:20]
 
 
-def _released(lesson: Path) -> list[str]:
-    """The fingerprints of this lesson in the releases whose copies carry none."""
-    lines = Path(__file__).with_name("released.txt").read_text(encoding="utf-8").splitlines()
-    return [fingerprint for fingerprint, name in map(str.split, lines) if name == lesson.name]
-
-
 def _examine(path: Path, lesson: Path) -> _Copy:
     """Compare a file with the versions of `lesson` that it may have come from."""
     try:
-        notebook = _read(path)
+        notebook = json.loads(path.read_bytes())
         fingerprint = _fingerprint(notebook)
         stamp = notebook["metadata"].get(_STAMP, {})
         version, worked_at = stamp.get("cells"), float(stamp.get("worked_at", 0))
@@ -109,37 +102,29 @@ def _examine(path: Path, lesson: Path) -> _Copy:
         saved_at = path.stat().st_mtime
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return _Copy()
-    released = _released(lesson)
-    edited = fingerprint not in (version, _fingerprint(_read(lesson)), *released)
+    edited = fingerprint not in (version, _fingerprint(_handed_out(lesson)))
+    if was_run or (edited and version):
+        worked_at = saved_at
     if not edited:
         version = fingerprint
-    elif version is None and released:
-        version = released[0]
-    if edited or was_run:
-        worked_at = saved_at
     # A link is somebody's own arrangement, which a refresh would undo.
     return _Copy(version, edited or path.is_symlink(), worked_at)
 
 
 def _stamped(lesson: Path, worked_at: float = 0) -> str:
-    notebook = _read(lesson)
+    notebook = _handed_out(lesson)
     notebook["metadata"][_STAMP] = {"cells": _fingerprint(notebook), "worked_at": worked_at}
     return json.dumps(notebook, indent=1, ensure_ascii=False) + "\n"
 
 
 def _refresh(path: Path, lesson: Path) -> None:
-    """Replace a copy in one step, so that it is never half written. It keeps its place as the lesson in progress."""
-    draft = free_name(path.with_name(f".{path.stem}.part"))
-    write_new(draft, _stamped(lesson, _examine(path, lesson).worked_at))
-    try:
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    """Replace a copy, which keeps its place as the lesson in progress."""
+    write_over(path, _stamped(lesson, _examine(path, lesson).worked_at))
 
 
 def _offer(path: Path, lesson: Path) -> Path | None:
     """Put the new version beside an edited copy and return its path, unless that was done before."""
-    record, version = path.with_name(_OFFERED), _fingerprint(_read(lesson))
+    record, version = path.with_name(_OFFERED), _fingerprint(_handed_out(lesson))
     if record.exists() and version.encode() in record.read_bytes():
         return None
     beside = path.with_stem(f"{path.stem}-new")
@@ -151,8 +136,3 @@ def _offer(path: Path, lesson: Path) -> Path | None:
     with record.open("a", encoding="utf-8") as file:
         file.write(f"{version} {lesson.name}\n")
     return beside
-
-
-if __name__ == "__main__":
-    for released_lesson in sorted(Path(sys.argv[1]).glob("*.ipynb")):
-        print(_fingerprint(_read(released_lesson)), released_lesson.name)

@@ -5,9 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from urllib.parse import quote
 
-from gaplab.workbook.course.copies import copy_lessons, lesson_in_progress, lessons
-
-__all__ = ["copy_lessons", "lessons", "start_lab"]
+from gaplab.workbook.course.copies import lesson_in_progress
 
 
 def start_lab(target: Path, options: list[str]) -> None:

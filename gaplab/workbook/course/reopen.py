@@ -6,7 +6,6 @@ miss the notebooks saved earlier, and would lose a running logger at a reload of
 """
 
 import ast
-import re
 from html import escape
 from typing import Any
 
@@ -14,8 +13,6 @@ from jupyter_core.utils import ensure_async
 from jupyter_server.serverapp import ServerApp
 from jupyter_server.services.contents.handlers import ContentsHandler
 from jupyter_server.utils import url_path_join
-
-from gaplab.workbook.course.manual import PAGE, ManualHandler
 
 _VIEW = "application/vnd.jupyter.widget-view+json"
 _STATE = "application/vnd.jupyter.widget-state+json"
@@ -26,8 +23,7 @@ _PATIENCE_S = 3
 def show_stills(server: ServerApp) -> None:
     """Answer the requests for notebooks. The user's own contents manager and save hooks still do their work."""
     route = url_path_join(server.base_url, r"/api/contents(?P<path>/.+\.ipynb)")
-    page = url_path_join(server.base_url, rf"/api/contents(?P<path>(?:/.+)?/docs/{re.escape(PAGE)})")
-    server.web_app.add_handlers(".*$", [(route, _Handler), (page, ManualHandler)])
+    server.web_app.add_handlers(".*$", [(route, _Handler)])
 
 
 # The name that Jupyter looks for. reopen.json, which is installed with the package, sends it here.

@@ -8,14 +8,14 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from gaplab.errors import DataError, NotEstimable
-from gaplab.plots.style import origin_label
+from gaplab.plots.style import legend, origin_label
 from gaplab.workbook.widgets.canvas import Canvas
 from gaplab.workbook.widgets.controls import Control
 
 
 @dataclass(frozen=True)
 class View:
-    """`function(*axes, **control_values)` draws on empty axes and returns one sentence.
+    """`function(*axes, **control_values)` draws on empty axes and returns one sentence. What has a label gets a legend.
 
     It is quick while limits, ticks, titles and legend labels stay as they were, so put changing
     numbers into the sentence or `ax.text`. Sliders keep the axes' scales and ticks; any other
@@ -26,6 +26,7 @@ class View:
         origin: Where the data comes from, shown in the picture's corner.
         panels: The relative widths of the axes, or their heights if `stacked`.
         slow: Draw only when a slider is let go, and show a bar meanwhile.
+        stand_in: What the site shows instead, if this view has too many controls to record.
     """
 
     function: Callable[..., str]
@@ -37,9 +38,13 @@ class View:
     stacked: bool = False
     height_in: float = 3.7
     slow: bool = False
+    stand_in: "View | None" = None
 
     def __call__(self, *axes: Axes, **values: Any) -> str:
-        return self.function(*axes, **values)
+        sentence = self.function(*axes, **values)
+        for ax in axes:
+            legend(ax)
+        return sentence
 
     def count_states(self) -> int:
         return math.prod(len(control.values) for control in self.controls.values())

@@ -1,6 +1,5 @@
 """The site's files: a page per lesson, the contents, and all that they link to."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,7 +10,8 @@ from pygments.formatters import HtmlFormatter
 
 from gaplab.errors import DataError
 from gaplab.observations.bundled import folder
-from gaplab.observations.writing import free_name, remedy, write_all_new
+from gaplab.observations.writing import free_name, remedy
+from gaplab.workbook.course import upkeep
 from gaplab.workbook.course.check import OWN_FILE, all_exercises, read_exercises
 from gaplab.workbook.course.copies import lessons
 from gaplab.workbook.course.pages import notebook
@@ -50,7 +50,8 @@ def write_site(
             files |= figure_files(chapter)
     pages = _pages(chapters, live)
     files |= {name: prose.relinked(page, {*pages, *files}) for name, page in pages.items()}
-    write_all_new({target / name: content for name, content in files.items()})
+    _require_room(target, list(files))
+    upkeep.update(target, files)
     return target / "index.html"
 
 
@@ -74,9 +75,10 @@ def _chapters(source: Path | None, only: Sequence[str], workshop: bool) -> list[
 
 
 def _require_room(target: Path, names: list[str]) -> None:
-    if taken := [name for name in names if os.path.lexists(target / name)]:
+    if taken := upkeep.users_files(target, names):
         raise DataError(
-            f"{target / taken[0]} exists and was left as it is. Choose a new folder, such as -o {free_name(target)}"
+            f"{target / taken[0]} is not as gaplab wrote it, so it was left as it is. "
+            f"Choose a new folder, such as -o {free_name(target)}"
         )
     try:
         target.mkdir(parents=True, exist_ok=True)

@@ -113,7 +113,7 @@ def _recorded(widgets: list[Any], questions: str, budgets: tuple[int, int], firs
     shown = Shown()
     for widget in widgets:
         if isinstance(widget, Explorer):
-            shown.explorers.append(_player(widget._view, questions, budgets, first))
+            shown.explorers.append(_player(widget._view.stand_in or widget._view, questions, budgets, first))
         else:
             shown.games.append(fragment(widget))
     return shown
