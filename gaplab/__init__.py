@@ -110,6 +110,7 @@ __all__ = [
 
 # Most of these need matplotlib or the widgets, which take longer to import than all the rest.
 _ON_FIRST_USE = {
+    "answer_first": "workbook.widgets.fold",
     "exercise": "workbook.course.check",
     "field_capacity": "traffic.field_capacity",
     "fit_brackets": "estimators.bracket_regression",

@@ -39,7 +39,7 @@ def findings(table: pd.DataFrame) -> list[Finding]:
     """The findings on a validated table, the serious ones first."""
     ids = drivers_of(table)
     drivers = None if ids is None else pd.factorize(ids, sort=ids.dtype.kind in "iuf")[0]
-    found = [Finding(*finding) for finding in table.attrs.get("findings", ())] + marks_on(table)
+    found = marks_on(table)
     twice = _accepting_twice(table, drivers)
     found += _diagnosis(table, None if twice.any() else drivers, found)
     if not any(finding.kind == "swapped" for finding in found):  # which makes drivers accept twice
@@ -58,7 +58,8 @@ def _diagnosis(table: pd.DataFrame, drivers: np.ndarray | None, known: list[Find
     shifted = [] if drivers is None or table.empty else symptoms.shifted(lengths, drivers)
     if shifted and shifted[0].serious:
         return shifted
-    return shifted + symptoms.merged(lengths) + symptoms.outliers(lengths)
+    is_known = any(finding.kind == "merged streams" and finding.serious for finding in known)
+    return shifted + ([] if is_known else symptoms.merged(lengths)) + symptoms.outliers(lengths)
 
 
 def _accepting_twice(table: pd.DataFrame, drivers: np.ndarray | None) -> np.ndarray:

@@ -53,7 +53,7 @@ def load(name: str) -> pd.DataFrame:
 
     Returns:
         A plain DataFrame. Its `.attrs["origin"]` is simulated, observed or transcribed.
-        Decisions and events also say it in a column, `origin`.
+        Decisions, events and tracks also say it in a column, `origin`.
 
     Example:
         >>> gaps = gl.load("stop_sign")
@@ -65,7 +65,7 @@ def load(name: str) -> pd.DataFrame:
     table = pd.read_csv(entry["path"], encoding="utf-8")
     if {"event", "driver"} <= set(table.columns):
         table["driver"] = table["driver"].astype("Int64")
-    if "event" in table or "accepted" in table:
+    if {"event", "accepted", "track"} & set(table.columns):
         return with_origin(table, entry["origin"])
     table.attrs["origin"] = entry["origin"]
     return table

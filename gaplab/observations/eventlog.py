@@ -7,9 +7,10 @@ from gaplab.errors import DataError
 from gaplab.observations.table import bad_cells, numbers, place, refuse, require_columns
 
 MINOR_EVENTS = ("queue", "arrive", "depart")
-EVENTS = ("major", *MINOR_EVENTS, "end")
+EVENTS = ("major", *MINOR_EVENTS, "end", "break")
 MOST_RECORDINGS = 500
 LABELS = ("stream", "movement", "vehicle", "lane")
+PLACES = ("site", "entry", "approach")
 # A column of the log must not overwrite one that the reduction makes.
 _MADE_LATER = ("kind", "size_s", "accepted", "wait_s", "open_ended", "count", *MINOR_EVENTS)
 
@@ -19,17 +20,17 @@ def normalized(events: pd.DataFrame) -> pd.DataFrame:
     require_columns(events, ["time_s", "event"], "An event log")
     log = events.assign(
         time_s=numbers(events["time_s"]).round(3),
-        event=events["event"].astype(str).str.strip().str.lower(),
+        event=events["event"].astype(str).str.strip().str.lower().astype(object),
     )
     faults = bad_cells(events, "time_s", log["time_s"].isna(), "a number of seconds")
-    faults += bad_cells(events, "event", ~log["event"].isin(EVENTS), "major, queue, arrive, depart or end")
+    faults += bad_cells(events, "event", ~log["event"].isin(EVENTS), "major, queue, arrive, depart, break or end")
     if "driver" in log:
         minor, unnamed = log["event"].isin(MINOR_EVENTS), is_blank(log["driver"])
         if unnamed[minor].all():
             log = log.drop(columns="driver")
         else:
             # One recording may have ids while another has none.
-            expected = (minor & ~unnamed).groupby(_recording_numbers(log)).transform("any")
+            expected = (minor & ~unnamed).groupby(recording_numbers(log)).transform("any")
             faults += bad_cells(
                 events, "driver", minor & unnamed & expected, "filled in for every minor vehicle, or for none"
             )
@@ -45,23 +46,12 @@ def normalized(events: pd.DataFrame) -> pd.DataFrame:
     if not (log["event"] == "arrive").any():
         raise DataError("This log has no 'arrive' event. Log one each time a minor vehicle reaches the line.")
 
-    log = log.assign(**{name: _one_spelling(log[name]) for name in LABELS if name in log})
+    log = log.assign(**{name: one_spelling(log[name]) for name in LABELS + PLACES if name in log})
     log = log.rename(columns={name: f"{name}_logged" for name in _MADE_LATER})
-    log = log.iloc[np.lexsort((log["time_s"], _recording_numbers(log)))]
-    for recording in recordings_in(log):
-        _refuse_events_after_end(recording)
-        _refuse_sites_at_once(recording)
+    log = log.iloc[np.lexsort((log["time_s"], recording_numbers(log)))]
+    _refuse_events_after_end(log)
+    _refuse_sites_at_once(log)
     return log
-
-
-def recordings_in(log: pd.DataFrame) -> list[pd.DataFrame]:
-    """The rows of each recording. Each has a clock of its own."""
-    return [rows for _, rows in log.groupby(_recording_numbers(log))]
-
-
-def has_ids(recording: pd.DataFrame) -> bool:
-    """Whether a recording of a normalized log names its drivers."""
-    return "driver" in recording and not is_blank(recording["driver"][recording["event"].isin(MINOR_EVENTS)]).any()
 
 
 def labels_in(rows: pd.DataFrame, column: str) -> list:
@@ -83,22 +73,22 @@ def plain(label: object) -> str:
     return " ".join(str(label).split()).casefold()
 
 
-def moment(log: pd.DataFrame, label: object, time_s: float) -> str:
-    """'line 8 (75.2 s, or 1:15.2)': where to find an event in the file and in the video."""
+def moment(events: pd.DataFrame) -> str:
+    """'line 8 (75.2 s, or 1:15.2)': where to find the first of these events in the file and in the video."""
+    time_s = events["time_s"].iloc[0]
     minutes, seconds = divmod(round(time_s, 1), 60)
     clock = f", or {minutes:.0f}:{seconds:04.1f}" if 0 < minutes < 24 * 60 else ""
-    recordings = labels_in(log, "recording")
-    within = f" of recording {recordings[0]!r}" if len(recordings) == 1 else ""
-    return f"{place(log, label)} ({time_s:.13g} s{clock}){within}"
+    within = "".join(f" of recording {name!r}" for name in labels_in(events.head(1), "recording"))
+    return f"{place(events, events.index[0])} ({time_s:.13g} s{clock}){within}"
 
 
-def _recording_numbers(log: pd.DataFrame) -> np.ndarray:
+def recording_numbers(log: pd.DataFrame) -> np.ndarray:
     if len(labels_in(log, "recording")) < 2:
         return np.zeros(len(log), dtype=int)
     return pd.factorize(log["recording"])[0]
 
 
-def _one_spelling(column: pd.Series) -> pd.Series:
+def one_spelling(column: pd.Series) -> pd.Series:
     """'Left', 'left ' and 'left' all become whichever is the most common."""
     spellings = column.value_counts().index
     usual: dict[str, object] = {"": ""}
@@ -110,25 +100,25 @@ def _one_spelling(column: pd.Series) -> pd.Series:
     return column.map(respelled)
 
 
-def _refuse_events_after_end(recording: pd.DataFrame) -> None:
-    is_end = recording["event"] == "end"
-    end_s = recording["time_s"][is_end].min()
-    late = recording[~is_end & (recording["time_s"] > end_s)]
-    if len(late):
+def _refuse_events_after_end(log: pd.DataFrame) -> None:
+    is_end = log["event"] == "end"
+    end_s = log["time_s"].where(is_end).groupby(recording_numbers(log)).transform("min")
+    late = ~is_end & (log["time_s"] > end_s)
+    if late.any():
         raise DataError(
-            f"The log has an 'end' at {end_s:g} s, but goes on at "
-            f"{moment(recording, late.index[0], late['time_s'].iloc[0])}. Delete the 'end' if the recording "
-            "went on. If another one began, name each row's in a 'recording' column."
+            f"The log has an 'end' at {end_s[late].iloc[0]:g} s, but goes on at {moment(log[late])}. Call it a "
+            "'break' if the recording went on. If another one began, name each row's in a 'recording' column."
         )
 
 
-def _refuse_sites_at_once(recording: pd.DataFrame) -> None:
-    if "site" not in recording:
+def _refuse_sites_at_once(log: pd.DataFrame) -> None:
+    if "site" not in log:
         return
-    majors = recording[recording["event"] == "major"]
-    sites = majors["site"][~is_blank(majors["site"])]
-    stretches = (sites != sites.shift()).sum()
-    if stretches > sites.nunique() + 1:
+    majors = log[(log["event"] == "major") & ~is_blank(log["site"])]
+    sites = pd.Series(pd.factorize(majors["site"])[0])
+    recording = recording_numbers(majors)
+    stretches = (sites != sites.groupby(recording).shift()).groupby(recording).sum()
+    if (stretches > sites.groupby(recording).nunique() + 1).any():
         raise DataError(
             "Major vehicles of several sites are mixed on one clock, so drivers would wait for traffic elsewhere. "
             "Keep the sites apart in a 'recording' column: events['recording'] = events['site']."

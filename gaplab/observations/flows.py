@@ -1,18 +1,14 @@
-"""What a log shows besides decisions: flows, follow-up times, delays and lanes."""
+"""What a log shows besides decisions: the time watched, flows and follow-up times."""
 
-from itertools import compress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from gaplab.errors import NotEstimable
-from gaplab.observations.eventlog import LABELS, is_blank, normalized, recordings_in
-from gaplab.observations.events import reduce_log
-from gaplab.observations.grouping import By, columns_of, groups, parts_of
-from gaplab.observations.neighbors import follow_ups, in_single_file, lane_numbers, sharing_a_lane
-from gaplab.observations.pairing import minor_events, paired
-from gaplab.observations.recording import Recording, taken_apart
-from gaplab.observations.yielding import YieldsTo, streams_in
+from gaplab.observations.eventlog import LABELS, is_blank, plain
+from gaplab.observations.study import Study
+from gaplab.observations.yielding import Streams
 
 
 class Measured(NamedTuple):
@@ -20,95 +16,70 @@ class Measured(NamedTuple):
     minor_vph: float
     follow_up_s: float | None
     follow_ups: int
-    delay_s: float  # mean, from joining the queue or reaching the line; NaN if nobody left
-    from_queue: bool  # whether the log has queue events, so that the delay includes queueing
-    drivers: int
-    duration_s: float  # each recording counts from its first event to its last
+    duration_s: float
+    delay_s: float  # mean, from joining the queue or reaching the line
 
 
-def measure(events: pd.DataFrame, yields_to: YieldsTo = None, by: By = None) -> dict[Any, Measured]:
-    """The traffic behind each group of `groups(from_events(events), by)`."""
-    log = normalized(events)
-    recordings = taken_apart(log, yields_to)
-    everyone = pd.concat([recording.drivers for recording in recordings])
-    followers, _ = follow_ups(recordings, same_movement=len(streams_in(log)) > 1)
-    # Such as a site or a period: unlike a movement, these say when a group could be seen at all.
-    settings = [name for name in columns_of(by) if name in everyone and name not in LABELS]
+class Watch:
+    """A study's periods, cut wherever a setting changes. A setting says where or when, not what kind of driver."""
 
-    measured = {}
-    for key, gaps in groups(reduce_log(events, yields_to), by).items():
-        drivers = everyone.loc[gaps["driver"].unique()]
-        headways = followers["follow_up_s"][followers.index.isin(drivers.index)]
-        watched = gaps["streams"].unique()
-        duration_s = majors = 0.0
-        for recording in recordings:
-            during = _during(recording, drivers.iloc[0][settings])
-            duration_s += recording.log["time_s"].diff()[during].sum()
-            majors += len(recording._replace(log=recording.log[during]).passages(watched[0]))
-        if duration_s == 0:
+    def __init__(self, study: Study, columns: list[str]) -> None:
+        self.study = study
+        log = study.log[~study.log["event"].isin(["end", "break"])].reset_index(drop=True)
+        found = {name: _setting(study, log, name) for name in columns if name in study.drivers and name not in LABELS}
+        settings = pd.DataFrame({name: labels for name, labels in found.items() if labels is not None}, log.index)
+        self.settings = list(settings)
+
+        keys = settings.assign(_period=log["_period"])
+        is_first = (keys != keys.shift()).any(axis="columns")
+        spans = keys[is_first]
+        period = study.periods.loc[spans["_period"]].set_axis(spans.index)
+        start_s = log["_clock"][is_first].where(spans["_period"].duplicated(), period["start_s"])
+        end_s = start_s.shift(-1).where(spans["_period"].duplicated(keep="last"), period["end_s"])
+        self._spans = spans.assign(_start_s=start_s, _end_s=end_s)
+
+    def spans(self, drivers: pd.DataFrame) -> np.ndarray:
+        """The start and end of each stretch in which drivers like these could have been seen."""
+        spans = self._spans
+        for name in self.settings:
+            if pd.notna(label := drivers[name].iloc[0]):
+                spans = spans[spans[name] == plain(label)]
+        found = spans[["_start_s", "_end_s"]].to_numpy()
+        if not np.diff(found).sum() > 0:
             raise NotEstimable("No time passes in this log, so it shows no flows. Log for longer.")
-        joined = drivers[["queue", "arrive"]].min(axis="columns")
-        measured[key] = Measured(
-            major_vph=float(3600 * majors / duration_s) if len(watched) == 1 else None,
-            minor_vph=float(3600 * len(drivers) / duration_s),
+        return found
+
+    def passages(self, drivers: pd.DataFrame, streams: Streams) -> tuple[np.ndarray, float]:
+        """When these streams' vehicles passed, on a clock that runs only while watching; and how long that was."""
+        times = self.study.passages(streams)
+        start_s, end_s = self.spans(drivers).T
+        span = np.searchsorted(start_s, times, side="right") - 1
+        is_inside = (span >= 0) & (times <= end_s[span])
+        watched_s = np.cumsum(end_s - start_s)
+        return (times - end_s[span] + watched_s[span])[is_inside], round(float(watched_s[-1]), 3)
+
+    def measured(self, drivers: pd.DataFrame) -> Measured:
+        """The traffic behind some of the study's drivers."""
+        streams = drivers["_streams"].unique()
+        passages, duration_s = self.passages(drivers, streams[0])
+        headways = self.study.follow_ups.seconds.reindex(drivers.index).dropna()
+        return Measured(
+            major_vph=3600 * len(passages) / duration_s if len(streams) == 1 else None,
+            minor_vph=3600 * len(drivers) / duration_s,
             follow_up_s=float(headways.mean()) if len(headways) else None,
             follow_ups=len(headways),
-            delay_s=float((drivers["depart"] - joined).mean()),
-            from_queue=bool((log["event"] == "queue").any()),
-            drivers=len(drivers),
-            duration_s=round(float(duration_s), 3),
+            duration_s=duration_s,
+            delay_s=float((drivers["depart"] - drivers[["queue", "arrive"]].min(axis="columns")).mean()),
         )
-    return measured
 
 
-def shared_lanes(events: pd.DataFrame, by: By = None) -> list[tuple]:
-    """The movements that share a lane: by the `lane` column, or else because they never wait side by side.
-
-    With `by`, the groups that do, such as a lane's cars and trucks. Other sites or periods share none.
-    """
-    log = normalized(events)
-    recordings = [paired(minor_events(rows)) for rows in recordings_in(log)]
-    movements = sharing_a_lane(recordings)
-    columns = columns_of(by)
-    if not columns:
-        return [lane for lane in movements if len(lane) > 1]
-
-    everyone = pd.concat(dict(enumerate(recordings))).dropna(subset="depart")
-    if not set(columns) <= set(everyone):
-        return []
-    lane_of = pd.Series(lane_numbers(everyone, movements), everyone.index)
-    is_setting = [name not in LABELS and _is_setting(name, log, recordings) for name in columns]
-    parts = groups(everyone, by)
-    alike: dict[tuple, list] = {}
-    for key, drivers in parts.items():
-        settings = tuple(compress(parts_of(key), is_setting))
-        alike.setdefault((settings, frozenset(lane_of[drivers.index])), []).append(key)
-
-    shared = []
-    for (_, lanes), keys in alike.items():
-        drivers = pd.concat([parts[key] for key in keys]).sort_values("arrive", kind="stable")
-        if len(keys) > 1 and len(lanes) == 1 and in_single_file([rows for _, rows in drivers.groupby(level=0)]):
-            shared.append(tuple(keys))
-    return shared
-
-
-def _is_setting(name: str, log: pd.DataFrame, recordings: list[pd.DataFrame]) -> bool:
-    """Whether a column says where or when, and not what kind of driver."""
-    return _is_on_every_row(log, name) or all(drivers[name].nunique() < 2 for drivers in recordings)
-
-
-def _is_on_every_row(log: pd.DataFrame, name: str) -> bool:
-    return not is_blank(log[name][log["event"] != "end"]).any()
-
-
-def _during(recording: Recording, settings: pd.Series) -> pd.Series:
-    """The events of a recording that took place under these settings."""
-    log = recording.log
-    during = pd.Series(True, log.index)
-    for name, value in settings.dropna().items():
-        matches = log[name].isin([value])
-        if _is_on_every_row(log, name):
-            during &= matches | (log["event"].eq("end") & matches.shift(fill_value=False))
-        else:
-            during &= matches.any()
-    return during
+def _setting(study: Study, log: pd.DataFrame, name: str) -> pd.Series | None:
+    """Each event's label, if the column is on every event, or is the same for all the drivers of a period."""
+    labels = log[name]
+    if is_blank(labels).any():
+        by_period = study.drivers[name].groupby(study.drivers["_period"])
+        if by_period.nunique().max() > 1:
+            return None
+        labels = log["_period"].map(by_period.first())
+    numbers, names = pd.factorize(labels, use_na_sentinel=False)
+    return pd.Series(np.array([plain(name) for name in names], dtype=object)[numbers])

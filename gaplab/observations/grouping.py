@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from gaplab.errors import DataError
+from gaplab.observations.eventlog import is_blank, one_spelling
 from gaplab.observations.table import require_columns
 
 MOST_GROUPS = 200
@@ -35,7 +36,7 @@ def groups(table: pd.DataFrame, by: By, *, most: int = MOST_GROUPS) -> dict[Any,
         return {WHOLE: table}
     require_columns(table, columns, "Grouping")
     # Values, not names, since the index may have a level of the same name.
-    values = [table[name].astype(object).where(table[name].notna(), BLANK).to_numpy() for name in columns]
+    values = [labels_of(table[name]).to_numpy() for name in columns]
     grouped = table.groupby(values if len(values) > 1 else values[0], sort=False)
     if grouped.ngroups > most:
         raise DataError(f"by={columns} makes {grouped.ngroups:,} groups; the limit is {most}. Group by fewer values.")
@@ -45,6 +46,11 @@ def groups(table: pd.DataFrame, by: By, *, most: int = MOST_GROUPS) -> dict[Any,
 
     places = grouped.indices
     return {_plain(key): table.iloc[places[key]] for key in sorted(places, key=order)}
+
+
+def labels_of(column: pd.Series) -> pd.Series:
+    """A column as the labels of groups: 'Car' and 'car ' are one, and so are all blanks."""
+    return one_spelling(column.astype(object)).where(~is_blank(column), BLANK)
 
 
 def per_group(name: str, option: Any, keys: Collection[Any]) -> dict[Any, Any]:

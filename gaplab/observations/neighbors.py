@@ -1,62 +1,67 @@
 """Who stands behind whom in a lane, and the follow-up headways between them."""
 
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from gaplab.errors import counted
-from gaplab.observations.eventlog import labels_in
-from gaplab.observations.pairing import has_lanes, lanes_of
-from gaplab.observations.recording import Recording
+from gaplab.observations.eventlog import PLACES, is_blank, labels_in
 
 LONGEST_FOLLOW_UP_S = 8.0  # twice the capacity manual's longest
 MOST_MOVEMENTS = 16  # of four legs, with U-turns
 _SLIPS = 0.01  # the share of drivers whom an observer may put at the line too early
 
 
-def sharing_a_lane(drivers: list[pd.DataFrame]) -> list[tuple]:
-    """The movements of each lane, from each recording's drivers. A movement with a lane to itself is alone."""
-    everyone = pd.concat(drivers)
-    if has_lanes(everyone.dropna(subset="depart")):
-        lanes = [labels_in(rows, "movement") for _, rows in everyone.groupby("lane", observed=True)]
-        return list(dict.fromkeys(tuple(sorted(lane, key=str)) for lane in lanes if lane))
-
-    movements = sorted(labels_in(everyone, "movement"), key=str)
-    if len(movements) > MOST_MOVEMENTS:
-        return [tuple(movements)]
-    apart = _side_by_side(drivers, movements)
-    lanes = []
-    for movement in movements:
-        fitting = (lane for lane in lanes if not any((other, movement) in apart for other in lane))
-        if (lane := next(fitting, None)) is None:
-            lanes.append([movement])
-        else:
-            lane.append(movement)
-    return [tuple(lane) for lane in lanes]
+class FollowUps(NamedTuple):
+    seconds: pd.Series  # by the following vehicle
+    notes: list[str]
 
 
-def in_single_file(drivers: list[pd.DataFrame]) -> bool:
-    """Whether these drivers, of each recording, come to the line one after another."""
-    together = sum(_beside_another(rows).sum() for rows in drivers)
-    return together <= _SLIPS * sum(map(len, drivers))
+def lanes_of(vehicles: pd.DataFrame) -> pd.Series:
+    """A number for each vehicle's lane. Without a `lane` column, movements that never wait side by side share one."""
+    gone = vehicles.dropna(subset="depart")
+    named = [name for name in (*PLACES, "lane") if name in gone and not is_blank(gone[name]).any()]
+    keys = vehicles[named].assign(_turns=0)
+    if "movement" in vehicles and "lane" not in named:
+        for _, rows in vehicles.groupby(named, observed=True) if named else [("", vehicles)]:
+            numbers = _sharing(rows)
+            # A vehicle whose turn is not known yet is in the only lane, if there is only one.
+            unknown = -1 if any(numbers.values()) else 0
+            keys.loc[rows.index, "_turns"] = [numbers.get(name, unknown) for name in rows["movement"]]
+    return keys.groupby(list(keys), dropna=False, observed=True, sort=False).ngroup()
 
 
-def follow_ups(recordings: list[Recording], *, same_movement: bool) -> tuple[pd.DataFrame, list[str]]:
-    """The drivers who followed up, with their `follow_up_s`, and a note if any had to be left out."""
-    lanes = sharing_a_lane([recording.drivers for recording in recordings])
-    drivers = pd.concat([_behind_leaders(recording, lanes, same_movement) for recording in recordings])
-    followers = drivers[drivers["follows"]]
+def is_beside_another(drivers: pd.DataFrame) -> pd.Series:
+    """For drivers in order of arrival: whether the one before was still at the line."""
+    return drivers["arrive"] + 1 < drivers["depart"].shift()
+
+
+def behind_leaders(drivers: pd.DataFrame) -> pd.DataFrame:
+    """The drivers who left, in that order, with the number of the `_leader` in the lane and when that one left."""
+    gone = drivers.dropna(subset="depart").sort_values("depart", kind="stable")
+    ahead = gone.assign(_number=gone.index).groupby(["_period", "_lane"])
+    return gone.assign(_leader=ahead["_number"].shift(), _leader_left=ahead["depart"].shift())
+
+
+def follow_ups(gone: pd.DataFrame, in_one_gap: pd.Series, *, same_movement: bool) -> FollowUps:
+    """The headways of drivers who were queued when their leader left, and a note if any had to be left out."""
+    follows = in_one_gap & (gone["queue"] <= gone["_leader_left"])
+    if same_movement and labels_in(gone, "movement"):
+        movement = pd.Series(pd.factorize(gone["movement"])[0], gone.index)
+        follows &= movement == gone["_leader"].map(movement)
+    seconds = (gone["depart"] - gone["_leader_left"])[follows].round(3)
 
     # In a log with drivers taken out, vehicles stand in the queue long after the one ahead has gone.
-    held = drivers["arrive"] - drivers["queue"] > 2
-    behind_nobody = held & (drivers["arrive"] - drivers["leader_left"] > LONGEST_FOLLOW_UP_S)
+    held = gone["arrive"] - gone["queue"] > 2
+    behind_nobody = held & (gone["arrive"] - gone["_leader_left"] > LONGEST_FOLLOW_UP_S)
     lacks_drivers = behind_nobody.sum() > 0.1 * held.sum()
     longest_s = LONGEST_FOLLOW_UP_S
     if lacks_drivers:
         # With a vehicle between them, two drivers leave at least two follow-up times apart.
-        longest_s = np.fmin(longest_s, 1.6 * followers["follow_up_s"].quantile(0.25))
-    too_long = followers["follow_up_s"] > longest_s
+        longest_s = np.fmin(longest_s, 1.6 * seconds.quantile(0.25))
+    too_long = seconds > longest_s
 
     notes = []
     if lacks_drivers or too_long.any():
@@ -65,47 +70,23 @@ def follow_ups(recordings: list[Recording], *, same_movement: bool) -> tuple[pd.
             f"Vehicles seem to be missing from this log's queues, so some drivers may not be neighbors.{left_out} "
             "If the log was filtered, give the whole of it, with by='movement' or by='vehicle'."
         )
-    return followers[~too_long], notes
+    return FollowUps(seconds[~too_long], notes)
 
 
-def _side_by_side(recordings: list[pd.DataFrame], movements: list) -> set[tuple]:
-    """Pairs of movements that wait at the line together too often for it to be a slip of the observer's."""
+def _sharing(drivers: pd.DataFrame) -> dict[object, int]:
+    """Each movement's lane: the first in which it does not wait beside another, too often for a slip."""
+    movements = sorted(labels_in(drivers, "movement"), key=str)
+    if len(movements) > MOST_MOVEMENTS:
+        return {}
+    drivers = drivers[["arrive", "depart", "movement"]]
+    lanes: dict[object, int] = {}
     apart = set()
     for one, other in combinations(movements, 2):
-        together = drivers = 0
-        for rows in recordings:
-            pair = rows[rows["movement"].isin([one, other])]
-            together += (_beside_another(pair) & (pair["movement"] != pair["movement"].shift())).sum()
-            drivers += len(pair)
-        if together > _SLIPS * drivers:
+        pair = drivers[drivers["movement"].isin([one, other])]
+        together = is_beside_another(pair) & (pair["movement"] != pair["movement"].shift())
+        if together.sum() > _SLIPS * len(pair):
             apart.add((one, other))
-    return apart
-
-
-def _beside_another(drivers: pd.DataFrame) -> pd.Series:
-    return drivers["arrive"] + 1 < drivers["depart"].shift()
-
-
-def _behind_leaders(recording: Recording, lanes: list[tuple], same_movement: bool) -> pd.DataFrame:
-    """The drivers who left, with when the one ahead in the lane did, and whether they followed in the same gap."""
-    gone = recording.drivers.dropna(subset="depart").sort_values("depart", kind="stable")
-    lane = lane_numbers(gone, lanes)
-    leader_left = gone["depart"].groupby(lane).shift()
-    follows = gone["queue"] <= leader_left
-    if same_movement and labels_in(gone, "movement"):
-        movement = pd.Series(pd.factorize(gone["movement"])[0], gone.index)
-        follows &= movement == movement.groupby(lane).shift()
-    for streams, drivers in recording.by_streams():
-        majors = recording.passages(streams)
-        own_gap = np.searchsorted(majors, gone["depart"], side="right")
-        leaders_gap = np.searchsorted(majors, leader_left, side="right")
-        follows &= (own_gap == leaders_gap) | ~gone.index.isin(drivers.index)
-    return gone.assign(leader_left=leader_left, follows=follows, follow_up_s=(gone["depart"] - leader_left).round(3))
-
-
-def lane_numbers(drivers: pd.DataFrame, lanes: list[tuple]) -> np.ndarray:
-    """Each driver's lane, by the `lane` column or else by the movements of each of `lanes`."""
-    if has_lanes(drivers) or len(lanes) < 2:
-        return lanes_of(drivers)
-    numbers = {movement: number for number, lane in enumerate(lanes) for movement in lane}
-    return np.array([numbers.get(movement, -1) for movement in drivers["movement"]], dtype=int)
+    for movement in movements:
+        taken = {lane for other, lane in lanes.items() if (other, movement) in apart}
+        lanes[movement] = min(set(range(len(movements))) - taken)
+    return lanes

@@ -1,4 +1,4 @@
-"""Which queue, arrive and depart events belong to one driver."""
+"""Which queue, arrive and depart events belong to one vehicle."""
 
 from collections import defaultdict, deque
 from itertools import count, islice
@@ -7,70 +7,83 @@ import numpy as np
 import pandas as pd
 
 from gaplab.errors import DataError
-from gaplab.observations.eventlog import MINOR_EVENTS, has_ids, is_blank, moment
+from gaplab.observations.eventlog import MINOR_EVENTS, PLACES, is_blank, moment
 
-_MOST_LANES = 12
+MOST_LANES = 12
 
 
-def minor_events(recording: pd.DataFrame, first_id: int = 1) -> pd.DataFrame:
-    """The minor vehicles' events, each with its driver. Without ids, first in is first out."""
-    minor = recording[recording["event"].isin(MINOR_EVENTS)]
-    if has_ids(minor):
-        return minor.assign(driver=_whole(minor["driver"]))
-    return minor.assign(driver=_first_in_first_out(minor, first_id))
+def numbered(minor: pd.DataFrame) -> pd.DataFrame:
+    """The minor vehicles' events, each with its `driver`, and a `_vehicle` number that no other period has."""
+    ids = minor["driver"] if "driver" in minor else pd.Series(np.nan, minor.index)
+    has_id = ~is_blank(ids).to_numpy()
+    driver = ids.astype(object).to_numpy(copy=True)
+    driver[has_id] = _whole(ids[has_id]).tolist()
+    driver[~has_id] = _first_in_first_out(minor[~has_id])
+    vehicle = pd.DataFrame({"period": minor["_period"].to_numpy(), "id": pd.factorize(driver)[0]})
+    return minor.assign(
+        driver=pd.Series(driver, minor.index).infer_objects(),
+        _has_id=has_id,
+        _vehicle=vehicle.groupby(["period", "id"], sort=False).ngroup().to_numpy(),
+    )
 
 
 def paired(minor: pd.DataFrame) -> pd.DataFrame:
-    """A row per driver who reached the line, by arrival: the times of queue, arrive and depart, and labels."""
-    refuse_first(minor, minor.duplicated(["driver", "event"]), "repeats an event. Give each vehicle its own id")
-    times = minor.pivot(index="driver", columns="event", values="time_s")
-    # Nullable ids would give nullable times, whose missing values slip through the comparisons below.
-    times = times.reindex(columns=list(MINOR_EVENTS)).astype(float)
-    arrival = minor["driver"].map(times["arrive"]).astype(float)
-
+    """A row per vehicle, by arrival: the clock times of queue, arrive and depart, and its labels."""
+    refuse_first(minor, minor.duplicated(["_vehicle", "event"]), "repeats an event. Give each vehicle its own id")
+    times = minor.pivot(index="_vehicle", columns="event", values="_clock").reindex(columns=list(MINOR_EVENTS))
+    arrival = minor["_vehicle"].map(times["arrive"])
     refuse_first(
         minor,
-        (minor["event"] == "depart") & ~(arrival <= minor["time_s"]),
+        (minor["event"] == "depart") & ~(arrival <= minor["_clock"]),
         "departs with no arrival before it. Add the 'arrive' event or delete this one",
     )
     refuse_first(
         minor,
-        (minor["event"] == "queue") & (arrival < minor["time_s"]),
+        (minor["event"] == "queue") & (arrival < minor["_clock"]),
         "joins the queue after reaching the line. Correct the time",
     )
-    labels = minor.drop(columns=["time_s", "event"]).replace("", np.nan).groupby("driver", sort=False).first()
-    return times.join(labels).dropna(subset="arrive").sort_values("arrive", kind="stable")
+    labels = minor.drop(columns=["time_s", "event", "_clock"]).replace("", np.nan).groupby("_vehicle").first()
+    vehicles = times.join(labels).sort_values("arrive", kind="stable")
+    _refuse_overtaken(minor, vehicles.dropna(subset="arrive"))
+    return vehicles
 
 
-def refuse_overtaken(minor: pd.DataFrame, drivers: pd.DataFrame) -> None:
-    """Refuse a driver who stays at the line to the end while later ones in the same lane leave."""
-    served = drivers["arrive"].where(drivers["depart"].notna())
-    last_served = served.groupby(lanes_of(drivers)).transform("max")
-    overtaken = drivers.index[served.isna() & (drivers["arrive"] < last_served)]
-    refuse_first(
-        minor,
-        (minor["event"] == "arrive") & minor["driver"].isin(overtaken),
-        "never departs, although later drivers do. Add the 'depart' event or delete this driver",
-    )
-
-
-def has_lanes(rows: pd.DataFrame) -> bool:
-    """Whether every row names its lane. A column with many values holds something else, such as positions."""
-    return "lane" in rows and not is_blank(rows["lane"]).any() and rows["lane"].nunique() <= _MOST_LANES
-
-
-def lanes_of(rows: pd.DataFrame) -> np.ndarray:
-    """A number for each row's lane. Without lanes, all are in one."""
-    return pd.factorize(rows["lane"])[0] if has_lanes(rows) else np.zeros(len(rows), dtype=int)
+def queues_of(rows: pd.DataFrame) -> np.ndarray:
+    """A number for each row's lane in its period, by the columns that all of the period's rows fill in."""
+    keys = {"_period": rows["_period"].to_numpy()}
+    for name in (*PLACES, "lane"):
+        if name in rows:
+            has_blanks = is_blank(rows[name]).groupby(keys["_period"]).transform("any")
+            keys[name] = np.where(has_blanks, -1, pd.factorize(rows[name])[0])
+    table = pd.DataFrame(keys)
+    if "lane" in keys:
+        lanes = table.groupby(list(keys)[:-1])["lane"].nunique().max()
+        if lanes > MOST_LANES:
+            raise DataError(
+                f"The 'lane' column names {lanes:,} minor lanes in one recording; the limit is {MOST_LANES}. If it "
+                "holds something else, rename it. If these are several places, add a 'site' or 'approach' column."
+            )
+    return table.groupby(list(keys)).ngroup().to_numpy()
 
 
 def refuse_first(minor: pd.DataFrame, bad: pd.Series, complaint: str) -> None:
     """Raise a DataError that names the first of the `bad` events, if there are any."""
     if bad.any():
         rows = minor[bad.to_numpy()]
-        where = moment(minor, rows.index[0], rows["time_s"].iloc[0])
         more = f" There are {len(rows) - 1} more like it." if len(rows) > 1 else ""
-        raise DataError(f"At {where}, driver {rows['driver'].iloc[0]} {complaint}.{more}")
+        raise DataError(f"At {moment(rows)}, driver {rows['driver'].iloc[0]} {complaint}.{more}")
+
+
+def _refuse_overtaken(minor: pd.DataFrame, drivers: pd.DataFrame) -> None:
+    """Without ids, the driver left over is not the one at fault, so that is for the audit to find."""
+    served = drivers["arrive"].where(drivers["depart"].notna())
+    last_served = served.groupby(queues_of(drivers)).transform("max")
+    overtaken = drivers.index[drivers["_has_id"] & served.isna() & (drivers["arrive"] < last_served)]
+    refuse_first(
+        minor,
+        (minor["event"] == "arrive") & minor["_vehicle"].isin(overtaken),
+        "never departs, although later drivers do. Add the 'depart' event or delete this driver",
+    )
 
 
 def _whole(ids: pd.Series) -> pd.Series:
@@ -80,30 +93,25 @@ def _whole(ids: pd.Series) -> pd.Series:
     return ids
 
 
-def _first_in_first_out(minor: pd.DataFrame, first_id: int) -> np.ndarray:
-    """Each event's driver, lane by lane. Of those side by side, the first who makes the movement leaves."""
-    events, lanes = minor["event"].tolist(), lanes_of(minor)
+def _first_in_first_out(minor: pd.DataFrame) -> list[int]:
+    """Each event's driver, lane by lane. Of those side by side, the first who makes the movement goes on."""
+    stages = [MINOR_EVENTS.index(event) for event in minor["event"]]
+    lanes = queues_of(minor).tolist()
     movements = [None] * len(minor)
     if "movement" in minor:
         movements = minor["movement"].astype(object).where(~is_blank(minor["movement"]), None).tolist()
-    new_ids = count(first_id)
-    queues: dict[int, deque[int]] = defaultdict(deque)  # of ids
-    lines: dict[int, deque[int]] = defaultdict(deque)  # of the rows of arrivals
-    ids = np.zeros(len(minor), dtype=int)
+    new_ids = count(1)
+    ids = [0] * len(minor)
+    waiting: dict[tuple[int, int], deque[int]] = defaultdict(deque)  # the rows at each stage of each lane
 
-    for row in np.lexsort((minor["event"].map(MINOR_EVENTS.index), minor["time_s"])):
-        queue, line = queues[lanes[row]], lines[lanes[row]]
-        if events[row] == "queue":
-            ids[row] = next(new_ids)
-            queue.append(ids[row])
-        elif events[row] == "arrive":
-            ids[row] = queue.popleft() if queue else next(new_ids)
-            line.append(row)
-        elif line:
-            fitting = (other for other in islice(line, _MOST_LANES) if movements[other] in (None, movements[row]))
-            arrival = next(fitting, line[0]) if movements[row] is not None else line[0]
-            line.remove(arrival)
-            ids[row] = ids[arrival]
+    for row in np.lexsort((stages, minor["_clock"], minor["_period"])).tolist():
+        ahead = waiting[lanes[row], stages[row] - 1]
+        if ahead:
+            fitting = (other for other in islice(ahead, MOST_LANES) if movements[other] in (None, movements[row]))
+            earlier = ahead[0] if movements[row] is None else next(fitting, ahead[0])
+            ahead.remove(earlier)
+            ids[row] = ids[earlier]
         else:
-            ids[row] = queue.popleft() if queue else next(new_ids)  # has not arrived, which `paired` refuses
+            ids[row] = next(new_ids)  # if this is a departure, `paired` refuses it
+        waiting[lanes[row], stages[row]].append(row)
     return ids

@@ -170,8 +170,8 @@ def merged(lengths: Lengths) -> list[Finding]:
     message = (
         f"{count:,} acceptances{worst} ({100 * shares[worst]:.0f} %) are under {limits_s[worst]:g} s, first at "
         f"{lengths.where(short[worst].argmax())}. Traffic that these drivers do not yield to may be merged in: "
-        "name each major vehicle's stream and give yields_to. Or 'depart' was often logged just before the "
-        "vehicle that opened the gap."
+        "name each major vehicle's stream and give yields_to. Or 'depart' was often logged well before the "
+        "vehicle that opened the gap (early_s)."
     )
     # Bold drivers could explain it, unless the other movements show nothing like it.
     stands_out = shares[worst] > 4 * min(shares.values())

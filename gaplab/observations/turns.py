@@ -4,16 +4,15 @@ import re
 
 # Of compass names, the minor road's run north and south, as in the worksheet.
 _SPELLINGS = {
-    "left": ("left", "l", "lt", "nbl", "sbl", "minor left"),
+    "left": ("left", "l", "lt", "nbl", "sbl", "minor left", "links", "gauche", "izquierda"),
     "through": ("through", "thru", "t", "th", "straight", "cross", "crossing", "nbt", "sbt", "minor through"),
-    "right": ("right", "r", "rt", "nbr", "sbr", "minor right"),
+    "right": ("right", "r", "rt", "nbr", "sbr", "minor right", "rechts", "droite", "derecha"),
     "major_left": ("major left", "ebl", "wbl"),
     "major_right": ("major right", "ebr", "wbr"),
 }
-_TURNS = {spelling: turn for turn, spellings in _SPELLINGS.items() for spelling in spellings}
+_TURNS = {spelling.replace(" ", ""): turn for turn, spellings in _SPELLINGS.items() for spelling in spellings}
 
 
 def turn_of(label: object) -> str | None:
     """The turn that a label such as "RT", "Left turn" or "WBL" names, or None if it names none."""
-    words = re.sub(r"[-_]|turn", " ", str(label).casefold()).split()
-    return _TURNS.get(" ".join(words))
+    return _TURNS.get(re.sub(r"[-_\s]|turn", "", str(label).casefold()))

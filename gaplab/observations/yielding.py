@@ -1,6 +1,5 @@
 """Which major streams each movement yields to. Traffic may keep left or right, so this is never guessed."""
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -10,12 +9,12 @@ from gaplab.errors import DataError, Question, require_choice
 from gaplab.observations.eventlog import MINOR_EVENTS, is_blank, labels_in, plain
 from gaplab.observations.pairing import refuse_first
 from gaplab.observations.table import bad_cells, refuse
+from gaplab.observations.turns import turn_of
 
 YieldsTo = Mapping[Any, Any] | Sequence[Any] | None
 Streams = tuple[Any, ...]
+Rules = dict[Any, Streams] | Streams
 
-_LEFT = re.compile(r"left|links|gauche|izquierda|^([nsew]b)?[ _-]?lt?$")
-_RIGHT = re.compile(r"right|rechts|droite|derecha|^([nsew]b)?[ _-]?rt?$")
 _MOST_NAMES = 24
 
 
@@ -23,7 +22,7 @@ def streams_in(log: pd.DataFrame) -> Streams:
     return tuple(labels_in(log[log["event"] == "major"], "stream"))
 
 
-def rules_for(log: pd.DataFrame, yields_to: YieldsTo) -> dict[Any, Streams] | Streams:
+def rules_for(log: pd.DataFrame, yields_to: YieldsTo) -> Rules:
     """The streams of each movement, as the log spells them, or the streams of all drivers alike."""
     streams = streams_in(log)
     movements = labels_in(log[log["event"].isin(MINOR_EVENTS)], "movement")
@@ -55,20 +54,25 @@ def rules_for(log: pd.DataFrame, yields_to: YieldsTo) -> dict[Any, Streams] | St
         strangers = [movement for movement in yields_to if plain(movement) not in known]
         mistyped = f" No driver makes its {_listed(strangers)}: is that mistyped?" if strangers else ""
         raise _asking(f"yields_to leaves out the movement {_listed(left_out)}.{mistyped}", left_out, streams)
-    return {name: _chosen(f"yields_to[{name!r}]", given[plain(name)], streams) for name in movements}
+    # At a crossroads, one minor movement may be a stream that another yields to.
+    taken = [plain(stream) for stream in streams]
+    minor = [name for name in movements if plain(name) not in taken]
+    return {
+        name: _chosen(f"yields_to[{name!r}]", given[plain(name)], (*streams, *(m for m in minor if m != name)))
+        for name in movements
+    }
 
 
-def watched_by(drivers: pd.DataFrame, minor: pd.DataFrame, rules: dict[Any, Streams] | Streams) -> pd.Series:
+def watched_by(drivers: pd.DataFrame, minor: pd.DataFrame, rules: Rules) -> list[Streams | None]:
     """Each driver's streams. None for a driver whose turn is not yet known when the recording ends."""
     if not isinstance(rules, dict):
-        return pd.Series([rules] * len(drivers), drivers.index, dtype=object)
-    unlabeled = is_blank(drivers["movement"]) & drivers["depart"].notna()
+        return [rules] * len(drivers)
+    movement = minor["_vehicle"].map(drivers["movement"]).astype(object)
     refuse_first(
         minor,
-        (minor["event"] == "depart") & minor["driver"].isin(drivers.index[unlabeled]),
+        (minor["event"] == "depart") & is_blank(movement),
         "has no movement, so yields_to cannot say which streams count. Fill in the movement",
     )
-    movement = minor["driver"].map(drivers["movement"]).astype(object)
     labeled = ~is_blank(minor["movement"]) & movement.notna()
     refuse_first(
         minor[labeled],
@@ -76,12 +80,12 @@ def watched_by(drivers: pd.DataFrame, minor: pd.DataFrame, rules: dict[Any, Stre
         "has another movement than on an earlier event. Correct the label, look for a missed event "
         "before it, or, if the movements queue apart, give every minor event its 'lane'",
     )
-    return pd.Series([rules.get(name) for name in drivers["movement"]], drivers.index, dtype=object)
+    return [rules.get(name) for name in drivers["movement"]]
 
 
 def _turn_both_ways(movements: list) -> bool:
-    names = [plain(movement) for movement in movements]
-    return len(names) > 1 and any(map(_LEFT.search, names)) and any(map(_RIGHT.search, names))
+    names = " ".join(turn_of(movement) or plain(movement) for movement in movements)
+    return len(movements) > 1 and "left" in names and "right" in names
 
 
 def _refuse_blank_streams(log: pd.DataFrame) -> None:

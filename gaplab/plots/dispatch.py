@@ -13,9 +13,9 @@ from gaplab.estimators.machinery.sample import Rows, Sample
 from gaplab.models.lines import ProbitLines
 from gaplab.models.logit import LogitModel
 from gaplab.observations.eventlog import labels_in
-from gaplab.observations.events import normalized, reduce_log
 from gaplab.observations.grouping import name_of
 from gaplab.observations.origin import origin_of
+from gaplab.observations.study import Study
 from gaplab.observations.yielding import YieldsTo
 from gaplab.plots import classic, dots, fits, overlay, style, timeline
 from gaplab.plots.overlay import Layer
@@ -103,7 +103,8 @@ def _layers(what: object, name: str, end_s: float | None) -> list[Layer]:
 def _timeline(
     ax: Axes | None, events: pd.DataFrame, start_s: float | None, end_s: float | None, yields_to: YieldsTo, title: str
 ) -> tuple[Axes, str]:
-    log, gaps = normalized(events), reduce_log(events, yields_to)
+    study = Study.of(events, yields_to)
+    log, gaps = study.log, study.timed_gaps
     if start_s is None:
         first_s = log["time_s"][log["event"] == "arrive"].min()
         start_s = 5 * ((first_s - 1) // 5)

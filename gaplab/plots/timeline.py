@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from gaplab.observations.eventlog import is_blank, labels_in, recordings_in
+from gaplab.observations.eventlog import is_blank, labels_in, recording_numbers
 from gaplab.observations.grouping import groups
 from gaplab.plots import style
 from gaplab.plots.style import COLORS
@@ -18,6 +18,7 @@ _MARKS = {
     "queue": (".", COLORS["muted"], "Joins the queue"),
     "arrive": ("v", COLORS["muted"], "Reaches the line"),
     "depart": (">", COLORS["estimate"], "Departs"),
+    "break": ("x", COLORS["estimate"], "Watching stops"),
     "end": ("|", COLORS["estimate"], "Recording ends"),
 }
 
@@ -25,7 +26,7 @@ _MARKS = {
 def draw(ax: Axes, log: pd.DataFrame, gaps: pd.DataFrame, start_s: float, end_s: float) -> None:
     """A row for each major stream, one for the minor vehicles' events, and one for each lane's intervals.
 
-    `log` is `normalized(events)` and `gaps` is `reduce_log(events, yields_to)`. Several recordings are stacked.
+    `log` and `gaps` are a Study's `log` and `timed_gaps`, or parts of them. Several recordings are stacked.
     """
     several = len(labels_in(log, "recording")) > 1
     rows: list[str] = []
@@ -47,7 +48,7 @@ def recordings_shown(log: pd.DataFrame, start_s: float, end_s: float) -> list[pd
     """The first few recordings that were running between these times."""
     if len(labels_in(log, "recording")) < 2:
         return [log]
-    recordings = recordings_in(log)
+    recordings = [rows for _, rows in log.groupby(recording_numbers(log))]
     running = [rows for rows in recordings if rows["time_s"].min() <= end_s and rows["time_s"].max() >= start_s]
     return running[:MOST_RECORDINGS] or recordings[:1]
 
@@ -67,7 +68,7 @@ def _recording(ax: Axes, log: pd.DataFrame, gaps: pd.DataFrame, top: int, start_
         if len(streams) > 1:
             passages = _watching(ax, gaps, stream, passages, row, start_s, end_s)
         ax.vlines(passages, row, bottom, color=COLORS["muted"], linewidth=0.6, linestyle=":", zorder=1.5)
-    for event in ("queue", "arrive", "depart", "end"):
+    for event in ("queue", "arrive", "depart", "break", "end"):
         chosen = kinds == event
         if chosen.any():
             _mark(ax, event, times[shown & chosen], minor_row)

@@ -17,11 +17,11 @@ from gaplab.estimators.machinery.limits import outcomes
 from gaplab.estimators.machinery.registry import METHODS
 from gaplab.estimators.machinery.sample import Rows, Sample
 from gaplab.observations.audit import findings
-from gaplab.observations.events import decisions_in
-from gaplab.observations.flows import measure, shared_lanes
+from gaplab.observations.flows import Watch
 from gaplab.observations.grouping import By, columns_of, groups
 from gaplab.observations.identity import drivers_of
 from gaplab.observations.origin import is_simulated, origin_of
+from gaplab.observations.study import Study
 from gaplab.observations.table import validate
 from gaplab.observations.writing import csv_text, free_name, taken, write_all_new
 from gaplab.observations.yielding import YieldsTo
@@ -104,11 +104,14 @@ def report(
     log = gaps if _is_log(gaps) else None
     if log is None and yields_to is not None:
         raise DataError("yields_to is for an event log, and these are decisions already. Leave it out.")
-    table = _decisions(gaps if log is None else decisions_in(log, yields_to))
+    study = None if log is None else Study.of(log, yields_to)
+    table = _decisions(gaps if study is None else study.gaps)
     if log is not None and by is None:
         by = _natural_groups(table, place, is_one_flow=yields_to is None and _has_one_for_all(given))
     parts = groups(table, by, most=MOST_GROUPS)
-    traffic = traffic_of(parts, given, {} if log is None else measure(log, yields_to, by))
+    watch = study and Watch(study, columns_of(by))
+    seen = groups(study.drivers, by) if study else {}
+    traffic = traffic_of(parts, given, {key: watch.measured(rows) for key, rows in seen.items() if watch})
 
     found = findings(table)
     sections = []
@@ -121,8 +124,11 @@ def report(
             sections.append(Section(key, rows, results, best, traffic[key], place))
 
     shared_demand = len(sections) > 1 and _has_one_for_all({"minor_vph": minor_vph})
-    queues = None if facility == "crossing" else log
-    sharing = shared_lanes(queues, by) if queues is not None and len(parts) > 1 and not shared_demand else []
+    alike: dict[tuple, list] = {}
+    for key, part in seen.items():
+        if watch and key in parts and facility != "crossing" and not shared_demand:
+            alike.setdefault((*part[watch.settings].iloc[0], *set(part["_lane"])), []).append(key)
+    sharing = [tuple(keys) for keys in alike.values() if len(keys) > 1]
     lane_rows = list(waits.lanes(sections, sharing, place))
     origin = origin_of(table)
     html = _template().render(
@@ -141,8 +147,9 @@ def report(
         by=columns_of(by),
         pooled=_pooled(table, columns_of(by)),
         splits_drivers=_splits_drivers(table, parts),
-        shared=[] if queues is None else shared_lanes(queues),
+        shared=sharing,
         sharing=sharing,
+        from_queue=study and study.drivers["queue"].notna().any(),
         lanes=lane_rows,
         shared_demand=shared_demand,
         pictures=pictures,

@@ -41,7 +41,7 @@ def _lane(sections: list[Section], place: Place) -> Lane:
     separator = "; " if isinstance(sections[0].key, tuple) else " and "  # Such a name has commas of its own.
     name = separator.join(section.name for section in sections)
     logged = pd.DataFrame([section.traffic.measured for section in sections])
-    observed_s = float(np.average(logged["delay_s"], weights=logged["drivers"]))
+    observed_s = float(np.average(logged["delay_s"], weights=logged["minor_vph"]))
     cases = [section.performance.cases.get("estimate", {}) for section in sections]
     flows: list[float] = [section.traffic.minor_vph or 0.0 for section in sections]
     total_vph = sum(flows)

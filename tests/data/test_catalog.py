@@ -11,7 +11,7 @@ from gaplab.observations.bundled import catalog, folder
 @pytest.mark.parametrize("entry", list(gl.datasets().itertuples()), ids=lambda entry: entry.name)
 def test_the_catalog_describes_each_file(entry):
     table = gl.load(entry.name)
-    assert list(table.columns) == list(entry.columns)
+    assert list(table.columns.drop("origin", errors="ignore")) == list(entry.columns)
     assert table.attrs["origin"] == entry.origin in ("observed", "transcribed", "simulated")
     assert entry.purpose and entry.source and entry.license
 
@@ -48,7 +48,7 @@ def test_the_t_intersection_gives_back_its_truth():
 
 def test_the_observed_minute_is_bundled_unchanged(cases):
     pd.testing.assert_frame_equal(
-        gl.load("roundabout_minute"), pd.read_csv(cases / "observed" / "roundabout-minute.csv")
+        gl.load("roundabout_minute").drop(columns="origin"), pd.read_csv(cases / "observed" / "roundabout-minute.csv")
     )
 
 

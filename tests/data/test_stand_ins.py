@@ -25,7 +25,7 @@ def test_it_is_a_decision_table_labeled_simulated(name):
     gaps, entry = gl.load(name), gl.datasets().set_index("name").loc[name]
     assert entry.origin == "simulated"
     assert "simulated" in entry.purpose
-    assert list(gaps.columns) == list(entry["columns"])
+    assert list(gaps.columns) == [*entry["columns"], "origin"]
     assert validate(gaps).notna().all(axis=None)
 
 

@@ -1,8 +1,11 @@
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import gaplab as gl
+from gaplab.observations.finding import Finding, marked
 from gaplab.observations.origin import origin_of
 from tests.benchmarks.audit_rates import rates
 
@@ -127,16 +130,22 @@ def test_a_serious_finding_survives_what_drops_attrs(missed_departure):
         gl.read(missed_departure.to_csv().encode()),
         gl.read([sound, missed_departure]),
         missed_departure.assign(driver=missed_departure["driver"] + 10_000),
-        missed_departure[["size_s", "accepted"]],
     ):
         assert gl.audit(table).query("serious")["message"].tolist() == [message(missed_departure)]
 
 
-def test_a_lost_origin_is_not_taken_for_observed():
+def test_the_origin_survives_joining_and_saving():
     observed, invented = gl.from_events(gl.load("roundabout_minute")), gl.load("twelve_drivers")
     joined = pd.concat([observed, invented]).drop(columns="driver")
     tables = [observed, joined, gl.read(joined), gl.read(invented.to_csv().encode()), gl.read([observed, invented])]
-    assert list(map(origin_of, tables)) == ["observed", "", "", "", "partly simulated"]
+    assert origin_of(observed.drop(columns="origin")) == ""
+    assert list(map(origin_of, tables)) == [
+        "observed",
+        "partly simulated",
+        "partly simulated",
+        "simulated",
+        "partly simulated",
+    ]
 
 
 @pytest.mark.parametrize("heading", ["Direction", "lane"])
@@ -166,9 +175,25 @@ def test_the_last_driver_never_departs():
 
 
 def test_the_readers_findings_are_passed_on():
-    gaps = gl.load("twelve_drivers")
-    gaps.attrs["findings"] = [("clock", True, "It starts again.")]
-    assert gl.audit(gaps)["kind"].tolist() == ["clock", "too few drivers"]
+    gaps = marked(gl.load("twelve_drivers"), Finding("clock", True, "It starts again."))
+    gaps = marked(gaps, Finding("ends", False, "Some are missing."), gaps["driver"] == 3)
+    saved = pd.read_csv(io.StringIO(gaps.to_csv()))
+    assert gl.audit(saved)["kind"].tolist() == ["clock", "ends", "too few drivers"]
+    assert gl.audit(saved.query("driver != 3"))["kind"].tolist() == ["clock", "too few drivers"]
+
+
+def test_a_missed_departure_in_whole_seconds_is_serious(cases):
+    events = pd.read_csv(cases / "logs" / "missed-depart-in-whole-seconds.csv")
+    assert found(gl.from_events(events)) == {"out of step": True}
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_whole_seconds_hide_no_missed_departure_and_raise_no_false_alarm(seed):
+    events = gl.simulate(drivers=gl.Drivers(sd_s=1), major_vph=500, minor_vph=200, vehicles=120, seed=seed).events
+    events = events[["time_s", "event"]].round()
+    assert not any(found(gl.from_events(events)).values())
+    missed = events.drop(events.query("event == 'depart'").index[20 + 15 * seed])
+    assert found(gl.from_events(missed))["out of step"]
 
 
 def test_ids_that_repeat():

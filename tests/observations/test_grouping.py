@@ -27,3 +27,9 @@ def test_a_mistyped_group_is_named():
     assert per_group("major_vph", {"car": 600}, ["car", "truck"]) == {"car": 600, "truck": None}
     with pytest.raises(gl.DataError, match=r"value for 'cars'.*\['car', 'truck'\]"):
         per_group("major_vph", {"cars": 600}, ["car", "truck"])
+
+
+def test_case_and_spaces_make_no_groups_of_their_own():
+    gaps = gl.load("stop_sign")
+    typed = gaps.assign(vehicle=gaps["vehicle"].mask(gaps["driver"] % 3 == 0, gaps["vehicle"].str.title() + " "))
+    pd.testing.assert_frame_equal(*(gl.compare(table, methods="raff", by="vehicle") for table in (gaps, typed)))

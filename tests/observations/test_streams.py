@@ -3,7 +3,7 @@ import pytest
 
 import gaplab as gl
 from gaplab.errors import questions_of
-from gaplab.observations.events import reduce_log
+from gaplab.observations.study import Study
 
 YIELDS_TO = {"right": ["near"], "left": ["near", "far"]}
 
@@ -26,7 +26,7 @@ def test_each_movement_meets_its_own_streams(events, cases):
 
 
 def test_timelines_get_start_times_and_streams(events):
-    gaps = reduce_log(events, YIELDS_TO)
+    gaps = Study.of(events, YIELDS_TO).timed_gaps
     assert gaps["start_s"].head().tolist() == [43.0, 87.3, 93.1, 117.8, 121.8]
     assert gaps["streams"].head(2).tolist() == [("near", "far"), ("near",)]
     pd.testing.assert_frame_equal(
