@@ -26,7 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         words.insert(0, "open")
     # Options for Jupyter are split off first, or the value in `--port 8899` would be taken for DIR.
     passed_on: list[str] = []
-    if words[0] in ("open", "demo") and not {"-h", "--help"} & set(words):
+    if words[0] == "open" and not {"-h", "--help"} & set(words):
         flags = [word for word in words if word == "--copy-only"]
         words = [word for word in words if word not in flags]
         ours = next((place for place, word in enumerate(words) if word.startswith("-")), len(words))
