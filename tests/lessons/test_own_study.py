@@ -11,6 +11,7 @@ import pytest
 from matplotlib.text import Text
 
 import gaplab as gl
+from gaplab.observations.finding import Finding, marked
 from gaplab.workbook.lessons.lesson09_your_own_study import classroom, people_in
 
 LESSON = Path(__file__).parents[2] / "notebooks" / "source" / "09_your_own_study.md"
@@ -82,6 +83,8 @@ def save_game(path, critical_s):
     game = gl.explore.be_the_driver()
     majors, now_s, played = np.array(game._majors), 3.0, []
     for _ in range(10):
+        while majors[majors > now_s][0] - now_s < 1.1:  # Such a lag cannot be taken.
+            now_s = majors[majors > now_s][0] + 0.01
         arrive_s = now_s
         while majors[majors > now_s][0] - now_s < critical_s:
             now_s = majors[majors > now_s][0]
@@ -96,7 +99,7 @@ def test_a_folder_of_games_gives_each_players_bracket_and_no_name(tmp_path):
     for name, critical_s in needs_s.items():
         save_game(tmp_path / f"{name}.csv", critical_s)
     everyone = gl.read(tmp_path, quiet=True)
-    everyone.attrs["findings"] = [("out of step", True, "Zebulon: look at line 3.")]
+    everyone = marked(everyone, Finding("out of step", True, "Zebulon: look at line 3."))
 
     people = people_in(everyone)
     assert (people["rejected_s"] < sorted(needs_s.values())).all()

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from gaplab.errors import NotEstimable
 from gaplab.estimators.machinery.sample import Rows
 from gaplab.observations.bundled import load
-from gaplab.observations.events import normalized, reduce_log
+from gaplab.observations.study import Study
 from gaplab.plots import intersection, style, timeline
 from gaplab.plots.style import ACCEPTED, COLORS, REJECTED
 from gaplab.workbook.lessons.inputs import table_or
@@ -61,8 +61,8 @@ def _stream(ax: Axes, name: str, y: float, east: int, conflicting: bool) -> None
 
 def replay() -> View:
     """The first three of the twelve simulated drivers, from above and on a timeline."""
-    events = load("twelve_drivers_events")
-    log, gaps = normalized(events), reduce_log(events)
+    study = Study.of(load("twelve_drivers_events"))
+    log, gaps = study.log, study.timed_gaps
     ends_s = (gaps["start_s"] + gaps["size_s"]).round(3)
     times = {event: rows.to_numpy() for event, rows in log.groupby("event")["time_s"]}
 
@@ -121,7 +121,6 @@ def brackets(gaps: pd.DataFrame | None = None) -> View:
         style.mark(ax, critical_s, label="Value on the slider")
         ax.set_yticks(rows, [style.literal(name, 12) for name in ids[rows]])
         style.frame(ax, style.SIZE, "Driver", x=(0, 16), y=(len(rows) - 0.5, -0.5))
-        style.legend(ax)
         shown = "" if len(rows) == len(ids) else f" The first {len(rows)} are drawn."
         return (
             f"A critical gap of {critical_s:.1f} s explains {fits.sum()} of the {len(ids)} drivers (dark lines).{shown}"
@@ -154,7 +153,6 @@ def usable_gaps() -> View:
             )
         ax.set_xticks(range(0, 21, 2))
         style.frame(ax, "Length t (s)", "Gaps per hour of at least t", x=(0, 20), y=(0, 700))
-        style.legend(ax)
         return sentence
 
     controls = {

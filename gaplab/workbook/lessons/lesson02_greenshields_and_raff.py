@@ -39,7 +39,6 @@ def greenshields(gaps: pd.DataFrame | None = None) -> View:
         deciding = bins[bins["from_s"] < estimate.seconds].iloc[-1]
         ax.axvspan(deciding["from_s"], deciding["to_s"], color="#F0E442", alpha=0.35, zorder=0, label="Deciding bin")
         classic.draw(ax, estimate)
-        style.legend(ax)
         return with_cautions(
             f"Greenshields gives {estimate.seconds:.2f} s: from {deciding['from_s']:g} to {deciding['to_s']:g} s, "
             f"{deciding['accepted']:.0f} accepted and {deciding['rejected']:.0f} rejected.",
@@ -68,7 +67,6 @@ def raff(gaps: pd.DataFrame | None = None) -> View:
             rejected="longest" if use == "longest" else "all",
         )
         classic.draw(ax, estimate)
-        style.legend(ax)
         return with_cautions(
             f"The curves cross at {estimate.seconds:.2f} s, from {estimate.details['accepted']:,.0f} accepted "
             f"and {estimate.details['rejected']:,.0f} rejected intervals.",
@@ -98,7 +96,6 @@ def repeat_study() -> View:
         style.truth(ax, DRIVERS.mean_s)
         ax.set_yticks([0, 1], ["Greenshields", "Raff"])
         style.frame(ax, "Estimate (s), one dot per study", x=(2, 10), y=(1.6, -0.6))
-        style.legend(ax)
         return (
             f"Over 40 simulated studies of {drivers} drivers, Greenshields averages "
             f"{_mean_and_range(results['greenshields'])}; Raff averages {_mean_and_range(results['raff'])}."
@@ -118,7 +115,6 @@ def three_raffs() -> View:
             ax.plot(results.loc[:major_vph, name], color=color, marker=marker, label=label)
         ax.axhline(DRIVERS.mean_s, color=style.COLORS["truth"], linewidth=2, label="True mean", zorder=1)
         style.frame(ax, "Major flow (veh/h)", "Estimate (s)", x=(150, 1250), y=(4.5, 8.5))
-        style.legend(ax)
         counts, shares, binned = results.loc[major_vph]
         return (
             f"At {major_vph:,} veh/h the same simulated drivers give {counts:.2f} s by counts, {shares:.2f} s by "

@@ -33,7 +33,6 @@ def tolerances() -> View:
         for side, part in (("accepted", grid <= size_s), ("rejected", grid >= size_s)):
             left.fill_between(grid[part], density[part], color=COLORS[side], linewidth=0, label=side.capitalize())
         style.frame(left, "Tolerance (s)", "Probability density (1/s)", x=(0, 20), y=(0, 0.45))
-        style.legend(left)
         share = special.ndtr(np.log10(size_s / median_s) / sigma)
         right.plot(grid, special.ndtr(z), color=COLORS["estimate"])
         right.plot([size_s, size_s, 0], [0, share, share], linestyle=":", markevery=[1], **ACCEPTED)
@@ -82,7 +81,6 @@ def straighten(gaps: pd.DataFrame | None = None) -> View:
         ax.set_yticks(up(z), labels)
         xlabel = "Length of the interval (s, log scale)" if as_log else SIZE
         style.frame(ax, xlabel, "Share accepted", x=tuple(across([2, end_s])), y=(-3, 3) if as_z else (-0.03, 1.05))
-        style.legend(ax)
         if not as_z:
             return "With shares on an ordinary scale, the curve is an S: it flattens toward 0 and 100 %."
         shape = "a straight line" if as_log else "no longer an S, but it still bends"
@@ -120,7 +118,6 @@ def bissell(gaps: pd.DataFrame | None = None) -> View:
                 f"{fit.details['slope']:.1f}, misses by {np.abs(z - classic.z_of(fit, middle)).mean():.2f}."
             )
         classic.probability_paper(ax, style.size_limit(fit.seconds))
-        style.legend(ax)
         return sentence
 
     controls = {
@@ -156,7 +153,6 @@ def probit(gaps: pd.DataFrame | None = None) -> View:
         if seconds <= end_s:
             style.mark(ax, seconds, label="")
         style.share_frame(ax, SIZE, "Share accepted", x=(0, end_s))
-        style.legend(ax)
         limits = f"with Fieller's 95 % limits of {low:.2f} and {high:.2f} s"
         if np.isnan(low):
             limits = "but the slope is too uncertain to give it limits"
@@ -189,7 +185,6 @@ def probit_lines(gaps: pd.DataFrame | None = None) -> View:
             z = line["intercept"] + line["slope"] * np.log10(_GRID)
             left.plot(_GRID, z, color=color, label=style.literal(group, 12))
         classic.probability_paper(left, style.size_limit(result.lines["median_s"].max()))
-        style.legend(left)
         ratios = _ratios(right, result.relative)
         p = result.parallelism["p_clustered" if "driver" in table else "p"]
         return " ".join([*ratios, f"Test of parallel lines: {p_text(p)}.", *result.cautions])
@@ -217,7 +212,6 @@ def _ratios(ax: Axes, relative: pd.DataFrame) -> list[str]:
     ax.axvline(1.1, color=style.SERIES[4], linestyle=":", label="1.10", zorder=1)
     ax.set_yticks([])
     style.frame(ax, "R, with Fieller's 95 % limits", x=(0.75, 1.5), y=(len(relative) - 0.5, -0.6))
-    style.legend(ax)
     return sentences
 
 

@@ -127,7 +127,6 @@ def design_gap() -> View:
             right.set_xticks(range(len(_GROUPS)), [label.replace(", ", ",\n") for label in _GROUPS], fontsize=8)
         style.frame(right, "", "Sight distance (ft)", x=(-0.6, 2.6), y=(0, 1800))
         style.legend(left, 3)
-        style.legend(right)
         return f"For {percent} % at {_speed(speed_mph)}: {'; '.join(parts)}."
 
     controls = {"percent": slider("Accepted (%)", 15, 99, 1, 50), "speed_mph": slider("Speed (mi/h)", 25, 65, 5, 45)}
@@ -196,7 +195,6 @@ def three_levels() -> View:
         for ax, chance, title in zip((first, second, third), chances, titles, strict=True):
             ax.plot(size_s, chance, "D", color=SERIES[4], label="Your offer" if ax is second else "")
             _chances(ax, 12, xlabel="Length (s)", title=title, labeled=ax is first)
-            style.legend(ax)
         one, two, three = (f"{100 * chance:.0f} %" for chance in chances)
         return (
             f"A {'lag' if lag else 'gap'} of {size_s:.1f} s after a wait of {wait_s} s is accepted with a chance of "
@@ -273,7 +271,6 @@ def oversampling() -> View:
         ax.plot(_LENGTHS, special.expit(constant + slope * _LENGTHS), color=SERIES[0], label="Fitted to the record")
         style.mark(ax, -constant / slope, label="Its 50 % gap")
         _chances(ax, 14)
-        style.legend(ax)
         return (
             f"Of {len(kept):,} simulated decisions on record, {100 * (1 - taken.mean()):.0f} % are rejections. The "
             f"{'corrected constant' if correct else 'constant'} is {constant:.2f} and the slope {slope:.2f}, "
@@ -316,4 +313,3 @@ def _t_statistics(ax: Axes, terms: pd.DataFrame, left_out: list[str]) -> None:
     ax.set_yticks(range(len(labels)), labels)
     reach = max(15, style.round_up(1.15 * terms["t"].abs().max()))
     style.frame(ax, "t-statistic", "Term (coefficient)", x=(-reach, reach), y=(len(labels) - 0.4, -0.6))
-    style.legend(ax)

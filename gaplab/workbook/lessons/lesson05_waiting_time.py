@@ -72,13 +72,11 @@ def waiting_time() -> View:
         left.plot(_SIZES, 100 * model.probability(size_s=_SIZES, wait_s=wait_s), color=_BLACK, label="Your wait")
         left.plot(size_s, now, "o", color=_BLACK)
         style.frame(left, "Length of the gap (s)", _CHANCE, x=(0, 8), y=(-3, 108))
-        style.legend(left)
 
         _draw_family(right, family, label_at)
         right.plot(_WAITS, 100 * model.probability(size_s=size_s, wait_s=_WAITS), color=_BLACK, label="Your gap")
         right.plot(wait_s, now, "o", color=_BLACK, clip_on=False)
         style.frame(right, _WAIT, x=(0, 90), y=(-3, 108))
-        style.legend(right)
         return (
             f"A gap of {size_s:.1f} s is accepted with a probability of {first:.1f} % at once, "
             f"and of {now:.1f} % after a wait of {wait_s} s."
@@ -102,7 +100,6 @@ def elasticity() -> View:
         ax.plot(waits, curve, color=_BLACK, label="Your gap")
         ax.plot(wait_s, curve[wait_s], "o", color=_BLACK, clip_on=False)
         style.frame(ax, _WAIT, "Elasticity", x=(0, 90), y=(-0.1, 3.5))
-        style.legend(ax)
         peak = curve.argmax()
         return (
             f"After {wait_s} s, a gap of {size_s:.1f} s has an elasticity of {curve[wait_s]:.2f} and a probability "
@@ -132,7 +129,6 @@ def shrinking_gap() -> View:
         ax.plot(beyond, start_s - slope * beyond, color=_BLACK, linestyle=":", label="The same line, continued")
         ax.plot(wait_s, critical_s, "o", color=_BLACK, clip_on=False)
         style.frame(ax, _WAIT, "Critical gap (s)", x=(0, 300), y=(-0.5, 4.5))
-        style.legend(ax)
         found = f"After {wait_s} s the line gives {critical_s:.2f} s"
         if critical_s <= 0:
             return f"{found}: drivers would pull out into the side of a passing car."
@@ -172,13 +168,11 @@ def sampling_rules() -> View:
         ticks = range(-1500, 501, 500)
         left.set_yticks(ticks, [f"{abs(tick):,}" for tick in ticks])
         style.frame(left, style.SIZE, "Decisions", x=(0, 12), y=(-1500, 600))
-        style.legend(left)
 
         for curve, name, label, width in ((truth, "truth", "Truth", 3.5), (model, "estimate", "Fit", 1.2)):
             percent = 100 * curve.probability(size_s=_SIZES, wait_s=10, cautions=False)
             right.plot(_SIZES, percent, color=style.COLORS[name], label=label, linewidth=width)
         style.frame(right, style.SIZE, "Accepting after 10 s (%)", x=(1, 7), y=(-3, 103))
-        style.legend(right)
         waiting = model.coefficients.loc["wait_s"]
         return (
             f"{len(rows):,} decisions are kept, {100 * rows['accepted'].mean():.0f} % of them accepted. The critical "

@@ -46,7 +46,6 @@ def capacity() -> View:
         left.axhline(volume_vph, color=style.SERIES[1], linestyle="--", label="Minor demand")
         left.plot(major_vph, capacity_vph, "o", color=_BLACK, clip_on=False)
         style.frame(left, _MAJOR, "Minor flow (veh/h)", x=(0, 1500), y=(0, 1800))
-        style.legend(left)
 
         demands = np.linspace(0, min(800, 1.2 * capacity_vph), 60)
         curve = [formulas.service(volume_vph=demand, capacity_vph=capacity_vph).delay_s for demand in demands]
@@ -110,7 +109,6 @@ def delay_experiment() -> View:
             ax.axvline(critical_s, color="#F0E442", alpha=0.45, linewidth=14, zorder=0)
             ax.set_xticks(paper.index)
             style.frame(ax, "Critical gap (s)", label, x=(5.4, 7.1), y=(0, top_s))
-            style.legend(ax)
         line, approach = (
             f"{ours.loc[critical_s, name]:.1f} s (paper {paper.loc[critical_s, name]:.1f} s)" for name in panels
         )
@@ -145,7 +143,6 @@ def half_a_second() -> View:
             ax.plot(flows, curve, color=style.COLORS[name], label=f"{label} critical gap")
             _delay_dot(ax, major_vph, served(major_vph, critical_s).delay_s, style.COLORS[name])
         _delay_axes(ax, _MAJOR, 1400)
-        style.legend(ax)
         true, estimated = served(major_vph, true_s), served(major_vph, true_s + error_s)
         return (
             f"At {major_vph:,} veh/h, the true {true_s:.1f} s gives a control delay of {_graded(true)}. "

@@ -60,7 +60,6 @@ def method(gaps: pd.DataFrame | None = None, *, major_vph: float | None = None) 
     def view(ax: Axes, name: str, assumed_vph: int | None = None) -> str:
         estimate = by_id(name, sample(), major_vph=assumed_vph or flow)
         classic.draw(ax, estimate)
-        style.legend(ax)
         sentence = headline(estimate)
         if assumed_vph and "major_vph" in estimate.settings:
             sentence += f" It assumes {assumed_vph:,} veh/h: set the slider to your site's major flow."
@@ -101,7 +100,6 @@ def maximum_likelihood(gaps: pd.DataFrame | None = None) -> View:
         right.plot(mean_s, max(here, floor), marker, color=style.SERIES[4], clip_on=False)
         right.set_xticks(range(2, 13, 2))
         style.frame(right, "Mean (s)", "Log-likelihood", x=(1.3, 12.7), y=(floor, 0))
-        style.legend(right)
         shown = f" The first {_MOST_BRACKETS} are drawn." if len(kept) > _MOST_BRACKETS else ""
         return with_cautions(
             f"A mean of {mean_s:g} s and a standard deviation of {sd_s:g} s give a log-likelihood of {here:.2f} "
@@ -131,7 +129,6 @@ def race() -> View:
         style.truth(ax, TRUE_MEAN_S)
         ax.set_yticks(rows, [METHODS[name].title for name in RUNNERS], fontsize=9)
         style.frame(ax, "Estimate (s); dots at an edge lie beyond it", x=(2, 11), y=(len(rows) - 0.4, -2.2))
-        style.legend(ax)
         _scoreboard(side, table)
         first, second = ranked(table).head(2).itertuples()
         sentence = (

@@ -47,8 +47,6 @@ def rejected_pile() -> View:
         right.plot(middle, bins["all"], "o-", color=_BLACK, markersize=4, label="All decisions")
         right.plot(middle, bins["lags"], "s", color=_PINK, markersize=4, label="Lags only")
         style.frame(right, style.SIZE, "Accepting (%)", x=(0, 14), y=(-3, 103), title="Acceptance curve")
-        for ax in (left, right):
-            style.legend(ax)
         would, did = bins.loc[6, ["would_accept", "all"]]
         return (
             f"The most cautious tenth of 5,000 simulated drivers make {cautious_percent:.0f} % of the rejections. "
@@ -81,7 +79,6 @@ def flow_bias() -> View:
         ax.axhline(true_s, color=_TRUTH, linewidth=2, label=f"True {target}", zorder=1)
         ax.set_xticks(flows)
         style.frame(ax, "Major flow (veh/h)", "Estimate (s)", x=(200, 1300), y=(5, 10), title=_METHODS[method])
-        style.legend(ax)
         sentence = (
             f"{_STUDIES} simulated studies of {_DRIVERS_PER_STUDY} drivers average {average[300]:.2f} s at 300 veh/h "
             f"and {average[1200]:.2f} s at 1,200 veh/h. The true {target} is {true_s:.2f} s."
@@ -109,7 +106,6 @@ def dispute() -> View:
         ax.plot(wait_s, found["t50_s"] + found["t50_per_s"] * wait_s, "-.", color=_PINK, label="Pooled logit")
         ax.plot(wait_s, found["mean_s"] * np.exp(-found["panel"] / 100 * wait_s), "--", label="Panel probit")
         style.frame(ax, "Time waited (s)", "Critical gap (s)", x=(0, 40), y=(2, 11))
-        style.legend(ax)
         cassidy = published("cassidy_1995_full").coefficients["coefficient"]["wait_s"]
         pooled.axhline(cassidy, color=style.COLORS["muted"], linestyle=":", label="Cassidy's")
         panel.axhline(percent, color=_TRUTH, linewidth=2.5)
@@ -117,7 +113,6 @@ def dispute() -> View:
         _limits(panel, found["panel"], found["panel_reach"], _BLACK)
         style.frame(pooled, "", "Waiting coefficient (per s)", x=(-1, 1), y=(-0.3, 0.6), title="Pooled logit")
         style.frame(panel, "", "Impatience (% per s)", x=(-1, 1), y=(-2.5, 5), title="Panel probit")
-        style.legend(pooled)
         return (
             f"Pooled logit: {found['pooled']:+.3f} ± {found['pooled_reach']:.3f}, {_reading(found, 'pooled')}. "
             f"Panel probit: {found['panel']:+.2f} ± {found['panel_reach']:.2f} % per second, "

@@ -13,10 +13,10 @@ from gaplab.estimators.machinery.registry import METHODS
 from gaplab.estimators.machinery.sample import Rows, Sample
 from gaplab.observations.audit import ADVISED_DRIVERS, findings
 from gaplab.observations.bundled import load
-from gaplab.observations.eventlog import labels_in, normalized
-from gaplab.observations.events import reduce_log
+from gaplab.observations.eventlog import labels_in
 from gaplab.observations.identity import participants_of
 from gaplab.observations.origin import origin_of
+from gaplab.observations.study import Study
 from gaplab.observations.table import require_columns, validate
 from gaplab.observations.yielding import YieldsTo
 from gaplab.plots import style
@@ -48,7 +48,6 @@ def study_plan() -> View:
         style.truth(ax, _DRIVERS.mean_s)
         ax.set_yticks([])
         style.frame(ax, "Critical gap by maximum likelihood (s)", x=(3.5, 8.5), y=(-1.2, 1.2))
-        style.legend(ax)
         least = capacity(major_vph=_MAJOR_VPH, critical_s=high_s, follow_up_s=_FOLLOW_UP_S)
         most = capacity(major_vph=_MAJOR_VPH, critical_s=low_s, follow_up_s=_FOLLOW_UP_S)
         failed = f" No answer in {_STUDIES - len(found)} of {_STUDIES} studies." if len(found) < _STUDIES else ""
@@ -85,12 +84,10 @@ def timeline(events: pd.DataFrame | None = None, *, yields_to: YieldsTo = None) 
     arrivals = events["event"].astype(str).str.strip().str.lower().eq("arrive").sum()
 
     # Called from the view, so that a faulty log is explained in the explorer.
-    @cache
-    def reduced() -> tuple[pd.DataFrame, pd.DataFrame]:
-        return normalized(events), reduce_log(events, yields_to)
+    study = cache(lambda: Study.of(events, yields_to))
 
     def view(ax: Axes, driver: int, window_s: int) -> str:
-        log, gaps = reduced()
+        log, gaps = study().log, study().timed_gaps
         # Drivers are in order of arrival, and each one's first interval is the lag.
         own = gaps[(gaps["kind"] == "lag").cumsum() == driver]
         if own.empty:
@@ -104,7 +101,6 @@ def timeline(events: pd.DataFrame | None = None, *, yields_to: YieldsTo = None) 
         start_s = first["start_s"] - window_s / 10
         drawing.draw(ax, log, gaps, start_s, start_s + window_s)
         ax.axvspan(first["start_s"], last["start_s"] + last["size_s"], color="#E4E4E4", zorder=0, label="This driver")
-        style.legend(ax)
         return f"{_arrival(first)}, {_refusals(own)} and {_ending(own)}{_watched(first)}{where}"
 
     controls = {
@@ -160,14 +156,8 @@ def classroom(gaps: pd.DataFrame | None = None) -> View:
     """
     table = validate(simulated_class() if gaps is None else gaps)
     people = people_in(table)
-
-    @cache
-    def pooled() -> pd.DataFrame:
-        return compare(table, methods=_CLASS_METHODS, resamples=200, progress=False)
-
-    @cache
-    def summary() -> str:
-        return f"{_room(people, is_made_up=gaps is None)}{_doubts(table, people)}"
+    pooled = cache(lambda: compare(table, methods=_CLASS_METHODS, resamples=200, progress=False))
+    summary = cache(lambda: _room(people, is_made_up=gaps is None) + _doubts(table, people))
 
     def view(room: Axes, below: Axes, person: int, methods: bool) -> str:
         if people.empty:
