@@ -74,6 +74,6 @@ def _report(options: argparse.Namespace) -> None:
         given["yields_to"] = {movement: streams.split(",") for movement, streams in given["yields_to"]}
     reading = ("columns", "events", "accepted", "rejected", "unit", "sheet", "fps")
     source = options.file if len(options.file) > 1 else options.file[0]
-    table = read_either(source, **{name: given.pop(name) for name in reading if name in given})
+    table, _ = read_either(source, **{name: given.pop(name) for name in reading if name in given})
     page = gaplab.report(table, options.output, progress=sys.stdout.isatty(), **given)
     print(f"Wrote {page}, with its results as CSV beside it.")

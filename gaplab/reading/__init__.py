@@ -1,5 +1,5 @@
-"""Users' files, read in four steps: cells, header, values, layout.
+"""Users' files: cells, then a role for each column, then the layout that those roles make.
 
-No list of patterns covers what people type, so the reader ignores nothing that could change the answer:
-what it does not understand it asks about, and every question has an argument that answers it.
+Everything must fit. The reader keeps no list of what to ignore: a row or a column that does not fit is named
+in a question, and every question has an argument that answers it.
 """

@@ -3,26 +3,25 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from numbers import Integral
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import pandas as pd
 
-from gaplab.errors import DataError, counted, require_number
+from gaplab.errors import DataError, Question, counted, require_choice, require_number
 from gaplab.observations.audit import findings
-from gaplab.observations.events import decisions_in
 from gaplab.observations.identity import drivers_of
 from gaplab.observations.origin import is_simulated, origin_of, with_origin
-from gaplab.observations.table import LONGEST_PLAUSIBLE_S, place, validate
-from gaplab.reading import units
+from gaplab.observations.study import Study
+from gaplab.observations.table import LONGEST_PLAUSIBLE_S, validate
+from gaplab.observations.yielding import YieldsTo
+from gaplab.reading import units, words
 from gaplab.reading.cells import Source
-from gaplab.reading.draft import Given, asking, question
-from gaplab.reading.event_rows import require_events
-from gaplab.reading.pooling import is_several, joined, read_each
-from gaplab.reading.single import LOG, Reading, grid_of, read_one
+from gaplab.reading.pooling import Reading, joined, readings_of
+from gaplab.reading.sheet import Given, asking, event_in
 
 Sources: TypeAlias = Source | pd.DataFrame | Sequence[Source | pd.DataFrame]
-_FIRST_ROWS = 8
 _MOST_NOTES_SHOWN = 15
 
 
@@ -32,11 +31,13 @@ def read(
     columns: Mapping[str, str] | None = None,
     accepted: object = None,
     rejected: object = None,
-    events: Mapping[str, str | None] | None = None,
+    events: Mapping[Any, Any] | None = None,
     unit: float | str | None = None,
     fps: float | None = None,
     sheet: str | None = None,
-    yields_to: Mapping[str, Any] | None = None,
+    skip: Sequence[int] | None = None,
+    yields_to: YieldsTo = None,
+    early_s: float = 1,
     quiet: bool = False,
 ) -> pd.DataFrame:
     """Read your own data as a decision table.
@@ -52,10 +53,13 @@ def read(
         accepted: The value, or a list of values, that means accepted, as in `1` or `"x"`.
         rejected: The same for rejected; `""` is a blank. If both are given, other rows are left out.
         events: Your events' names and ours, as in `{"Car goes by": "major", "Cleared": None}`.
+            A row with an `end_s` may be two events, as in `{"Waiting": ("arrive", "depart")}`.
         unit: The seconds in one unit of the file, as in `0.1`, or `"mm.ss"` or `"hhmmss"`.
         fps: The frame rate, for times in video frames.
         sheet: The name of a workbook's sheet.
+        skip: The numbers of lines that hold no observation, such as a row of means.
         yields_to: The streams that each movement meets, as in `from_events`.
+        early_s: How long before a major vehicle a driver may set off behind it, as in `from_events`.
         quiet: Do not print what was recognized, what was assumed and what the audit finds.
 
     Returns:
@@ -69,18 +73,19 @@ def read(
         0     2.5     False
         1     7.1      True
     """
-    given = Given(columns, accepted, rejected, sheet, fps, events, unit, yields_to)
-    return _as_decisions(_readings(source, given), source, given, quiet)
+    given = _checked(Given(columns, accepted, rejected, events, unit, fps, sheet, skip))
+    return _told(_decisions(readings_of(source, given), yields_to, early_s), source, given, quiet)
 
 
 def read_events(
     source: Sources,
     *,
     columns: Mapping[str, str] | None = None,
-    events: Mapping[str, str | None] | None = None,
+    events: Mapping[Any, Any] | None = None,
     unit: float | str | None = None,
     fps: float | None = None,
     sheet: str | None = None,
+    skip: Sequence[int] | None = None,
     quiet: bool = False,
 ) -> pd.DataFrame:
     """Read an event log without reducing it.
@@ -92,6 +97,7 @@ def read_events(
         unit: The seconds in one unit of the file, as in `0.001`, or `"mm.ss"` or `"hhmmss"`.
         fps: The frame rate, for times in video frames.
         sheet: The name of a workbook's sheet.
+        skip: The numbers of lines that hold no observation, such as a row of means.
         quiet: Do not print what was recognized and assumed.
 
     Returns:
@@ -104,97 +110,104 @@ def read_events(
         0    58.5  arrive    NaN
         1    62.0   major     EB
     """
-    given = Given(columns=columns, sheet=sheet, fps=fps, events=events, unit=unit)
-    return _as_log(_readings(source, given, log_only=True), source, given, quiet).reset_index(drop=True)
+    given = _checked(Given(columns=columns, events=events, unit=unit, fps=fps, sheet=sheet, skip=skip))
+    readings = readings_of(source, given)
+    if others := [reading.layout for reading in readings if not reading.is_log]:
+        raise DataError(f"This is {others[0]}, not an event log. Open it with gl.read.")
+    return _told(joined(readings), source, given, quiet).reset_index(drop=True)
 
 
-def read_either(source: Sources, *, quiet: bool = False, **options: Any) -> pd.DataFrame:
-    """The event log if the source is one, and otherwise the decision table. The options are those of `read`.
+def read_either(
+    source: Sources, *, yields_to: YieldsTo = None, early_s: float = 1, quiet: bool = False, **options: Any
+) -> tuple[pd.DataFrame, list[str]]:
+    """The event log if the source is one, and otherwise the decision table; and what was recognized and assumed.
 
-    A log keeps the file's lines as its index, so that whoever reduces it (with `yields_to`) can name them.
+    The options are those of `read`. A log keeps the file's lines as its index, so that a Study can name them.
     """
-    given = Given(**options)
-    readings = _readings(source, given)
-    if all(reading.layout == LOG for reading in readings):
-        return _as_log(readings, source, replace(given, yields_to=None), quiet)
-    return _as_decisions(readings, source, given, quiet)
+    given = _checked(Given(**options))
+    readings = readings_of(source, given)
+    are_logs = all(reading.is_log for reading in readings)
+    reading = joined(readings) if are_logs else _decisions(readings, yields_to, early_s)
+    return _told(reading, source, given, quiet), _said(reading, given)
 
 
-def first_rows(source: Source, sheet: str | None = None) -> pd.DataFrame:
-    """The top of a file as it was typed: text cells, by line number, under 'column 1', 'column 2' and so on."""
-    cells = grid_of(source, Given(sheet=sheet)).cells
-    return cells.head(_FIRST_ROWS).rename(columns=lambda number: f"column {number + 1}")
-
-
-def _readings(source: Any, given: Given, *, log_only: bool = False) -> list[Reading]:
+def _checked(given: Given) -> Given:
     columns = {} if given.columns is None else given.columns
     if not isinstance(columns, Mapping) or not all(isinstance(x, str) for x in (*columns, *columns.values())):
         raise DataError("columns must map the file's headings to ours, as in columns={'Luecke': 'size_s'}.")
+    events = {} if given.events is None else given.events
+    if not isinstance(events, Mapping) or not all(map(_is_event, events.values())):
+        raise DataError(
+            "events must map the file's names to 'major', 'queue', 'arrive', 'depart', 'break', 'end', a stream such "
+            "as 'major EB', None for rows to leave out, or a pair for a row's start and end, as in "
+            "events={'Car goes by': 'major', 'Waiting': ('arrive', 'depart'), 'Cleared': None}."
+        )
+    if not isinstance(given.skip, list | tuple | None) or not all(isinstance(x, Integral) for x in given.skip or ()):
+        raise DataError("skip must be a list of line numbers, as in skip=[31, 32].")
     if given.fps is not None:
         require_number("fps", given.fps)
-    units.require_unit(given.unit)
-    require_events(given.events)
-    if is_several(source):
-        return read_each(source, given, log_only=log_only)
-    return [read_one(source, given, log_only=log_only)]
+    if isinstance(given.unit, str):
+        require_choice("unit", given.unit, [name for name in (*words.UNITS, *words.FORMS) if name != "distance"])
+    elif given.unit is not None:
+        require_number("unit (the seconds in one unit of the file)", given.unit)
+    return replace(given, columns={theirs: ours for theirs, ours in columns.items() if ours != "?"})
 
 
-def _as_log(readings: list[Reading], source: object, given: Given, quiet: bool) -> pd.DataFrame:
-    reading = joined(readings)
-    log = _annotated(reading, _form(readings, source), source, counted(len(reading.table), "event"), given)
-    if not quiet:
-        _tell(log)
-    return log
+def _is_event(ours: object) -> bool:
+    pair = ours if isinstance(ours, tuple | list) else (ours, None)
+    return len(pair) == 2 and all(name is None or event_in(str(name)) for name in pair)
 
 
-def _as_decisions(readings: list[Reading], source: object, given: Given, quiet: bool) -> pd.DataFrame:
+def _decisions(readings: list[Reading], yields_to: YieldsTo, early_s: float) -> Reading:
     # Logs with the same columns are reduced together, since `yields_to` may name streams that one of them lacks.
     logs: dict[tuple[bool, bool], list[Reading]] = {}
     for reading in readings:
-        if reading.layout == LOG:
+        if reading.is_log:
             logs.setdefault(("driver" in reading.table, "stream" in reading.table), []).append(reading)
-    tables = [_reduced(joined(alike), given) for alike in logs.values()]
-    reading = joined(tables + [reading for reading in readings if reading.layout != LOG])
+    reduced = [_reduced(joined(alike), yields_to, early_s) for alike in logs.values()]
+    reading = joined(reduced + [reading for reading in readings if not reading.is_log])
+    if yields_to is not None and not logs:
+        reading.notes.append("yields_to was not used: it is for event logs.")
+    return replace(reading, table=reading.table.reset_index(drop=True))
 
-    reading.table = reading.table.reset_index(drop=True)
-    has_decisions = "accepted" in reading.table
-    if has_decisions and len(readings) > 1:
-        reading.table = validate(reading.table)
-    table = _annotated(reading, _form(readings, source), source, _summary(reading.table), given)
+
+def _reduced(reading: Reading, yields_to: YieldsTo, early_s: float) -> Reading:
+    study = Study.of(reading.table, yields_to, early_s)
+    if study.gaps.empty:
+        raise DataError("This log ends before any driver has made a decision. Log for longer.")
+    if (longest_s := study.gaps["size_s"].max()) > LONGEST_PLAUSIBLE_S:
+        text = (
+            f"A driver is offered over an hour ({longest_s:g} s). If watching stopped, log a 'break' there. "
+            "If not, what is the unit of the times?"
+        )
+        raise asking(Question("unit", text, tuple(units.OPTIONS.items())))
+    return replace(reading, table=validate(study.gaps), notes=[*reading.notes, *study.notes])
+
+
+def _said(reading: Reading, given: Given) -> list[str]:
+    """What was recognized, and then the notes."""
+    recognized = f"Read {reading.layout} ({reading.form}): {_summary(reading.table)}."
+    if is_simulated(origin := origin_of(reading.table)):
+        recognized += f" The data is {origin}."
+    idle = {name: value for name, value in vars(given).items() if value is not None and name not in reading.heeded}
+    unused = [f"{name}={value!r} was not used: nothing here needs it." for name, value in idle.items()]
+    return [recognized, *reading.notes, *unused]
+
+
+def _told(reading: Reading, source: object, given: Given, quiet: bool) -> pd.DataFrame:
+    """The table, with what there is to say written on it, and printed unless `quiet`."""
+    table = reading.table
+    recognized, *notes = _said(reading, given)
+    table.attrs = {"recognized": recognized, "notes": notes, "file": _name(source)}
+    if origin := origin_of(table):
+        table = with_origin(table, origin)
     if not quiet:
-        _tell(table)
-        for finding in findings(table) if has_decisions else []:
+        print(recognized, *(f"Note: {note}" for note in notes[:_MOST_NOTES_SHOWN]), sep="\n")
+        if more := notes[_MOST_NOTES_SHOWN:]:
+            print(f"{counted(len(more), 'more note')} can be found in .attrs['notes'].")
+        for finding in findings(table) if "accepted" in table else []:
             print("Serious:" if finding.serious else "Caution:", finding.message)
     return table
-
-
-def _reduced(reading: Reading, given: Given) -> Reading:
-    log = reading.table
-    gaps = decisions_in(log, given.yields_to)
-    if gaps.empty:
-        raise DataError("This log ends before any driver has made a decision. Log for longer.")
-    if (gaps["size_s"] > LONGEST_PLAUSIBLE_S).any():
-        raise _too_long(log, gaps)
-    notes = reading.notes + gaps.attrs["notes"]
-    found = reading.findings + list(gaps.attrs.get("findings", []))
-    return replace(reading, table=validate(gaps), notes=notes, findings=found, heeded=reading.heeded | {"yields_to"})
-
-
-def _too_long(log: pd.DataFrame, gaps: pd.DataFrame) -> DataError:
-    lead = f"A driver is offered over an hour ({gaps['size_s'].max():g} s)."
-    if len(gaps) > 5 and gaps["size_s"].median() > 60:
-        return asking(question("unit", f"{lead} What is the unit of the times?", units.OPTIONS))
-    pause = log["time_s"].diff()
-    if "recording" in log:
-        pause = pause.where(log["recording"] == log["recording"].shift())
-    return DataError(
-        f"{lead} The longest pause in the log ends on {place(log, pause.idxmax())}: check the times around it. "
-        "If another recording begins there, name each row's in a 'recording' column."
-    )
-
-
-def _form(readings: list[Reading], source: object) -> str:
-    return counted(len(readings), "file") if is_several(source) else readings[0].form
 
 
 def _name(source: object) -> str:
@@ -206,38 +219,11 @@ def _name(source: object) -> str:
 
 
 def _summary(table: pd.DataFrame) -> str:
+    if "size_s" not in table:
+        return counted(len(table), "event")
     if "accepted" not in table:
         return f"{len(table):,} gaps, {table['entered'].sum():,} vehicles entering"
     count = table.get("count", pd.Series(1, index=table.index))
     drivers = drivers_of(table)
     who = "no driver column" if drivers is None else counted(drivers.nunique(), "driver")
     return f"{count[table['accepted']].sum():,} accepted, {count[~table['accepted']].sum():,} rejected, {who}"
-
-
-def _annotated(reading: Reading, form: str, source: object, summary: str, given: Given) -> pd.DataFrame:
-    table = reading.table
-    idle = {name: value for name, value in vars(given).items() if value is not None}
-    idle = {name: value for name, value in idle.items() if name not in reading.heeded | {"columns"}}
-    notes = reading.notes + [f"{name}={value!r} was not used: nothing here needs it." for name, value in idle.items()]
-    recognized = f"Read {reading.layout} ({form}): {summary}."
-    table.attrs = {**table.attrs, "recognized": recognized, "notes": notes}
-    if name := _name(source):
-        table.attrs["file"] = name
-    if reading.findings:
-        table.attrs["findings"] = reading.findings
-
-    # A blank in one file's origin column is only a label that was not repeated.
-    said = table[["origin"]].dropna() if "origin" in table and "recording" not in table else table
-    origin = origin_of(said) or reading.origin
-    if origin and origin != "partly simulated":
-        table = with_origin(table, origin)
-    if is_simulated(origin):
-        table.attrs["recognized"] = f"{recognized} The data is {origin}."
-    return table
-
-
-def _tell(table: pd.DataFrame) -> None:
-    notes = table.attrs["notes"]
-    print(table.attrs["recognized"], *(f"Note: {note}" for note in notes[:_MOST_NOTES_SHOWN]), sep="\n")
-    if more := notes[_MOST_NOTES_SHOWN:]:
-        print(f"{counted(len(more), 'more note')} can be found in .attrs['notes'].")

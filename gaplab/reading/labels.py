@@ -1,4 +1,4 @@
-"""Step 3 for the columns that are only carried along: ids, names and covariates."""
+"""The columns that are only carried along: ids, names and covariates."""
 
 import math
 import re
@@ -9,67 +9,67 @@ import pandas as pd
 
 from gaplab.observations.identity import PLACES
 from gaplab.reading import words
-from gaplab.reading.draft import Sheet, listing
+from gaplab.reading.sheet import Sheet, is_role, listing
 from gaplab.reading.values import NUMBER, each, number
 
 OURS = ("driver", "kind", "size_s", "accepted", "wait_s", "count", "bin_s", "open_ended", "longest_only")
-_LOWER_CASE = ("site", "movement", "vehicle", "origin")
-_LABEL = re.compile(rf"{'|'.join(PLACES + _LOWER_CASE)}|(.* )?(id|code|name|section|class|type)")
-_PARTICIPANT = re.compile(r"(participant|subject|person)( (id|no|nr|number|code|name))?")
+LOWER_CASE = ("site", "movement", "vehicle", "origin")
+_LABEL = re.compile(rf"{'|'.join(PLACES + LOWER_CASE)}|(.* )?(id|code|name|section|class|type)")
 _WHOLE = re.compile(r"(0|-?[1-9]\d{0,14})([.,]0+)?|")
 _DITTO = ['"', "''", "〃", "”", "“", "„"]
 _MOST_LABELS = 1000
 
 
 def name_of(sheet: Sheet, heading: str) -> str:
-    """What a carried column is called in the result."""
-    return sheet.named.get(heading, heading.lower() if heading.lower() in _LOWER_CASE else heading)
+    return sheet.roles[heading] or heading
 
 
 def places(sheet: Sheet) -> list[str]:
     """The headings under which driver ids may start again."""
-    return [h for h in sheet.cells if name_of(sheet, h).lower() in PLACES or _PARTICIPANT.fullmatch(words.plain(h))]
+    return [heading for heading in sheet.roles if name_of(sheet, heading).lower() in PLACES]
 
 
 def fill_down(sheet: Sheet) -> None:
     """A ditto mark repeats the cell above. A site that is written once holds until the next."""
-    if (is_ditto := sheet.cells.isin(_DITTO)).any(axis=None):
-        sheet.cells = sheet.cells.mask(is_ditto).ffill().fillna("")
-        sheet.note("A ditto mark was read as the same as above.")
-    for heading in places(sheet):
-        written = sheet.cells[heading][sheet.cells[heading] != ""]
-        if sheet.cells[heading].iloc[0] and written.is_unique and len(written) < len(sheet.cells) / 2:
-            sheet.cells[heading] = written.reindex(sheet.cells.index, method="ffill")
-            sheet.note(f"A blank under {heading!r} was read as the same as above.")
+    for heading in sheet.cells:
+        cells = sheet.cells[heading]
+        if (is_ditto := cells.isin(_DITTO)).any():
+            sheet.cells[heading] = cells = cells[~is_ditto].reindex(cells.index, method="ffill", fill_value="")
+            sheet.note("A ditto mark was read as the same as above.")
+        if heading.lower() in (*PLACES, "origin") or sheet.named.get(heading) in PLACES:
+            written = cells[cells != ""]
+            starts_each_file = (cells[~sheet.files.duplicated()] != "").all()
+            if starts_each_file and (written != written.shift()).all() and len(written) <= len(cells) / 2:
+                sheet.cells[heading] = written.reindex(cells.index, method="ffill")
+                sheet.note(f"A blank under {heading!r} was read as the same as above.")
 
 
 def with_others(sheet: Sheet, table: pd.DataFrame) -> pd.DataFrame:
-    """The table, whose index is the line, with every column that the layout did not use."""
+    """The table, whose index is the sheet's, with every column that the layout did not use."""
     others = {}
-    for heading in sheet.cells.columns.difference(list(sheet.used), sort=False):
+    for heading in [heading for heading, role in sheet.roles.items() if not is_role(role)]:
         name = name_of(sheet, heading)
         is_label = bool(_LABEL.fullmatch(words.plain(name)))
         cells = one_spelling(sheet, heading).reindex(table.index)
         if "accepted" in table and table.index.is_monotonic_increasing and (cells == "").any():
             cells = _for_whole_wait(sheet, heading, cells, table, is_label)
+        if name in ("recording", "stream") and "event" in table:
+            continue
         while name in OURS or name in table or name in others:
             name += "_logged"
-        others[name] = _as_typed(cells, is_label)
-
-    people = [name for name in others if _PARTICIPANT.fullmatch(words.plain(name)) and name not in sheet.named]
-    if "accepted" in table and "participant" not in others and len(people) == 1:
-        others["participant"] = others[people[0]]
-        sheet.note(f"{people[0]!r} was copied to 'participant': one person's decisions are not independent.")
-    return table.assign(**{name: column.array for name, column in others.items()})
+        others[name] = _as_typed(cells, is_label).array
+        if name == "participant" != heading and heading not in sheet.named:
+            others[heading] = others[name]
+            sheet.note(f"{heading!r} was copied to 'participant': one person's decisions are not independent.")
+    return pd.concat([table, pd.DataFrame(others, table.index)], axis=1)
 
 
 def ids(cells: pd.Series) -> pd.Series:
     """Ids and names: whole numbers if all of them are, and otherwise text. '007' stays text."""
-    codes, distinct = pd.factorize(cells.to_numpy(object))
-    if not all(map(_WHOLE.fullmatch, distinct)):
+    if not all(map(_WHOLE.fullmatch, cells.unique())):
         return as_text(cells)
-    numbers = np.array([float(text.replace(",", ".") or "nan") for text in distinct])
-    return pd.Series(numbers[codes], cells.index).astype(float if np.isnan(numbers).any() else "int64")
+    found = each(cells, number)
+    return found if found.hasnans else found.astype("int64")
 
 
 def as_text(cells: pd.Series) -> pd.Series:
@@ -85,10 +85,8 @@ def one_spelling(sheet: Sheet, heading: str) -> pd.Series:
     """A column in which 'Car', 'car' and 'car.' are one label."""
     cells = sheet.cells[heading]
     by_use = cells.value_counts(sort=False).sort_values(ascending=False, kind="stable").index
-    if len(by_use) > _MOST_LABELS:
-        return cells
     spellings: dict[str, list[str]] = {}
-    for text in by_use:
+    for text in by_use if len(by_use) <= _MOST_LABELS else []:
         if any(map(str.isalpha, text)):
             spellings.setdefault(" ".join(words.folded(text).rstrip(".").split()), []).append(text)
     changes: dict[str, str] = {}
@@ -103,7 +101,8 @@ def one_spelling(sheet: Sheet, heading: str) -> pd.Series:
 
 def _for_whole_wait(sheet: Sheet, heading: str, cells: pd.Series, table: pd.DataFrame, is_label: bool) -> pd.Series:
     """A value that is written once for a driver holds for all of that driver's rows."""
-    starts = table["accepted"].shift(fill_value=True).to_numpy()
+    files = sheet.files[table.index]
+    starts = (table["accepted"].shift(fill_value=True) | (files != files.shift())).to_numpy()
     if "driver" in table:
         starts = starts | (table["driver"] != table["driver"].shift()).to_numpy()
     written = cells.where(cells != "").groupby(starts.cumsum())
@@ -121,14 +120,11 @@ def _as_typed(cells: pd.Series, is_label: bool) -> pd.Series:
     distinct = set(cells.unique())
     if distinct <= {"True", "False", "TRUE", "FALSE"}:
         return cells.isin(["True", "TRUE"])
-    filled = distinct - words.NOTHING
+    filled = {text for text in distinct if text.casefold() not in words.NOTHING}
     if not filled or not all(NUMBER.fullmatch(text) and not re.match(r"0\d|\d{16}", text) for text in filled):
         return ids(cells)
-    if is_label or len(filled) <= 10:
-        # Sites 1.1 and 1.10 are two sites.
-        codes = [text for text in filled if number(text) % 1]
-        alike = len(set(map(number, codes))) < len(codes)
-        if alike or (is_label and any(text.endswith("0") for text in codes)):
-            return as_text(cells)
+    # Sites 1.1 and 1.10 are two sites.
+    if is_label and any(number(text) % 1 and text.endswith("0") for text in filled):
+        return as_text(cells)
     found = each(cells, number)
     return found.astype("int64") if all(text.lstrip("-").isdigit() for text in distinct) else found

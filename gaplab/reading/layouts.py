@@ -1,102 +1,124 @@
-"""Step 4: choose the layout of a table that gives sizes directly, and make the decision table."""
+"""The roles choose a layout. Where none fits, one question shows the columns and what each layout needs."""
 
 import re
+from collections.abc import Callable
+from typing import NamedTuple
 
 import pandas as pd
 
-from gaplab.observations.identity import drivers_of
-from gaplab.observations.symptoms import Lengths, swapped
-from gaplab.observations.table import validate
-from gaplab.reading import across, labels, outcomes, rows, tally, unknown, values, words
-from gaplab.reading.draft import Sheet, asking, ordinary, question
+from gaplab.errors import DataError, Question
+from gaplab.reading import across, decisions, logs, tally, values, words
+from gaplab.reading.roles import EDGES, ask_about_unheaded
+from gaplab.reading.sheet import Sheet, event_in, is_role, listing
+
+_MOST_COLUMNS_SHOWN = 25
+_CHOOSE = (
+    "Say what the columns hold. Most files need a size and a decision, or a time and an event, or accepted and "
+    "rejected sizes."
+)
+_COORDINATE = r"(.* |.*center)?{}( ?(center|m|px|ft))?"
 
 
-def decision_table(sheet: Sheet) -> tuple[str, pd.DataFrame]:
-    """The layout's name, and the table with the line as its index."""
-    layout, table = _layout(sheet)
-    sheet.settle()
-    table = labels.with_others(sheet, _arranged(sheet, table))
-    if "accepted" in table:
-        table = validate(table)
-        _refuse_second_acceptance(sheet, table)
-    if set(table) <= set(sheet.cells):  # a table of ours keeps its order
-        table = table[[heading for heading in sheet.cells if heading in table]]
-    return layout, table
+class Layout(NamedTuple):
+    name: str
+    needs: str
+    roles: tuple[str, ...]
+    build: Callable[[Sheet], pd.DataFrame]
 
 
-def _layout(sheet: Sheet) -> tuple[str, pd.DataFrame]:
+_DETAILS = ("driver", "kind", "wait_s", "count", "bin_s", "open_ended", "longest_only")
+_COUNTS = ("accepted", "rejected", "total", *words.SUMS)
+DECISIONS = Layout(
+    "a row per decision", "size_s and accepted", ("size_s", "accepted", "rejected", *_DETAILS), decisions.table
+)
+LISTS = Layout("lists of accepted and rejected sizes", "accepted and rejected", ("accepted", "rejected"), across.lists)
+DRIVERS = Layout(
+    "a row per driver",
+    "accepted, and rejected for several columns",
+    ("accepted", "rejected", "offered", "lag", "driver"),
+    across.drivers,
+)
+PAIRS = Layout(
+    "each driver's longest rejection and acceptance",
+    "accepted and longest_rejected",
+    ("accepted", "longest_rejected", "lag", "driver"),
+    across.pairs,
+)
+TALLY = Layout("a tally", "size_s, accepted, and rejected or total", ("size_s", *EDGES, *_COUNTS), tally.table)
+SATURATED = Layout("saturated counts", "size_s and entered", ("size_s", "entered"), decisions.saturated)
+LOG = Layout(
+    "an event log", "time_s and event", ("time_s", "frame", "end_s", "event", "start_stop", "driver"), logs.by_rows
+)
+TIMES = Layout("an event log", "major, arrive and depart", (*words.EVENTS, "time_s", "driver"), logs.by_columns)
+
+
+def layout_of(sheet: Sheet) -> Layout:
+    """The layout that the roles make. Roles that it has no use for are taken back."""
+    layout = _log_layout(sheet) or _size_layout(sheet)
+    if layout is None:
+        raise _which_is_which(sheet)
+    idle = [h for h, role in sheet.roles.items() if is_role(role) and (event_in(role) or role) not in layout.roles]
+    for heading in filter(sheet.named.__contains__, idle):
+        raise DataError(
+            f"columns= makes {heading!r} {sheet.roles[heading]!r}, but the other columns make {layout.name}, which has "
+            "no use for that. Take that entry out, or name the other columns too."
+        )
+    sheet.withdraw(*idle)
+    ask_about_unheaded(sheet)
+    return layout
+
+
+def _log_layout(sheet: Sheet) -> Layout | None:
+    is_named = any(role == "event" or event_in(role) for role in sheet.named.values())
+    if sheet.every("size_s") and sheet.every("accepted") and not is_named:
+        return None
+    if sheet.every("event") and sheet.every("time_s", "frame"):
+        return LOG
+    return TIMES if {"major", "arrive", "depart"} <= set(map(event_in, sheet.roles.values())) else None
+
+
+def _size_layout(sheet: Sheet) -> Layout | None:
     has = sheet.every
-    kind = rows.kind_column(sheet)
-    _set_aside_numbers_rejected(sheet)
-    _set_aside_words_as_sizes(sheet)
-    in_turn = len(has("offered")) > 1 and "size_s" not in sheet.cells
-    is_across = in_turn or len(across.rejected_columns(sheet)) > 1 or bool(has("longest_rejected"))
-
-    if not is_across and tally.is_tally(sheet):
-        return tally.tally(sheet)
-    if is_across and (in_turn or has("accepted")):
-        across.account_for_sizes(sheet, in_turn)
-    if has("size_s") and (has("accepted") or has("rejected")):
-        return rows.decision_rows(sheet, kind)
+    tally.settle_counts(sheet)
+    is_numbered = len(has("rejected")) > 1 or any(map(words.number_in, has("rejected")))
+    is_in_turn = len(has("offered")) > (1 if has("accepted") else 0)
+    has_sizes_across = (is_in_turn or has("accepted")) and not decisions.has_decisions(sheet)
+    if has_sizes_across and (is_in_turn or is_numbered or has("longest_rejected") or has("lag")):
+        lags = [h for h in has("size_s") if words.kind_in(h) == "lag" and h not in sheet.named]
+        sheet.roles |= dict.fromkeys(lags, "lag" if has("rejected", "longest_rejected") else "offered")
+        return PAIRS if has("longest_rejected") and len(has("rejected")) < 2 else DRIVERS
+    if tally.fits(sheet):
+        return TALLY
+    if has("size_s") and has("accepted", "rejected"):
+        return DECISIONS
     if has("size_s") and has("entered"):
-        return rows.saturated(sheet)
-    if not has("size_s") and (has("offered") or (has("accepted") and (has("rejected") or is_across))):
-        sheet.used.discard(str(kind))
-        return across.sizes_across(sheet)
-    raise unknown.which_is_which(sheet)
+        return SATURATED
+    if has("accepted") and has("rejected"):
+        return DRIVERS if has("driver") or across.lists_in_cells(sheet) else LISTS
+    return None
 
 
-def _set_aside_numbers_rejected(sheet: Sheet) -> None:
-    """Outside a tally, 'No. rejected' says how often a driver refused: it is an ordinary column."""
-
-    def counted(role: str) -> list[str]:
-        return [h for h in sheet.every(role) if re.search(r"\b(number|no|n|count)\b(?! \d)", words.plain(h))]
-
-    if not counted("accepted") and not any(values.has_classes(sheet.cells[h]) for h in sheet.every("size_s")):
-        sheet.roles |= {heading: () for heading in counted("rejected") if heading not in sheet.named}
-
-
-def _set_aside_words_as_sizes(sheet: Sheet) -> None:
-    """'Class' is no class of sizes if it holds 'car' and 'van'."""
-    for heading in sheet.every("size_s"):
-        cells = sheet.cells[heading].head(1000)
-        if heading not in (*sheet.named, "size_s") and not cells.str.contains(r"\d").any() and (cells != "").any():
-            sheet.roles[heading] = ()
-
-
-def _arranged(sheet: Sheet, table: pd.DataFrame) -> pd.DataFrame:
-    """Our columns in their usual order, without the optional ones that say nothing."""
-    idle = {"bin_s": table["bin_s"].isna().all(), "open_ended": not table["open_ended"].any()}
-    unwanted = [name for name in idle if idle[name] and name not in sheet.used]
-    return table[[name for name in (*labels.OURS, "entered") if name in table and name not in unwanted]]
-
-
-def _refuse_second_acceptance(sheet: Sheet, table: pd.DataFrame) -> None:
-    taken = table[table["accepted"]]
-    if "driver" not in table or taken["driver"].is_unique:
-        return
-    takers = drivers_of(taken)
-    assert takers is not None
-    twice = takers[takers.duplicated()]
-    if twice.empty:
-        sheet.note("Driver ids start again at each site, recording or participant. They are different drivers.")
-        return
-    decisions = [h for h in sheet.used if {"accepted", "rejected"} & set(sheet.roles[h])]
-    if len(decisions) == 1 and swapped(Lengths(table)):
-        outcomes.ask_meaning(sheet, decisions[0], "As read, drivers reject long gaps and accept several short ones. ")
-        sheet.settle()
-    heading = next((h for h in sheet.cells if h in sheet.used and "driver" in sheet.roles[h]), "driver")
-    options = {}
-    for other in sheet.cells.columns.difference(list(sheet.used), sort=False):
-        parts = sheet.cells[other].reindex(taken.index)
-        if not pd.MultiIndex.from_arrays([takers, parts]).has_duplicates and (parts != "").all():
-            options[f"the ids start again under {other!r}"] = {other: "driver", heading: "driver"}
-    options["they are participants"] = {heading: "participant"}
-    options["they are no drivers' ids"] = ordinary(heading)
-    lines = takers.index[takers == twice.iloc[0]]
-    text = (
-        f"Driver {str(twice.iloc[0])[:40]} accepts more than once, on {sheet.where(lines)} "
-        f"({twice.nunique()} driver(s) do so). If that is a slip, correct it. Do the ids start again at each site, "
-        "or are they participants who drove several times?"
-    )
-    raise asking(question("columns", text, options))
+def _which_is_which(sheet: Sheet) -> DataError:
+    headings = list(sheet.cells)
+    names = [words.plain(heading) for heading in headings]
+    axes = [_COORDINATE.format(axis) for axis in ("(x|left|lat|latitude)", "(y|top|lon|lng|longitude)")]
+    if all(any(re.fullmatch(axis, name) for name in names) for axis in axes) and not sheet.every("accepted"):
+        return DataError(
+            "These look like tracks: where each vehicle is, moment by moment. Open them with gl.read_tracks, and "
+            "give gl.from_tracks the lines that they cross. docs/tracks.md shows how."
+        )
+    shown = headings[:_MOST_COLUMNS_SHOWN]
+    lines = ["It is not clear which column is which. Here they are, with some values and the role proposed:"]
+    for heading in shown:
+        examples = listing(values.filled(sheet.cells[heading].head(1000)).unique()[:3])
+        lines.append(f"  {heading[:60]!r}: {examples or 'empty'}  ->  {sheet.roles[heading] or '?'}")
+    lines += [f"  and {len(headings) - len(shown)} more"] if headings != shown else []
+    lines.append("The roles that each layout needs:")
+    lines += [f"  {one.name}: {one.needs}" for one in (DECISIONS, LISTS, DRIVERS, PAIRS, TALLY, SATURATED, LOG, TIMES)]
+    lines += [
+        "Write the roles into this, and delete the entries that you do not need:",
+        f"  columns={ {heading: sheet.roles[heading] or '?' for heading in shown}!r}",
+        "A tally needs numbers, not percentages. docs/recipes.md is for other programs' exports, a table on its side "
+        "and gaps given by a start and an end.",
+    ]
+    return DataError("\n".join(lines), questions=[Question("columns", _CHOOSE)])

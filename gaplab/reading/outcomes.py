@@ -1,4 +1,4 @@
-"""Step 3 for a column of decisions: which of its values mean accepted, and which rejected."""
+"""A column of decisions: which of its values mean accepted, and which rejected."""
 
 import re
 
@@ -6,55 +6,81 @@ import pandas as pd
 
 from gaplab.errors import counted
 from gaplab.reading import values, words
-from gaplab.reading.draft import Sheet, listing
+from gaplab.reading.sheet import Sheet, listing
 
 _YES, _NO = words.YES | words.ACCEPTED, words.NO | words.REJECTED
-_MOST_CODES = 8
+_MOST_CODES = 12
 
 
-def leave_out_other_codes(sheet: Sheet, heading: str) -> None:
-    """Once the user has said what means accepted and what rejected, other rows are no decisions."""
-    if sheet.given.accepted is None or sheet.given.rejected is None:
-        return
-    said = values.each(sheet.cells[heading], _code)
-    yes, no = _codes(sheet, "accepted"), _codes(sheet, "rejected")
-    other = ~said.isin(yes | no)
-    if other.any() and said.isin(yes).any() and said.isin(no).any():
-        sheet.note(
-            f"Left out {counted(other.sum(), 'row')} with {listing(sheet.cells[heading][other].unique())} under "
-            f"{heading!r}, which is neither accepted nor rejected: {sheet.where(said.index[other])}."
-        )
-        sheet.cells = sheet.cells[~other]
-
-
-def decisions(sheet: Sheet, heading: str, *, inverted: bool = False) -> pd.Series:
-    """Whether each row was accepted. Under an `inverted` heading, such as 'Rejected', yes means no."""
-    said = values.each(sheet.cells[heading], _code)
+def decisions(sheet: Sheet, heading: str, cells: pd.Series) -> pd.Series:
+    """Whether each row was accepted. Rows that the user's codes leave out are missing from it."""
+    said = values.each(cells, _code)
     found = list(said.value_counts().index)
-    yes, no = (words.NO | words.ACCEPTED, words.YES | words.REJECTED) if inverted else (_YES, _NO)
-    given_yes, given_no = _codes(sheet, "accepted"), _codes(sheet, "rejected")
-    rest = [code for code in found if code not in given_yes | given_no]
-
-    if given_yes or given_no:
-        fits = _fit(sheet, heading, "accepted", found) and _fit(sheet, heading, "rejected", found)
-        if given_no == {""} and _are_measurements(rest):
-            yes = set(rest)
-        # Only one unfamiliar value can be the opposite: a third is more likely a slip.
-        yes = given_yes or yes.intersection(rest) or set(rest[:1])
-        no = given_no or no.intersection(rest) or set(rest[:1])
-        is_clear = fits and not yes & no
-    else:
-        is_clear = set(found) <= yes | no or bool(yes.intersection(found) and no.intersection(found))
-        is_clear = is_clear and not _may_have_own_key(heading, found)
-        if "1" in found and not inverted and "acc" not in heading.casefold():
-            sheet.note(f"In {heading!r}, 1 was read as accepted. If it means rejected, add accepted=0.")
+    yes, no = _meanings(sheet, heading, found)
+    if len(found) <= _MOST_CODES:
+        typed = cells.groupby(said).first()
+        meant = {code: "accepted" if code in yes else "rejected" if code in no else "" for code in sorted(found)}
+        sheet.codes = {typed[code] if code else "": meaning for code, meaning in meant.items()}
 
     strange = ~said.isin(yes | no)
-    if is_clear and strange.sum() <= max(3, len(said) / 10):  # more would be a code of their own, not slips
-        sheet.flag(heading, strange, "a value that means accepted or rejected")
-    if not is_clear or strange.any():
-        ask_meaning(sheet, heading)
+    if strange.any() and yes and no and sheet.given.accepted is not None and sheet.given.rejected is not None:
+        sheet.codes = {text: meaning or None for text, meaning in sheet.codes.items()}
+        sheet.note(
+            f"Left out {counted(strange.sum(), 'row')} with {listing(cells[strange].unique())} under {heading!r}, "
+            f"which is neither accepted nor rejected: {sheet.where(said.index[strange])}."
+        )
+        return said[~strange].isin(yes)
+    if strange.any():
+        if yes and no and strange.sum() <= max(3, len(said) / 10):  # more would be a code of their own, not slips
+            sheet.flag(heading, strange, "a value that means accepted or rejected")
+        ask_meaning(sheet, heading, cells)
     return said.isin(yes)
+
+
+def ask_meaning(sheet: Sheet, heading: str, cells: pd.Series, why: str = "") -> None:
+    """Every value is offered for both meanings, so that no example suggests the wrong one."""
+    said = values.each(cells, _code)
+    found = list(said.value_counts().index)
+    typed = [text if code else "" for code, text in cells.groupby(said).first()[sorted(found[:_MOST_CODES])].items()]
+    options = {text[:40] or "blank": as_argument(text) for text in typed}
+    has = f"{why}Column {heading!r} has {listing(options)}."
+    if "" in found and _are_measurements([code for code in found if code]):
+        sheet.codes = {}
+        sheet.ask("rejected", f"{has} Is a blank a rejection, and any number an acceptance?", {"yes": ""})
+    elif len(found) <= 2:
+        lead = "Is a blank a rejection? Say" if "" in found else "Say"
+        sheet.ask("accepted", f"{has} {lead} which value means accepted.", options)
+    else:
+        if values.are_whole(cells, reaching=3):
+            has += " If they count acceptances, name the column of totals: columns={'...': 'total'}."
+        sheet.ask("accepted", f"{has} Say which value means accepted.", options)
+        text = "Say also which means rejected, or give a list. Rows with any other value will be left out."
+        sheet.ask("rejected", text, options)
+
+
+def as_argument(text: str) -> int | str:
+    return int(text) if re.fullmatch(r"0|[1-9]\d{0,8}", text) else text
+
+
+def _meanings(sheet: Sheet, heading: str, found: list[str]) -> tuple[set[str], set[str]]:
+    """The codes that mean accepted, and those that mean rejected. Both are empty if that is in doubt."""
+    given_yes, given_no = (_given(sheet, heading, argument, found) for argument in ("accepted", "rejected"))
+    rest = [code for code in found if code not in given_yes | given_no]
+    yes, no = _YES.intersection(rest), _NO.intersection(rest)
+    if sheet.roles[heading] == "rejected":  # under such a heading, yes means no
+        yes, no = (words.NO | words.ACCEPTED) & set(rest), (words.YES | words.REJECTED) & set(rest)
+    if given_no == {""} and _are_measurements(rest):
+        yes = set(rest)
+    if given_yes or given_no:
+        # Only one unfamiliar value can be the opposite: a third is more likely a slip.
+        yes, no = given_yes or yes or set(rest[:1]), given_no or no or set(rest[:1])
+        return (set(), set()) if yes & no else (yes, no)
+    is_familiar = bool(yes and no) or yes | no == set(found)
+    if not is_familiar or (_has_own_key(heading) and not set(found) <= words.ACCEPTED | words.REJECTED):
+        return set(), set()
+    if "1" in yes and "acc" not in heading.casefold():
+        sheet.note(f"In {heading!r}, 1 was read as accepted. If it means rejected, add accepted=0.")
+    return yes, no
 
 
 def _code(text: str) -> str:
@@ -64,68 +90,27 @@ def _code(text: str) -> str:
     return text if values.number(text) % 1 > 0 else words.plain(text)
 
 
-def _codes(sheet: Sheet, argument: str) -> set[str]:
+def _given(sheet: Sheet, heading: str, argument: str, found: list[str]) -> set[str]:
     given = sheet.argument(argument)
     if given is None:
         return set()
-    given = given if isinstance(given, list | tuple | set) else [given]
-    codes = {_code(str(int(value) if isinstance(value, bool) else value)) for value in given}
-    if argument == "accepted":
-        return codes | words.YES if "1" in codes else codes
-    return codes | words.NO if "0" in codes else codes
-
-
-def _fit(sheet: Sheet, heading: str, argument: str, found: list[str]) -> bool:
-    """Whether an argument, if it was given, names a value that the column has."""
-    codes = _codes(sheet, argument)
-    if codes and not codes.intersection(found):
-        sheet.faults.append(f"{argument}={sheet.argument(argument)!r} is not in column {heading!r}.")
-        return False
-    return True
+    listed = given if isinstance(given, list | tuple | set) else [given]
+    codes = {_code(str(int(value) if isinstance(value, bool) else value)) for value in listed}
+    if not codes & set(found):  # True is also 'yes'
+        codes |= words.YES if "1" in codes else words.NO if "0" in codes else set()
+    if not codes & set(found):
+        sheet.faults.append(f"{argument}={given!r} is not in column {heading!r}, which has {listing(found)}.")
+    return codes & set(found)
 
 
 def _are_measurements(codes: list[str]) -> bool:
     """Such as the time at which the driver set off, which only an acceptance has."""
     is_timed = len(codes) > 3 or any(re.search("[.,]", code) for code in codes)
-    return is_timed and all(re.match(r"-?\d", code) for code in codes)
+    return is_timed and all(map(words.NUMERIC.match, codes))
 
 
-def _may_have_own_key(heading: str, found: list[str]) -> bool:
+def _has_own_key(heading: str) -> bool:
     """Whether a heading such as 'Decision (0 = accept)' or 'Result (waited?)' may turn 1 and 0 around."""
-    if set(found) <= words.ACCEPTED | words.REJECTED:
-        return False
-    pairs = re.findall(r"(\w+) ?(?:[=:]|\bfor\b|\bif\b|\bmeans\b) ?(not \w+|\w+)", words.folded(heading))
-    if any(_YES.intersection(pair) and _NO.intersection(pair) for pair in pairs):
-        return True
-    familiar = _YES | _NO | {"if", "means", "not", "otherwise", "else", "binary", "bool", "boolean", "driver"}
-    return not familiar.issuperset(words.unexplained(heading))
-
-
-def ask_meaning(sheet: Sheet, heading: str, why: str = "") -> None:
-    """Every value is offered for both meanings, so that no example suggests the wrong one."""
-    said = values.each(sheet.cells[heading], _code)
-    found = list(said.value_counts().index)
-    first = sheet.cells[heading].groupby(said).first()
-    typed = {code: first[code][:40] if code else "" for code in sorted(found[:_MOST_CODES], key=_blank_last)}
-    options = {text or "blank": int(text) if re.fullmatch(r"0|[1-9]\d*", text) else text for text in typed.values()}
-    shown = ", ".join(repr(text) if text else "blanks" for text in typed.values())
-    has = f"{why}Column {heading!r} has {shown}{', ...' if len(found) > _MOST_CODES else ''}."
-
-    marks = [code for code in found if code]
-    if "" in found and _are_measurements(marks):
-        sheet.ask("rejected", f"{has} Is a blank a rejection, and any number an acceptance?", {"yes": ""})
-    elif len(found) <= 2:
-        lead = "Is a blank a rejection? Say" if "" in found else "Say"
-        sheet.ask("accepted", f"{has} {lead} which value means accepted.", options)
-        if sheet.given.rejected is not None:
-            sheet.ask("rejected", "Say which means rejected.", options)
-    else:
-        sheet.ask("accepted", f"{has} Say which value means accepted.", options)
-        text = "Say also which means rejected, or give a list. Rows with any other value will be left out."
-        if "" in typed:
-            options |= {f"{label} and blank": [value, ""] for label, value in options.items() if value != ""}
-        sheet.ask("rejected", text, options)
-
-
-def _blank_last(code: str) -> tuple[bool, str]:
-    return not code, code
+    pairs = re.findall(r"(\w+) ?[=:] ?(\w+)", words.folded(heading))
+    is_turned = any(_YES.intersection(pair) and _NO.intersection(pair) for pair in pairs)
+    return is_turned or not (_YES | _NO).issuperset(words.unexplained(heading))

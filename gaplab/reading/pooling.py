@@ -1,78 +1,175 @@
-"""Several files as one study: each is a recording, and each saved game a participant."""
+"""One file, or several as one study: each is a recording, and each saved game a participant."""
 
 import os
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from gaplab.errors import DataError, Question, counted, questions_of
+from gaplab.errors import DataError, counted, questions_of
+from gaplab.observations.finding import marked
 from gaplab.observations.identity import drivers_of
-from gaplab.observations.origin import is_simulated, origin_of
+from gaplab.observations.table import validate
+from gaplab.reading import decisions, labels, layouts
 from gaplab.reading.cells import MOST_ROWS, require_within
-from gaplab.reading.draft import Given, listing
-from gaplab.reading.single import GAME, Reading, read_one
+from gaplab.reading.header import Page, page_of
+from gaplab.reading.roles import require_headings, sheet_of
+from gaplab.reading.sheet import Given, Sheet, listing
 
 MOST_FILES = 1000
 ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+GAME = "your play on simulated traffic"
 
 
-def is_several(source: object) -> bool:
-    is_folder = isinstance(source, str | os.PathLike) and os.path.isdir(os.path.expanduser(source))
-    return is_folder or isinstance(source, list | tuple)
+@dataclass
+class Reading:
+    """An event log or a table of sizes, whose index is the line, and what there is to say about it."""
+
+    table: pd.DataFrame
+    layout: str
+    form: str
+    notes: list[str]
+    heeded: set[str]
+
+    @property
+    def is_log(self) -> bool:
+        return self.layout == layouts.LOG.name
 
 
-def read_each(source: Any, given: Given, *, log_only: bool) -> list[Reading]:
-    """Every file of a folder or a list, labeled with its name. One error names all those that fail."""
-    sources, notes = (source, []) if isinstance(source, list | tuple) else _files_in(Path(os.path.expanduser(source)))
-    if not 0 < len(sources) <= MOST_FILES:
-        raise DataError(f"Give from 1 to {MOST_FILES:,} files, not {len(sources):,}.")
-    readings: dict[str, Reading] = {}
-    failures: dict[str, DataError] = {}
-    for name, one in zip(_names(sources), sources, strict=True):
-        try:
-            readings[name] = read_one(one, given, log_only=log_only, one_of_many=True)
-        except DataError as error:
-            failures[name] = error
-        require_within(sum(len(reading.table) for reading in readings.values()), MOST_ROWS, "rows in all")
-    if failures:
-        raise _naming(failures)
+def readings_of(source: Any, given: Given) -> list[Reading]:
+    """What a file, a DataFrame, a folder or a list holds."""
+    if isinstance(source, list | tuple):
+        return _several(source, [], given)
+    if isinstance(source, str | os.PathLike) and os.path.isdir(os.path.expanduser(source)):
+        return _several(*_files_in(Path(source).expanduser()), given)
+    return [reading_of(open_sheet(source, given))]
 
-    notes += _twins(readings)
-    labeled = [_labeled(name, reading) for name, reading in readings.items()]
-    labeled[0].notes[:0] = notes
-    return labeled
+
+def open_sheet(source: Any, given: Given) -> Sheet:
+    """One file's cells, with a role proposed for each column."""
+    page = page_of(source, given)
+    if page.is_report:
+        raise DataError("This file holds a report's results. Read the file that you logged or typed.")
+    require_headings(list(page.headings), given)
+    return sheet_of({"": page}, given)
+
+
+def reading_of(sheet: Sheet) -> Reading:
+    layout = layouts.layout_of(sheet)
+    if sheet.files.iloc[0] != sheet.files.iloc[-1] and layout not in (layouts.LOG, layouts.DECISIONS):
+        raise DataError("These files must be read one by one.")
+    table = layout.build(sheet)
+    sheet.settle()
+    if layout.name != layouts.LOG.name:
+        table = _completed(sheet, table)
+    if sheet.files.iloc[0] and "origin" in table and "participant" not in table and (table["origin"] == GAME).any():
+        table["participant"] = sheet.files[table.index].where(table["origin"] == GAME)
+    table = table.set_axis(sheet.lines[table.index])
+    return Reading(table, layout.name, sheet.form, sheet.notes, sheet.heeded)
+
+
+def _completed(sheet: Sheet, table: pd.DataFrame) -> pd.DataFrame:
+    """Our columns in their usual order, the file's others, and what was found on the way."""
+    idle = {"bin_s": table["bin_s"].isna().all(), "open_ended": not table["open_ended"].any()}
+    table = table.drop(columns=[name for name in idle if idle[name] and not sheet.every(name)])
+    table = labels.with_others(sheet, table[[name for name in (*labels.OURS, "entered") if name in table]])
+    if set(table) <= set(sheet.cells):  # a table of ours keeps its order
+        table = table[[heading for heading in sheet.cells if heading in table]]
+    if sheet.files.iloc[0]:
+        files = sheet.files[table.index]
+        table["recording"] = labels.as_text(
+            files + "/" + table["recording"].astype(str) if "recording" in table else files
+        )
+    if "accepted" in table:
+        table = validate(table)
+        decisions.refuse_second_acceptance(sheet, table)
+    for finding in sheet.findings:
+        table = marked(table, finding)
+    return table
 
 
 def joined(readings: list[Reading]) -> Reading:
     """Readings of one kind as one."""
-    if len(readings) == 1:
-        return readings[0]
     table = pd.concat([reading.table for reading in readings])
     notes = [note for reading in readings for note in reading.notes]
-    if "accepted" in table and table["accepted"].hasnans:
-        raise DataError("Some of these files hold saturated counts, and others decisions. Read each kind on its own.")
-    if "accepted" in table and "driver" in table:
-        if table["driver"].hasnans:
+    if "size_s" in table and "accepted" in table and readings[0].form.endswith(("file", "files")):
+        if table["accepted"].hasnans:
+            raise DataError("Some of these files hold saturated counts, and others decisions. Read each kind alone.")
+        if "driver" in table and table["driver"].hasnans:
             table = table.drop(columns="driver")
             notes.append("Only some files name their drivers, so the driver column was left out.")
-        else:
+        elif "driver" in table:
             table["driver"] = drivers_of(table.reset_index(drop=True)).array  # type: ignore[union-attr]
+        table = validate(table)
     layout = " and ".join(dict.fromkeys(reading.layout for reading in readings))
-    findings = [finding for reading in readings for finding in reading.findings]
-    heeded = {name for reading in readings for name in reading.heeded}
-    return Reading(table, layout, "", notes, findings, heeded)
+    return Reading(table, layout, readings[0].form, notes, {name for reading in readings for name in reading.heeded})
+
+
+def _several(sources: Sequence[Any], notes: list[str], given: Given) -> list[Reading]:
+    """Every file, labeled with its name. One error names all those that fail."""
+    if not 0 < len(sources) <= MOST_FILES:
+        raise DataError(f"Give from 1 to {MOST_FILES:,} files, not {len(sources):,}.")
+    if given.skip:
+        raise DataError("skip is for one file. Read that file alone, and put its table in the list.")
+    pages: dict[str, Page] = {}
+    failures: dict[str, DataError] = {}
+    rows = 0
+    for name, source in zip(_names(sources), sources, strict=True):
+        try:
+            page = page_of(source, given)
+        except DataError as error:
+            failures[name] = error
+            continue
+        if page.is_report:
+            notes.append(f"{name} was not read, since it holds a report's results.")
+        else:
+            pages[name], rows = page, rows + len(page.rows)
+            require_within(rows, MOST_ROWS, "rows in all")
+    if not failures:
+        require_headings(list(dict.fromkeys(heading for page in pages.values() for heading in page.headings)), given)
+
+    readings = [reading for alike in _alike(pages) for reading in _together(alike, given, failures)]
+    if failures:
+        raise _naming(failures)
+    if not readings:
+        raise DataError("These files hold only a report's results. Read the files that you logged or typed.")
+    readings[0].notes[:0] = notes + _twins(pages)
+    for reading in readings:
+        reading.form = counted(len(pages), "file")
+    return readings
+
+
+def _alike(pages: dict[str, Page]) -> list[dict[str, Page]]:
+    """The files with the same headings and the same kind of clock."""
+    groups: dict[object, dict[str, Page]] = {}
+    for name, page in pages.items():
+        colons = "".join(next(iter(page.rows.values()))).count(":")
+        groups.setdefault((page.headings, colons), {})[name] = page
+    return list(groups.values())
+
+
+def _together(pages: dict[str, Page], given: Given, failures: dict[str, DataError]) -> list[Reading]:
+    """Files that are alike are read as one sheet, which is many times faster. If that fails, each is read alone."""
+    try:
+        return [reading_of(sheet_of(pages, given))]
+    except DataError as error:
+        if len(pages) == 1:
+            failures.update(dict.fromkeys(pages, error))
+            return []
+    return [reading for name, page in pages.items() for reading in _together({name: page}, given, failures)]
 
 
 def _files_in(folder: Path) -> tuple[list[Path], list[str]]:
     files = sorted(islice(_walk(folder), 10 * MOST_FILES))
-    tables = [path for path in files if path.suffix.lower() in ENDINGS and path.stem.lower() != "readme"]
-    if not tables:
+    is_table = {path: path.suffix.lower() in ENDINGS and path.stem.lower() != "readme" for path in files}
+    if not any(is_table.values()):
         raise DataError(f"The folder {str(folder)!r} holds no file that ends in {', '.join(ENDINGS)}.")
-    others = [path.name for path in files if path not in tables]
-    return tables, [f"Not read, since they are no tables: {listing(others)}."] if others else []
+    others = [path.name for path in files if not is_table[path]]
+    notes = [f"Not read, since they are no tables: {listing(others)}."] if others else []
+    return [path for path in files if is_table[path]], notes
 
 
 def _walk(folder: Path) -> Iterator[Path]:
@@ -88,44 +185,25 @@ def _names(sources: Sequence[object]) -> list[str]:
     paths = [Path(source) for source in sources if isinstance(source, str | os.PathLike)]
     if len(paths) < len(sources):
         return numbers
-    for names in (
-        [path.stem for path in paths],
-        [path.parent.name for path in paths],
-        [path.name for path in paths],
-        [f"{path.parent.name}/{path.name}" for path in paths],
-    ):
+    for form in ("{0.stem}", "{0.parent.name}", "{0.name}", "{0.parent.name}/{0.name}"):
+        names = [form.format(path) for path in paths]
         if len(set(names)) == len(names) and all(names):
             return names
     return [f"{number}/{path.stem}" for number, path in zip(numbers, paths, strict=True)]
 
 
-def _labeled(name: str, reading: Reading) -> Reading:
-    """The reading with its file's name on every row, place and remark."""
-    table = reading.table.copy()
-    table.index = pd.Index([f"{line} of {name}" for line in table.index], name="line")
-    table["recording"] = f"{name}/" + table["recording"].astype(str) if "recording" in table else name
-    if is_simulated(reading.origin) and "origin" not in table:
-        table["origin"] = reading.origin
-    if origin_of(table) == GAME and "participant" not in table:
-        table["participant"] = name
-    notes = [f"{name}: {note}" for note in reading.notes]
-    findings = [(kind, serious, f"{name}: {text}") for kind, serious, text in reading.findings]
-    return Reading(table, reading.layout, reading.form, notes, findings, reading.heeded)
-
-
-def _twins(readings: dict[str, Reading]) -> list[str]:
-    same: dict[bytes, list[str]] = {}
-    for name, reading in readings.items():
-        same.setdefault(pd.util.hash_pandas_object(reading.table, index=False).to_numpy().tobytes(), []).append(name)
+def _twins(pages: dict[str, Page]) -> list[str]:
+    same: dict[int, list[str]] = {}
+    for name, page in pages.items():
+        same.setdefault(hash(tuple(map(tuple, page.rows.values()))), []).append(name)
     return [f"{listing(names)} hold the same rows, and each was counted." for names in same.values() if names[1:]]
 
 
 def _naming(failures: dict[str, DataError]) -> DataError:
     files: dict[str, list[str]] = {}
-    questions: list[Question] = []
     for name, error in failures.items():
         files.setdefault(str(error), []).append(name)
-        questions += [asked for asked in questions_of(error) if asked not in questions]
     lines = [f"In {listing(names)}: {message}" for message, names in islice(files.items(), 10)]
     lead = f"{counted(len(failures), 'file')} could not be read: {listing(failures)}. Mend or remove them."
+    questions = [asked for error in failures.values() for asked in questions_of(error)]
     return DataError("\n".join([lead, *lines]), questions=questions)

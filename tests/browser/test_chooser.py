@@ -27,9 +27,9 @@ def test_from_an_upload_to_the_line_to_keep(lab):
     assert sorted(path.name for path in lab.folder.glob("*.csv")) == ["site-2.csv", "site.csv"]
     assert (lab.folder / "site.csv").read_text() == "mine"
 
-    question = panel.get_by_label("which value means accepted")
+    question = panel.get_by_label("went off means")
     question.press("m")  # JupyterLab's key for turning a cell into text
-    question.select_option("went off")
+    question.select_option("accepted")
     panel.get_by_text("1 accepted, 1 rejected").wait_for()
     panel.get_by_text("Caution: Only 1 driver").wait_for()
     assert panel.locator("b, mjx-container").count() == 0 and lab.cells()[0]["cell_type"] == "code"

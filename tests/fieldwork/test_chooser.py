@@ -6,17 +6,24 @@ import pandas as pd
 import pytest
 
 import gaplab as gl
+from tests.reading.test_everything_fits import AWKWARD
 from tests.reading.test_misread_files import CASES
 
 FOLDER = Path(__file__).parents[1] / "cases"
 # No answer can mend a mistyped cell.
 FAULTY = {"typos.csv": "line 9", "events-bad-time.csv": "line 8"}
-FILES = [path for name in ("files", "misread") for path in sorted((FOLDER / name).iterdir()) if path.name not in FAULTY]
-ARGUMENTS = {name: case[0] for name, case in CASES.items()} | {
+FILES = [
+    path
+    for name in ("files", "misread", "awkward")
+    for path in sorted((FOLDER / name).iterdir())
+    if path.name not in FAULTY
+]
+ARGUMENTS = {name: case[0] for name, case in (CASES | AWKWARD).items()} | {
     "events-frames.csv": {"fps": 30},
     "coded-1-2.csv": {"accepted": 1},
     "ticks.csv": {"accepted": "x"},
     "no-headings.csv": {"columns": {"column 1": "size_s", "column 2": "entered"}},
+    "spare-columns.csv": {"columns": {"no heading": "spare"}},
 }
 CODED = b"Gap (s),Decision\n2.5,2\n7.1,1\n3.5,0\n"
 
@@ -32,24 +39,34 @@ def picked(path):
     return chooser
 
 
-def answer(chooser, number, label):
-    asked = chooser._shown["questions"][number]
-    return send(chooser, "answer", number=number, text=asked["text"], chosen=asked["labels"].index(label))
+def drop_downs(chooser, place):
+    return {each["text"]: each["chosen"] for each in chooser._shown["drop_downs"] if each["place"] == place}
+
+
+def choose(chooser, place, words, label):
+    text = next(text for text in drop_downs(chooser, place) if words in text)
+    return send(chooser, "choose", place=place, text=text, label=label)
 
 
 def answer_as_meant(chooser, meant):
-    """Choose, in each drop-down, the option that agrees with the arguments that the file needs."""
-    while open_ones := [(number, asked) for number, asked in enumerate(chooser._asked) if asked.chosen is None]:
-        number, asked = open_ones[0]
-        wanted = meant[asked.question.argument]
-        fitting = [
-            label
-            for label, value in asked.options
-            if value == wanted or (isinstance(value, dict) and value.items() <= wanted.items())
-        ]
-        # A question with one option, such as "spare columns", leaves no choice.
-        (label,) = fitting[:1] or [label for label, _ in asked.options]
-        answer(chooser, number, label)
+    """Give each argument that the file needs by a drop-down that offers it."""
+    for name, value in meant.items():
+        if name in ("accepted", "rejected") and (codes := drop_downs(chooser, "code")):
+            choose(chooser, "code", str(value), name)
+            for code in codes.keys() - {str(meant.get("accepted")), str(value)} if name == "rejected" else []:
+                choose(chooser, "code", code, "leave out")
+            continue
+        for part in [{key: each} for key, each in value.items()] if isinstance(value, dict) else [value]:
+            offers = (
+                (each, label)
+                for each in chooser._drop_downs
+                for label, changes in each.options.items()
+                if changes.get(name) == part
+            )
+            if not (offer := next(offers, None)):
+                assert name == "fps" and chooser.code  # the heading gives it
+                continue
+            send(chooser, "choose", place=offer[0].place, text=offer[0].text, label=offer[1])
 
 
 def pasted(chooser):
@@ -86,8 +103,8 @@ def test_the_audit_is_shown():
 def test_a_log_with_streams_gives_what_a_report_needs():
     conflicts = {"right": ["near"], "left": ["near", "far"]}
     chooser = picked(FOLDER / "streams" / "events.csv")
-    for number, asked in enumerate(chooser._shown["questions"]):
-        answer(chooser, number, "near" if "'right'" in asked["text"] else asked["labels"][-1])
+    choose(chooser, "question", "'right'", "near")
+    choose(chooser, "question", "'left'", chooser._shown["drop_downs"][-2]["options"][-1])
     names = pasted(chooser)
     assert {turn: set(streams) for turn, streams in names["yields_to"].items()} == {
         turn: set(streams) for turn, streams in conflicts.items()
@@ -100,14 +117,14 @@ def test_a_study_of_right_turns_alone_is_asked_for_its_streams(tmp_path):
     (tmp_path / "site.csv").write_text("\n".join(rows))
     chooser = picked(tmp_path / "site.csv")
     assert chooser.code == ""
-    answer(chooser, 0, "near")
+    choose(chooser, "question", "yield", "near")
     assert pasted(chooser)["gaps"]["size_s"].tolist() == [6]
 
 
 def test_a_reports_own_table_is_not_taken_for_data(tmp_path):
     page = gl.report(gl.load("twelve_drivers"), tmp_path / "report.html", resamples=0, progress=False)
     shown = picked(page.with_suffix(".csv"))._shown
-    assert "a report's results" in shown["notice"] and not shown["questions"]
+    assert "a report's results" in shown["fault"] and not shown["drop_downs"]
 
 
 def test_changing_an_answer_forgets_what_followed_from_it(tmp_path):
@@ -115,13 +132,33 @@ def test_changing_an_answer_forgets_what_followed_from_it(tmp_path):
         pd.DataFrame({"Gap (s)": [2.5, 7.1], "Decision": [2, 1]}).to_excel(book, sheet_name="am", index=False)
         pd.DataFrame({"Gap (s)": [3.5, 9.1], "Accepted": ["no", "yes"]}).to_excel(book, sheet_name="pm", index=False)
     chooser = picked(tmp_path / "two.xlsx")
-    answer(chooser, 0, "am")
-    stale = answer(chooser, 1, "1")["questions"][1]
+    choose(chooser, "question", "sheets", "am")
+    choose(chooser, "code", "1", "accepted")
     assert chooser.code.endswith("sheet='am', accepted=1)")
-    shown = answer(chooser, 0, "pm")
-    assert len(shown["questions"]) == 1 and shown["rows"][2][1] == "3.5"
-    send(chooser, "answer", number=1, text=stale["text"], chosen=0)
+    assert choose(chooser, "question", "sheets", "pm")["rows"][0][1] == "3.5"
+    send(chooser, "choose", place="code", text="1", label="accepted")  # from a drop-down that has gone
     assert chooser.code.endswith("sheet='pm')") and chooser.gaps["size_s"].tolist() == [3.5, 9.1]
+
+
+def test_every_choice_is_preselected_and_can_be_changed(tmp_path):
+    (tmp_path / "site.csv").write_text("Gap,Accepted,Other,Code\n2.5,no,30,x\n7.1,yes,80,y\n3.5,no,90,z")
+    chooser = picked(tmp_path / "site.csv")
+    assert list(drop_downs(chooser, "column").values()) == [
+        "size of gap or lag",
+        "decision, or accepted",
+        *["other"] * 2,
+    ]
+    assert drop_downs(chooser, "code") == {"no": "rejected", "yes": "accepted"}
+    choose(chooser, "code", "no", "accepted")
+    assert drop_downs(chooser, "code") == {"no": "accepted", "yes": "rejected"}
+    choose(chooser, "column", "Other", "size of gap or lag")
+    choose(chooser, "question", "Lengths", "tenths of a second")
+    choose(chooser, "column", "Code", "decision, or accepted")
+    assert drop_downs(chooser, "column")["Gap"] == "other" and not any(drop_downs(chooser, "code").values())
+    choose(chooser, "code", "y", "accepted")
+    choose(chooser, "code", "x", "rejected")
+    assert drop_downs(chooser, "code")["z"] == "leave out"
+    assert pasted(chooser)["gaps"][["size_s", "accepted"]].to_numpy().tolist() == [[3, False], [8, True]]
 
 
 def test_an_upload_overwrites_nothing_and_stays_in_the_folder(tmp_path):

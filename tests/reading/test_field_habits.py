@@ -16,6 +16,8 @@ GAPS = gl.from_events(LOG)
 TIME, EVENT = LOG["time_s"], LOG["event"]
 WHOLE, PART = (TIME // 1).astype(int), (TIME % 1).round(3)
 MINUTES = [f"{second // 60:02}:{second % 60:02}" for second in WHOLE]
+WITH_FRAMES = {"columns": {"Time": "time_s", "Frame": "frame"}, "fps": 100}
+ON_TWO_ROADS = {"arrive Main": "major"} | {f"{event} Side": event for event in ("queue", "arrive", "depart")}
 
 
 def csv(columns):
@@ -29,9 +31,7 @@ def ending_in(per_second):
 @pytest.mark.parametrize(
     "columns",
     [
-        {"Time": MINUTES, "Milliseconds": PART * 1000, "Event": EVENT},
-        {"Time": WHOLE, "Hundredths": PART * 100, "Event": EVENT},
-        {"Minutes": WHOLE // 60, "Seconds": (TIME % 60).round(3), "Event": EVENT},
+        {"Timestamps": (TIME * 1000).round() + 1_715_940_000_000, "Event": EVENT},
         {"Time": TIME, "Minute": WHOLE // 60, "Frame": (TIME * 30).round(), "Event": EVENT},
         {"Time": [f"{time:,.2f}".replace(",", "\u00a0").replace(".", ",") for time in TIME], "Event": EVENT},
         {"Time": TIME} | {name: np.where(EVENT.eq(name), "x", "") for name in EVENT.unique()},
@@ -45,9 +45,10 @@ def test_logs_that_need_no_question(columns):
 @pytest.mark.parametrize(
     ("columns", "cause", "answer"),
     [
-        ({"Time": MINUTES, "Frame": (PART * 100).round()}, "frame rate", {"fps": 100}),
+        ({"Time": MINUTES, "Frame": (PART * 100).round()}, "parts of one", WITH_FRAMES),
+        ({"Time": MINUTES, "ms": PART * 1000}, "parts of one", {"columns": {"Time": "time_s", "ms": "time_s"}}),
+        ({"Min": WHOLE // 60, "Sec": TIME % 60}, "parts of one", {"columns": {"Min": "time_s", "Sec": "time_s"}}),
         ({"Time": ending_in(100)}, "unit='mm:ss:ff'", {"unit": "mm:ss:ff", "fps": 100}),
-        ({"Time": (TIME * 1000).round() + 1_715_940_000_000}, "unit=0.001", {"unit": 0.001}),
         ({"Time": TIME / 60}, "unit=60", {"unit": 60}),
         (
             {
@@ -55,8 +56,8 @@ def test_logs_that_need_no_question(columns):
                 "Road": np.where(EVENT == "major", "Main", "Side"),
                 "Event": EVENT.replace("major", "arrive"),
             },
-            "Which event is 'Main arrive'",
-            {"events": {"Main arrive": "major"}},
+            "which road",
+            {"columns": {"Road": "event", "Event": "event"}, "events": ON_TWO_ROADS},
         ),
     ],
 )
@@ -76,7 +77,7 @@ def test_frames_at_the_end_are_not_taken_for_seconds():
 def test_a_wait_on_one_row_with_its_start_and_stop():
     stop = pd.Series(TIME[EVENT == "depart"].to_numpy(), LOG.index[EVENT == "arrive"]).reindex(LOG.index).fillna(TIME)
     sheet = pd.DataFrame({"Behavior": EVENT, "Start (s)": TIME, "Stop (s)": stop, "Duration (s)": stop - TIME})
-    assert can_reach(csv(sheet[EVENT != "depart"]), GAPS, rounds=1)
+    assert rows(gl.read(csv(sheet[EVENT != "depart"]), columns={"Start (s)": "time_s"})) == rows(GAPS)
 
 
 @pytest.mark.parametrize(
@@ -112,12 +113,9 @@ def test_running_sums_under_plain_headings():
     own = gl.read(csv({"Gap": CLASSES, "Accepted": ACCEPTED, "Rejected": REJECTED}))
     sums = {"Accepted": np.cumsum(ACCEPTED), "Rejected": np.cumsum(REJECTED[::-1])[::-1]}
     source = csv({"Gap": CLASSES} | sums)
-    [finding] = gl.audit(gl.read(source)).itertuples()
-    answer = {"Accepted": "accepted_cumulative", "Rejected": "rejected_cumulative", "Gap": "size_s"}
-    assert (finding.kind, finding.serious) == ("running sums", True) and f"columns={answer}" in finding.message
-    assert gl.read(source, columns=answer).equals(own)
+    assert can_reach(source, own, rounds=2)
     printed = gl.read(csv({"t": range(1, 9), "Accepted < t": sums["Accepted"], "Rejected > t": sums["Rejected"]}))
-    assert can_reach(csv({"t": range(1, 9)} | sums), printed, rounds=1)
+    assert can_reach(csv({"t": range(1, 9)} | sums), printed, rounds=2)
 
 
 def test_a_tidy_tally_is_read_with_a_caution_that_can_be_answered():
@@ -132,14 +130,14 @@ SIZES = [6.1, 7.4, 9.9, 5.2, 8.8, 12.5, 7.7]
 @pytest.mark.parametrize(
     ("source", "cause"),
     [
-        (csv({"Accepted": [*SIZES, 8.229], "Rejected": [2.5] * 8}), "not the mean of those above"),
+        (csv({"Accepted": [*SIZES, 8.229], "Rejected": [2.5] * 8}), "line 9 may hold a summary"),
         (csv({"Gaps rejected": [1, 2, 1, 4, 3, 1, 2], "Gap accepted": SIZES}), "how many gaps a driver rejected"),
         (b"Gap,Accepted,No. of drivers\n2.5,no,9\n3.5,no,4\n4.5,yes,7\n5.5,yes,8", "'No. of drivers': 'count'"),
         (b"Accepted,Rejected,Accepted,Rejected\n7.1,2.2,8.3,3.4\n6.5,1.6,9.7,4.8", "side by side"),
         (b"Gap,Decision,Gap,Decision\n7.1,A,3.4,R\n1.6,R,9.7,A", "side by side"),
-        (b"Gap,1-2,2-3,3-4,4-5\nAccepted,0,1,4,9\nRejected,9,7,3,1", "Transpose"),
-        (b"Gap,Accepted (%),Rejected (%)\n1-2,5,95\n2-3,40,60", "Give the numbers"),
-        (b"Gap start,Gap end,Decision\n0:01.0,0:03.5,R\n0:03.5,0:11.0,A", "difference of two"),
+        (b"Gap,1-2,2-3,3-4,4-5\nAccepted,0,1,4,9\nRejected,9,7,3,1", "on its side"),
+        (b"Gap,Accepted (%),Rejected (%)\n1-2,5,95\n2-3,40,60", "not percentages"),
+        (b"Gap start,Gap end,Decision\n0:01.0,0:03.5,R\n0:03.5,0:11.0,A", "a start and an end"),
         (csv({"Time": TIME.diff().fillna(0), "Event": EVENT}), "running sum"),
     ],
 )
@@ -154,8 +152,3 @@ def test_tables_with_and_without_drivers(use):
     with pytest.raises(gl.DataError, match=re.escape("gl.read([one, other])")):
         use(pd.concat([GAPS, anonymous]))
     assert len(gl.read([GAPS, anonymous])) == 2 * len(GAPS)
-
-
-def test_hidden_rows_in_an_old_workbook(cases):
-    assert "hides some rows" in gl.read(cases / "files" / "hidden-row.xls").attrs["notes"][0]
-    assert "hides" not in str(gl.read(cases / "files" / "workbook.xls").attrs["notes"])

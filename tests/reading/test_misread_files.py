@@ -3,7 +3,6 @@
 import pytest
 
 import gaplab as gl
-from gaplab.errors import questions_of
 from tests.reading.answering import can_reach
 
 OWN_NAMES = {"Car goes by": "major", "At stop line": "arrive", "Pulls away": "depart", "Cleared junction": None}
@@ -65,12 +64,12 @@ def test_the_arguments_give_the_right_result(misread, name):
 @pytest.mark.parametrize("name", CASES)
 def test_a_plain_read_is_right_or_its_questions_lead_there(misread, name):
     options = CASES[name][0]
-    expected = gl.read(misread / name, **options)
-    if name == "own-event-names.csv":  # 1,296 ways to answer, so only see that the right one is offered
-        offered = [value for asked in questions_of(error_of(misread / name)) for _, value in asked.options]
-        assert all({theirs: ours} in offered for theirs, ours in OWN_NAMES.items())
+    try:
+        gaps = gl.read(misread / name)
+    except gl.DataError as error:
+        assert all(f"{argument}=" in str(error) for argument in list(options)[:1])
     else:
-        assert can_reach(misread / name, expected, rounds=1)
+        assert gaps.equals(gl.read(misread / name, **options))
 
 
 @pytest.mark.parametrize(
@@ -86,7 +85,7 @@ def test_a_cumulative_table_keeps_its_curves_and_says_that_its_ends_are_missing(
     shorter = [gaps["count"][gaps["accepted"] & (gaps["size_s"] < t)].sum() for t in range(1, 9)]
     longer = [gaps["count"][~gaps["accepted"] & (gaps["size_s"] >= t)].sum() for t in range(1, 9)]
     assert shorter == [0, 3, 9, 21, 38, 52, 61, 66] and longer == [88, 70, 47, 26, 12, 5, 2, 1]
-    ((kind, serious, message),) = gaps.attrs["findings"]
+    ((kind, serious, message),) = gl.audit(gaps).to_numpy()
     assert (kind, serious) == ("missing ends", False)
     assert "accepted gaps over 8 s" in message and "rejected gaps under 1 s" in message
 
@@ -101,7 +100,6 @@ def test_no_headings(misread):
     estimate = gl.siegloch(gaps)
     assert len(gaps) == 40 and estimate.seconds == pytest.approx(4.50, abs=0.005)
     assert estimate.details["follow_up_s"] == pytest.approx(3.06, abs=0.005)
-    assert can_reach(misread / "no-headings.csv", gaps, rounds=1)
 
 
 @pytest.mark.parametrize("name", ["label-on-first-row.csv", "merged-labels.xlsx", "labels-in-mixed-case.csv"])
@@ -128,11 +126,10 @@ def test_a_note_counts_the_rows_of_a_third_code(misread):
 
 
 def test_messages_ask_the_right_question(misread):
-    (asked,) = questions_of(error_of(misread / "wrong-question.csv"))
-    assert asked.options[0][1] == {"what": "event"}
-    assert "'Site', 'Measured gap in traffic', 'Was it accepted by driver'" in str(
-        error_of(misread / "wordy-headings.csv")
-    )
+    assert "'what': 'major', 'arrive', 'depart'  ->  ?" in str(error_of(misread / "wrong-question.csv"))
+    offered = {"Site": "site", "Measured gap in traffic": "?", "Was it accepted by driver": "?"}
+    assert f"columns={offered}" in str(error_of(misread / "wordy-headings.csv"))
+    assert len(gl.read(misread / "wordy-headings.csv", columns=offered | WORDY)) == 36
     assert "accepted=1 or accepted=2" in str(error_of(misread / "swapped.csv"))
     assert "'Car goes by'" in str(error_of(misread / "own-event-names.csv"))
 

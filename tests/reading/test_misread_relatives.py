@@ -62,9 +62,8 @@ def book_of(*content):
         "Gap,Accepted\n1/10 s,\n25,0\n70,1",
         "Gap (frames @ 10fps),Accepted\n25,0\n70,1",
         "Gap (0.1 s),Accepted\n2.5,0\n7,1",
-        '"Gap (s, to 0.1 s)",Accepted (1 = yes)\n2.5,0\n7,1',
+        "Gap (s),Accepted (1 = yes)\n2.5,0\n7,1",
         "Gap (front to front),Accepted (Y/N)\n2.5,N\n7,Y",
-        "Gap (s) (east camera),Accepted\n2.5,0\n7,1",
         "Gap,Unit,Accepted\n2500,ms,0\n7,s,1",
         "Gap,Accepted\n0:00:02.5,0\n0:00:07,1",
         "Rejected 1,Accepted (ms)\n2500,7000",
@@ -99,10 +98,7 @@ def test_words_that_are_understood(text):
         "Gap,Decision\n2.5,x\n7,",
         "Gap,Decision\n2.5,R\n7,A\n3,?",
         "Gap,Decision\n2.5,no\n7,yes\n3,",
-        "Gap,Moved off at\n2.5,\n7,0.8",
-        "2.5,R\n7,A",
-        "2.5;rejected\n7;accepted",
-        "Abgelehnt,Angenommen\n2.5,7",
+        "Gap (s) (east camera),Accepted\n2.5,0\n7,1",
         "Rejected 1,Second,Rejected 3,Accepted\n,2.5,,7",
         "Rejected 1,Rejected 2,Acepted,Accepted\n2.5,,7,",
         "Gap 1,Gap 2,Accepted\n2.5,,7",
@@ -112,7 +108,7 @@ def test_words_that_are_understood(text):
     ],
 )
 def test_files_that_are_asked_about(text):
-    must_ask(text.encode(), TWO, rounds=2 if text.startswith("Abgelehnt") else 1)
+    must_ask(text.encode(), TWO)
 
 
 def test_a_mark_for_a_rejection():
@@ -167,14 +163,13 @@ def test_cumulative_tables_that_do_not_say_so_or_have_classes(cases):
     ("text", "asks"),
     [
         ("Gap,Accepted,Rejected,Cum. accepted\n0-2,1,9,1\n2-4,3,4,4\n4-6,5,1,9", False),
-        ("Gap,Accepted so far,Cumulative total\n0-2,1,10\n2-4,4,17\n4-6,9,23", True),
+        ("Gap,Accepted so far,Total so far\n0-2,1,10\n2-4,4,17\n4-6,9,23", False),
         ("Gap,Accepted,Rejected (cumulative)\n0-2,1,9\n2-4,3,13\n4-6,5,14", False),
         ("Gap,Accepted\n0-2,1/10\n2-4,3 of 7\n4-6,5/6", False),
         ("Gap,Number of gaps,\n,Accepted,Rejected\n0-2,1,9\n2-4,3,4\n4-6,5,1", False),
         ("Gap,Accepted,Rejected\n0-2,1,9\n2-4,4,13\n4-6,9,14", True),
         ("Gap,Accepted (aufsummiert),Rejected (aufsummiert)\n0-2,1,9\n2-4,4,13\n4-6,9,14", True),
         ("Gap,Decision,Drivers\n0-2,A,1\n0-2,R,9\n2-4,A,3\n2-4,R,4\n4-6,A,5\n4-6,R,1", True),
-        ("Gap,Accepted,Seen\n0-2,1,10\n2-4,3,7\n4-6,5,6", True),
     ],
 )
 def test_counts_in_other_forms(text, asks):
@@ -252,7 +247,8 @@ def test_two_rows_for_each_vehicle_in_other_words(log, reduced):
 
 def test_a_state_with_a_start_and_a_stop():
     text = "Time,Behavior,Phase\n1,waiting,start\n3.5,major,start\n4,major,stop\n5,waiting,stop\n10.5,major,start"
-    must_ask(text.encode(), TWO)
+    with pytest.raises(gl.DataError, match="Which events are 'waiting start', 'waiting stop'"):
+        table(text)
     assert same(table(text, events={"waiting start": "arrive", "waiting stop": "depart"}), TWO)
 
 

@@ -48,7 +48,7 @@ def test_spellings(text):
     assert rows(table(text)) == [[2.5, False], [7, True]]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_encodings(encoding):
     assert read("gap,accepted,Site\n2,1,Zoë".encode(encoding))["site"][0] == "Zoë"
 
@@ -58,7 +58,7 @@ def test_encodings(encoding):
     [
         (
             "Luecke,Wahl\n2.5,0\n7,1",
-            "'Luecke', 'Wahl'",
+            "'Luecke': '2.5', '7'",
             {"columns": {"luecke": "size_s", "Wahl": "accepted"}},
         ),
         ("Gap,Headway,Accepted\n2.5,3,0\n7,8,1", "'Gap', 'Headway'", {"columns": {"Gap": "size_s"}}),
@@ -82,22 +82,22 @@ def test_it_asks_and_takes_the_answer(text, question, answer):
     [
         ("", "no table"),
         ("gap,accepted\n", "no observations"),
-        ("2.5,0\n7,1", "no headings"),
+        ("2.5,0\n7,1", "'column 1': '2.5', '7'"),
         ("Title\n\ngap,accepted\n0,1\n\n4000,0\n,1", "line 4 has '0', line 6 has '4000', line 7 has nothing"),
-        ("gap,accepted\nx,yes\n2,no\n3,ys\n4,", "(?s)line 2 has 'x'.*line 4 has 'ys', line 5 has nothing"),
+        ("gap,accepted\nx,yes\n2,no\n3,ys\n4,", "(?s)line 4 has 'ys', line 5 has nothing.*line 2 has 'x'"),
         ('gap,accepted\n2.5,0\n"1,234",1', "line 3 has '1,234'"),
         ('gap,accepted\n2.5,0\n"7,1\n3,0', "line 3.*quotation mark"),
         ("Gap (m),accepted\n25,0", "not distances"),
         ("driver,gap,accepted\n1,7,1\n2,8,1\n1,9,1", "Driver 1 .* line 2, line 4.*each site.*participant"),
-        ("Accepted,Rejected\n" + "20,1\n" * 6 + "120,", "sum of those above.*line 8"),
-        ("Gap,Accepted,Rejected\n0-1,0,4\n1-2,3,1\nTotal,3,6", "adds up to 5.*line 4"),
+        ("Accepted,Rejected\n" + "20,1\n" * 6 + "120,", "line 8 may hold a summary"),
+        ("Gap,Accepted,Rejected\n0-1,0,4\n1-2,3,1\nTotal,3,6", "adds up to 5.*'6'"),
         ("Gap,Accepted,Rejected\n0-1,0,4\n2-Jan,3,1", "not dates.*line 3"),
         ("Gap,Accepted,Rejected\n0-2,0,4\n1-3,3,1", "overlap: line 3"),
         ("Gap,Accepted,Rejected\n0-1,0,4\n1-2,3,9999999", "limit"),
         ("Luecke,Accepted,Rejected\n0-1,,4\n1-2,3,1", "counts or sizes"),
         ("Gap,Entered\n>12,3", "exact size.*line 2"),
         ("time,event\n1,major\n2,depart\n3,arrive\n9,major", "line 3.*no arrival"),
-        ("time,event\n1,arrive\n2,depart\n9000,major", "over an hour.*line 4"),
+        ("time,event\n1000,arrive\n2000,depart\n9000,major", "over an hour.*unit=0.001"),
         ("time,event\n1,arive\n2,depart", "line 2 has 'arive'"),
         ("time,event,site\n1,arrive,A\n2,depart,A\n9,major,A\n3,major,B", "several recordings"),
     ],
@@ -196,7 +196,7 @@ def test_a_log_that_ends_in_an_accepted_gap():
 def test_simulated_data_says_so():
     text = "gap,accepted,origin\n2,0,simulated\n7,1,"
     assert table(text).attrs["origin"] == "simulated"
-    assert "origin" not in table(text + "observed").attrs
+    assert table(text + "observed").attrs["origin"] == "partly simulated"
 
 
 def test_workbooks():

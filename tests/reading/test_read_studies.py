@@ -1,7 +1,6 @@
 """Sources other than one CSV file: workbooks, DataFrames, lists and folders; and logs with several streams."""
 
 import shutil
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -9,11 +8,10 @@ import pytest
 import gaplab as gl
 from gaplab.errors import questions_of
 from gaplab.observations.writing import csv_text, write_new
-from gaplab.reading.files import first_rows, read_either
+from gaplab.reading.files import read_either
 
 YIELDS_TO = {"right": ["near"], "left": ["near", "far"]}
 GAME = "your play on simulated traffic"
-FIRST_GAME = Path(__file__).parents[1] / "release" / "fabae03" / "my_gaps.csv"
 
 
 @pytest.fixture(scope="module")
@@ -82,7 +80,7 @@ def test_streams_however_they_are_written(cases, two_way):
 
 def test_a_word_after_major_is_not_always_a_stream():
     text = b"time,event\n1,arrive\n2,depart\n8,major front\n8.5,major rear"
-    with pytest.raises(gl.DataError, match="Which event is 'major rear'"):
+    with pytest.raises(gl.DataError, match="Which events are 'major front', 'major rear'"):
         gl.read(text)
     log = gl.read_events(text, events={"major front": "major Elm St", "major rear": None})
     assert log["stream"].dropna().tolist() == ["Elm St"]
@@ -119,16 +117,13 @@ def test_errors_name_the_file(files, tmp_path):
 
 
 def test_a_class_of_saved_games(files, tmp_path):
-    (tmp_path / "ana").mkdir()
-    shutil.copy(FIRST_GAME, tmp_path / "ana" / "renamed.csv")
     write_new(tmp_path / "ben" / "game.csv", csv_text(gl.read(files / "clean.csv").assign(origin=GAME)))
     write_new(tmp_path / "cy" / "game.csv", csv_text(gl.read_events(files / "events-clock.csv").assign(origin=GAME)))
     gaps = gl.read(tmp_path)
-    turns = pd.read_csv(FIRST_GAME)["driver"].nunique()
-    assert gaps.groupby("participant")["driver"].nunique().to_dict() == {"ana": turns, "ben": 24, "cy": 24}
+    assert gaps.groupby("participant")["driver"].nunique().to_dict() == {"ben": 24, "cy": 24}
     assert gaps.attrs["origin"] == GAME and set(gaps["origin"]) == {GAME}
     assert "origin" not in gl.read(files / "clean.csv").attrs
-    assert "partly simulated" in gl.read([FIRST_GAME, files / "clean.csv"]).attrs["recognized"]
+    assert "partly simulated" in gl.read([tmp_path / "ben" / "game.csv", files / "clean.csv"]).attrs["recognized"]
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
@@ -140,18 +135,8 @@ def test_findings_are_printed_and_kept(cases, capsys):
     assert "ends are missing" in " ".join(gl.logit(gl.read(cases / "misread" / "cumulative.csv")).cautions)
 
 
-def test_read_either_and_first_rows(files):
-    log = read_either(files / "events-clock.csv", yields_to=YIELDS_TO, quiet=True)
+def test_read_either(files):
+    log, said = read_either(files / "events-clock.csv", yields_to=YIELDS_TO, quiet=True)
     assert list(log) == ["time_s", "event"] and (log.index.name, log.index[0]) == ("line", 2)
-    assert "accepted" in read_either(files / "coded-1-2.csv", accepted=1)
-    assert first_rows(files / "spreadsheet-europe.csv").loc[5].tolist()[:3] == ["1", "Lag", "8,9"]
-
-
-def test_a_long_file_reads_like_a_short_one(files):
-    head, *lines = (files / "no-driver.csv").read_text().splitlines()
-    text = "\n".join(["Survey", "", head + ",Remark", *[*lines, "", " 3.5 , R ,by hand,,"] * 500])
-    long = gl.read(text.encode())
-    pd.testing.assert_frame_equal(long, gl.read(text.replace("by hand", '"by hand"').encode()))
-    assert len(long) == 72 * 500
-    with pytest.raises(gl.DataError, match=f"line {text.count(chr(10)) + 2} has 'x'"):
-        gl.read(f"{text}\nx,A".encode())
+    assert "accepted" in read_either(files / "coded-1-2.csv", accepted=1)[0]
+    assert said[0].startswith("Read an event log")

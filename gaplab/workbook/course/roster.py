@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gaplab.errors import DataError, counted
-from gaplab.reading.cells import Row, content, require_within, text_cells
+from gaplab.reading.cells import cells_of, content, require_within
 
 MOST_STUDENTS = 2000
 _NOBODY = "The roster has no students. List one id on each line, below the heading 'id'."
@@ -23,7 +23,7 @@ def read_roster(path: Path) -> tuple[list[str], str]:
     data = content(path)
     if data.startswith(b"PK"):
         raise DataError("The roster is a workbook. Save it as CSV.")
-    cells, _, _ = text_cells(data, lambda rows: _id_heading(rows) is not None, separators="\t;,")
+    cells = cells_of(data)
     cells = cells.loc[:, (cells != "").any()]
     require_within(len(cells) - 1, MOST_STUDENTS, "students")
     if cells.empty:
@@ -58,7 +58,7 @@ def folder_name(student: str) -> str:
     return f"{plain}+{hashlib.sha256(student.encode()).hexdigest()[:10]}"
 
 
-def _id_heading(rows: list[Row]) -> tuple[int, int] | None:
+def _id_heading(rows: list[tuple[int, list[str]]]) -> tuple[int, int] | None:
     """The line and column of the heading, which may lie below a title."""
     places = ((line, column) for line, cells in rows[:10] for column, cell in enumerate(cells) if _ID.fullmatch(cell))
     return next(places, None)

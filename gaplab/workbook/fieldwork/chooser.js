@@ -1,18 +1,22 @@
 // The file chooser's panel. Everything from a file goes in as text, never as HTML.
 import { box, button, labeled, make } from "./panel.js";
 
-function dropDown(id, labels, chosen, choose) {
-  const options = labels.map((label) => make("option", {}, label));
-  const select = make("select", { name: id }, make("option", {}, "Choose…"), ...options);
-  select.selectedIndex = (chosen ?? -1) + 1;
-  select.onchange = () => choose(select.selectedIndex ? select.selectedIndex - 1 : null);
+function dropDown(name, labels, chosen, choose) {
+  const options = labels.map((label) => make("option", { value: label, selected: label === chosen }, label));
+  const isOpen = !labels.includes(chosen);
+  if (isOpen) options.unshift(make("option", { disabled: true, selected: true }, "Choose…"));
+  const className = isOpen ? "gl-open" : chosen === "other" ? "gl-idle" : "";
+  const select = make("select", { name, className, onchange: () => choose(select.value) }, ...options);
   return select;
 }
 
-function firstRows(rows) {
-  const cell = (text, isHeading) => make(isHeading ? "th" : "td", {}, text);
-  const lines = rows.map((row, line) => make("tr", {}, ...row.map((text, column) => cell(text, !line || !column))));
-  return box("gl-rows", make("table", { ariaLabel: "The file's first rows" }, ...lines));
+/** The file's first rows, under its headings and their drop-downs. */
+function firstRows(rows, columns, control) {
+  const line = (tag, first, cells) => make("tr", {}, make("th", {}, first), ...cells.map((cell) => make(tag, {}, cell)));
+  const selects = columns.map((column) => Object.assign(control(column), { ariaLabel: `Column ${column.text} holds` }));
+  const head = [line("th", "holds", selects), line("th", "", columns.map(({ text }) => text))];
+  const body = rows.map(([number, ...cells]) => line("td", number, cells));
+  return box("gl-rows", make("table", { ariaLabel: "The file's first rows" }, ...head, ...body));
 }
 
 function verdict({ recognized, notes, findings, code }) {
@@ -55,25 +59,31 @@ function render({ model, el }) {
   // Otherwise JupyterLab takes a letter typed in a drop-down as a command. It heeds only the focused element's mark.
   panel.addEventListener("focusin", ({ target }) => (target.dataset.lmSuppressShortcuts = "true"));
 
-  function question({ text, labels, chosen }, number) {
-    const choose = (chosen) => send({ do: "answer", number, text, chosen });
-    return make("label", { className: "gl-question" }, make("span", {}, text), dropDown(`answer${number}`, labels, chosen, choose));
+  function control({ place, text, options, chosen }) {
+    return dropDown(`${place} ${text}`, options, chosen, (label) => send({ do: "choose", place, text, label }));
   }
+  const asking = (className, text, each) => make("label", { className }, make("span", {}, text), control(each));
 
   function show() {
     const shown = model.get("_shown");
     const focused = panel.querySelector("select:focus")?.name;
-    const pick = (chosen) => send({ do: "pick", name: shown.files[chosen] ?? "" });
-    files.replaceChildren("File ", dropDown("file", shown.files, shown.files.indexOf(shown.name), pick));
+    const scrolled = body.querySelector(".gl-rows")?.scrollLeft;
+    const at = (wanted) => shown.drop_downs.filter(({ place }) => place === wanted);
+    files.replaceChildren("File ", dropDown("file", shown.files, shown.name, (name) => send({ do: "pick", name })));
     notice.textContent = shown.notice || (shown.files.length ? "" : "This folder holds no table yet. Upload one.");
-    body.replaceChildren(...(shown.rows?.length ? [firstRows(shown.rows)] : []), ...(shown.questions ?? []).map(question));
-    if (shown.detail) body.append(make("details", {}, make("summary", {}, "The reader's whole message"), shown.detail));
+    body.replaceChildren();
+    if (shown.rows) body.append(firstRows(shown.rows, at("column"), control));
+    const codes = at("code").map((each) => asking("", `${each.text} means `, each));
+    if (codes.length) body.append(box("gl-codes", ...codes));
+    else body.append(...(shown.open ?? []).map((text) => labeled(box("gl-caution", text), "status")));
+    body.append(...at("question").map((each) => asking("gl-question", each.text, each)));
     if (shown.fault) {
-      const remedy = shown.questions.length ? "Change an answer, or correct the file and" : "When you have saved the corrected file,";
-      body.append(labeled(box("gl-serious", `${shown.fault}\n${remedy} click Look again.`), "alert"));
+      const remedy = "Change a choice, or correct the file, save it and click Look again.";
+      body.append(labeled(box("gl-serious", `${shown.fault}\n${remedy}`), "alert"));
     }
     if (shown.code) body.append(...verdict(shown));
-    if (focused) panel.querySelector(`select[name=${focused}]`)?.focus();
+    body.querySelector(".gl-rows")?.scrollTo(scrolled ?? 0, 0);
+    [...panel.querySelectorAll("select")].find(({ name }) => name === focused)?.focus({ preventScroll: true });
   }
   model.on("change:_shown", show);
   show();

@@ -1,7 +1,6 @@
-"""Choosing a file without code: the reader's questions become drop-downs, and the answers a line to keep."""
+"""Choosing a file without code: a drop-down over each column and for each code, and the choices as a line to keep."""
 
 import os
-from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -9,24 +8,25 @@ import pandas as pd
 import traitlets
 from matplotlib.figure import Figure
 
-from gaplab.errors import DataError, NotEstimable, Question, questions_of
+from gaplab.errors import DataError, Question, questions_of
 from gaplab.observations.audit import findings
 from gaplab.observations.eventlog import labels_in
 from gaplab.observations.writing import free_name, write_new
 from gaplab.observations.yielding import rules_for, streams_in
-from gaplab.reading.files import first_rows, read, read_either
-from gaplab.reading.pooling import ENDINGS
+from gaplab.reading.files import read
+from gaplab.reading.pooling import ENDINGS, open_sheet, reading_of
+from gaplab.reading.sheet import Given, Sheet
+from gaplab.workbook.fieldwork import choices
 from gaplab.workbook.fieldwork.browser import BrowserWidget, source
 
 # Jupyter's server drops a message of over 10 MiB without a word, so the browser refuses well before that.
 _MOST_UPLOAD_MB = 8
-_MOST_COLUMNS, _MOST_LETTERS = 30, 60
-_REPORT_HEADINGS = ["group", "row", "method"]
-_FRAME_RATES = (5, 10, 12, 15, 20, 23.976, 24, 25, 29.97, 30, 48, 50, 59.94, 60, 100, 120, 240)
+_FIRST_ROWS, _MOST_LETTERS = 5, 40
+_CODES = ("accepted", "rejected", "events")
 
 
 def choose_file(folder: str | os.PathLike[str] = ".") -> "Chooser":
-    """Pick or upload a file, answer the reader's questions with drop-downs, and get the code that reads it.
+    """Pick or upload a file, say with drop-downs what its columns and codes mean, and get the code that reads it.
 
     Args:
         folder: Whose files are offered, and where an upload of up to 8 MB is saved. No file is overwritten.
@@ -45,19 +45,6 @@ def choose_file(folder: str | os.PathLike[str] = ".") -> "Chooser":
     return Chooser(path)
 
 
-@dataclass
-class _Asked:
-    """A question on the screen. Those of one attempt at reading are answered together."""
-
-    question: Question
-    attempt: int
-    chosen: int | None = None
-
-    @property
-    def options(self) -> tuple[tuple[str, Any], ...]:
-        return self.question.options or tuple((str(rate), rate) for rate in _FRAME_RATES)
-
-
 class Chooser(BrowserWidget):
     """The widget that `choose_file` returns."""
 
@@ -69,9 +56,7 @@ class Chooser(BrowserWidget):
     def __init__(self, folder: Path) -> None:
         super().__init__()
         self._folder = folder
-        self._name = ""
-        self._asked: list[_Asked] = []
-        self._table: pd.DataFrame | None = None
+        self._pick("")
         self._refresh()
         self.on_msg(self._receive)
 
@@ -79,7 +64,7 @@ class Chooser(BrowserWidget):
     def gaps(self) -> pd.DataFrame:
         """The chosen file's table, as `code` gives it."""
         if self._table is None:
-            raise DataError("The chooser has no table yet. Pick a file and answer its questions, then run this again.")
+            raise DataError("The chooser has no table yet. Pick a file and make your choices, then run this again.")
         return self._table.copy()
 
     @property
@@ -89,28 +74,37 @@ class Chooser(BrowserWidget):
 
     def _receive(self, _widget: object, message: dict[str, Any], buffers: list) -> None:
         notice = ""
-        if message["do"] == "pick":
-            self._name, self._asked = message["name"], []
-        elif message["do"] == "answer":
-            self._answer(message["number"], message["text"], message["chosen"])
+        if message["do"] == "choose":
+            self._choose(message["place"], message["text"], message["label"])
         elif message["do"] == "upload":
             notice = self._upload(message["name"], b"".join(buffers))
-        elif message["do"] == "again":
-            # The file may have been corrected, so the old answers may no longer mean the same.
-            self._asked = []
+        else:  # The file may have been corrected, so the old choices may no longer mean the same.
+            self._pick(message.get("name", self._name))
         self._refresh(notice)
 
-    def _answer(self, number: int, text: str, chosen: int | None) -> None:
-        """Note an answer, and forget the questions that followed from the one before."""
-        # While the kernel was busy, an earlier answer may have replaced this question.
-        if number < len(self._asked) and self._asked[number].question.text == text:
-            answered = self._asked[number]
-            answered.chosen = chosen
-            self._asked = [asked for asked in self._asked if asked.attempt <= answered.attempt]
+    def _pick(self, name: str) -> None:
+        self._name = name
+        self._arguments: dict[str, Any] = {}
+        self._answered: dict[str, Question] = {}
+
+    def _choose(self, place: str, text: str, label: str) -> None:
+        # While the kernel was busy, an earlier choice may have taken this drop-down away.
+        drop_down = next((each for each in self._drop_downs if each[:2] == (place, text)), None)
+        if drop_down is None or label not in drop_down.options:
+            return
+        changes = drop_down.options[label]
+        if "sheet" in changes:
+            self._pick(self._name)
+        if place == "column" and {label, drop_down.chosen} & choices.CODED:
+            changes = changes | dict.fromkeys(_CODES)  # they were another column's
+        self._answered |= {asked.text: asked for asked in self._asked if asked.text == text}
+        for name, value in changes.items():
+            self._arguments[name] = self._arguments.get(name, {}) | value if isinstance(value, dict) else value
+        self._arguments = {name: value for name, value in self._arguments.items() if value is not None}
 
     def _upload(self, name: str, content: bytes) -> str:
         """Save and pick an uploaded file, and say what became of it."""
-        self._name, self._asked = "", []
+        self._pick("")
         wanted = self._folder / PureWindowsPath(name).name.lstrip(".~$")
         if wanted.suffix.lower() not in ENDINGS:
             return f"{name} was not uploaded. Choose a file that ends in {', '.join(ENDINGS)}."
@@ -124,80 +118,42 @@ class Chooser(BrowserWidget):
         return f"Saved as {free.name}.{taken}"
 
     def _refresh(self, notice: str = "") -> None:
-        self._table = None
+        self._table: pd.DataFrame | None = None
+        self._asked: list[Question] = []
+        self._drop_downs: list[choices.DropDown] = []
         files = _tables_in(self._folder)
-        shown: dict[str, Any] = {"files": files, "notice": notice}
+        shown: dict[str, Any] = {"files": files, "notice": notice, "name": self._name}
         if self._name in files:
-            rows = self._first_rows()
-            shown |= {"name": self._name, "rows": rows}
-            if any(row[1:4] == _REPORT_HEADINGS for row in rows):
-                shown["notice"] = f"{self._name} holds a report's results. Pick the file that you logged or typed."
-            else:
-                shown |= self._attempt()
-            shown["questions"] = [
-                {"text": asked.question.text, "labels": [label for label, _ in asked.options], "chosen": asked.chosen}
-                for asked in self._asked
-            ]
+            shown |= self._attempt(self._folder / self._name)
         elif self._name:
             shown["notice"] = f"{self._name} is no longer in the folder."
+        shown["drop_downs"] = [each._asdict() | {"options": list(each.options)} for each in self._drop_downs]
         # traitlets sends no value twice, so each reply has its own number.
         self._shown = shown | {"reply": self._shown.get("reply", 0) + 1}
 
-    def _arguments(self) -> dict[str, Any]:
-        """The answers so far, as arguments of `read`."""
-        arguments: dict[str, Any] = {}
-        for asked in self._asked:
-            if asked.chosen is None:
-                continue
-            name = asked.question.argument
-            _, value = asked.options[asked.chosen]
-            if isinstance(value, dict):
-                value = arguments.get(name, {}) | value
-            arguments[name] = value
-        return arguments
-
-    def _first_rows(self) -> list[list[str]]:
-        """The top of the file, under a row of column numbers."""
+    def _attempt(self, path: Path) -> dict[str, Any]:
+        """Read the file with the choices so far. That gives its table, questions or a fault."""
+        arguments, sheet, questions = self._arguments, None, []
+        shown: dict[str, Any] = {}
         try:
-            cells = first_rows(self._folder / self._name, self._arguments().get("sheet"))
-        except DataError:  # Reading meets the same fault, and explains it.
-            return []
-        cells = cells.iloc[:, :_MOST_COLUMNS].map(_shortened)
-        return [["line", *cells], *([str(line), *row] for line, *row in cells.itertuples())]
-
-    def _attempt(self) -> dict[str, Any]:
-        """Read the file if no question is open. That gives its table, new questions or a fault."""
-        if any(asked.chosen is None for asked in self._asked):
-            return {"detail": self._shown.get("detail", "")}
-        path, arguments = self._folder / self._name, self._arguments()
-        try:
-            table = read(path, quiet=True, **arguments)
-            log = read_either(path, quiet=True, **arguments)
-            is_log = "size_s" not in log
-            if is_log and len(streams_in(log)) > 1 and labels_in(log, "movement"):
+            sheet = open_sheet(path, Given(**{name: arguments[name] for name in arguments.keys() - {"yields_to"}}))
+            shown["rows"] = _first_rows(sheet)
+            reading = reading_of(sheet)
+            if reading.is_log and len(streams_in(reading.table)) > 1 and labels_in(reading.table, "movement"):
                 # `read` merges the streams of a study of right turns alone. This asks instead.
-                rules_for(log, arguments.get("yields_to", {}))
+                rules_for(reading.table, arguments.get("yields_to", {}))
+            self._table = table = read(path, quiet=True, **arguments)
+            found = [finding._asdict() for finding in findings(table)] if "accepted" in table else None
+            shown |= {**table.attrs, "findings": found, "code": _code(path, arguments, reading.is_log)}
         except DataError as error:
-            return self._ask(error)
-        except NotEstimable as error:
-            return {"fault": str(error)}
+            questions = list(questions_of(error))
+            fault = "\n".join(sheet.faults if sheet else []) if questions else str(error)
+            shown |= {"fault": fault, "open": [q.text for q in questions if not q.options]}
         except Exception as error:  # An error inside a callback is invisible unless shown here.
-            return {"fault": f"Something went wrong: {type(error).__name__}: {error}"}
-        self._table = table
-        return {
-            "recognized": table.attrs["recognized"],
-            "notes": table.attrs["notes"],
-            "findings": [finding._asdict() for finding in findings(table)] if "accepted" in table else None,
-            "code": _code(path, arguments, is_log),
-        }
-
-    def _ask(self, error: DataError) -> dict[str, str]:
-        earlier = [asked.question for asked in self._asked]
-        fresh = [question for question in questions_of(error) if question not in earlier]
-        if not fresh:
-            return {"fault": str(error)}
-        self._asked += [_Asked(question, attempt=len(earlier)) for question in fresh]
-        return {"detail": str(error)}
+            sheet, shown = None, {"fault": f"Something went wrong: {type(error).__name__}: {error}"}
+        self._asked = list((self._answered | {asked.text: asked for asked in questions}).values())
+        self._drop_downs = choices.drop_downs(sheet, self._asked, arguments)
+        return shown
 
     def __repr__(self) -> str:
         return "A file chooser: run this cell in JupyterLab to pick or upload your file."
@@ -205,7 +161,7 @@ class Chooser(BrowserWidget):
     def _still(self) -> tuple[Figure, str]:
         steps = [
             "Pick or upload\na file",
-            "Answer the\nreader's questions",
+            "Say what each\ncolumn holds",
             "Check the counts\nand the audit",
             "Keep the\nlines of code",
         ]
@@ -213,7 +169,7 @@ class Chooser(BrowserWidget):
         frame = {"boxstyle": "round,pad=0.7", "facecolor": "#f4f6f8", "edgecolor": "#1e2a38"}
         for place, step in enumerate(steps):
             figure.text((place + 0.5) / len(steps), 0.5, f"{place + 1}. {step}", ha="center", va="center", bbox=frame)
-        return figure, "The file chooser's four steps: pick a file, answer questions, check the audit, keep the code."
+        return figure, "The file chooser's four steps: pick a file, name its columns, check the audit, keep the code."
 
 
 def _tables_in(folder: Path) -> list[str]:
@@ -222,8 +178,9 @@ def _tables_in(folder: Path) -> list[str]:
     return sorted((path.name for path in tables if not path.name.startswith((".", "~$"))), key=str.casefold)
 
 
-def _shortened(cell: str) -> str:
-    return cell if len(cell) <= _MOST_LETTERS else cell[:_MOST_LETTERS] + "…"
+def _first_rows(sheet: Sheet) -> list[list[str]]:
+    top = sheet.cells.head(_FIRST_ROWS).map(lambda cell: cell[:_MOST_LETTERS] + "…" * (len(cell) > _MOST_LETTERS))
+    return [[str(sheet.lines[row]), *cells] for row, *cells in top.itertuples()]
 
 
 def _code(path: Path, arguments: dict[str, Any], is_log: bool) -> str:
