@@ -1,10 +1,18 @@
 import json
+from dataclasses import asdict
 
 import pandas as pd
 import pytest
 
 import gaplab as gl
-from gaplab.workbook.course.check import OWN_FILE, Choice, Number, all_exercises
+from gaplab.workbook.course.check import DEFINED, OWN_FILE, Choice, Number, all_exercises, find
+
+
+@pytest.fixture(autouse=True)
+def new_kernel():
+    DEFINED.clear()
+    yield
+    DEFINED.clear()
 
 
 @pytest.mark.parametrize("name", all_exercises())
@@ -33,6 +41,8 @@ def test_an_answer_may_come_in_any_reasonable_form():
 def test_a_mistyped_name_gets_a_suggestion():
     with pytest.raises(gl.DataError, match="Did you mean 'raff-crossing'"):
         gl.check("raff_crossing", 1)
+    untried = gl.check("long-gone", None)
+    assert untried.correct is None and "no exercise called 'long-gone'" in untried.message
 
 
 def test_a_range_may_be_lopsided_or_open():
@@ -53,28 +63,70 @@ def test_a_lecturers_questions_are_found_beside_the_notebook(tmp_path, monkeypat
 
 
 @pytest.mark.parametrize(
-    "text",
+    "slip",
     [
-        '{"ours": {"answer": 4,}}',
-        "[4]",
-        '{"ours": 4}',
-        '{"ours": {"answer": 4}}',
-        '{"ours": {"answer": "four", "tolerance": 1}}',
-        '{"ours": {"answer": 4, "tolerance": "1"}}',
-        '{"ours": {"answer": 4, "tolerance": null}}',
-        '{"ours": {"answer": 4, "tolerance": [1]}}',
-        '{"ours": {"answer": 4, "tolerance": 1, "mistakes": [2]}}',
-        '{"ours": {"answer": "up", "replies": {"down": "No."}}}',
+        '{"answer": 4, "tolerance": 1,}',
+        '{"answer": 4 "tolerance": 1}',
+        '{"answer": 4, "tolerance": 1',
+        '{"answer": 4, "tolerance": 1, "hint": "No end}',
+        '{"answer": 4, "tolerence": 1}',
+        "4",
+        '{"answer": 4}',
+        '{"answer": "four", "tolerance": 1}',
+        '{"answer": 4, "tolerance": "1"}',
+        '{"answer": 4, "tolerance": null}',
+        '{"answer": 4, "tolerance": [1]}',
+        '{"answer": 4, "tolerance": 1, "mistakes": [2]}',
+        '{"answer": "up", "replies": {"down": "No."}}',
     ],
 )
-def test_a_faulty_file_of_questions_is_named(text, tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", ["ours", "raff-crossing"])
+def test_a_slip_in_the_file_fails_only_its_own_question(name, slip, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / OWN_FILE).write_text(text)
-    with pytest.raises(gl.DataError, match=OWN_FILE):
-        gl.check("ours", 4)
+    sound = '{"answer": 2, "tolerance": 0}'
+    (tmp_path / OWN_FILE).write_text(f'{{"before": {sound},\n"{name}": {slip},\n"after": {sound}}}')
+    with pytest.raises(gl.DataError, match=f"'{name}' in {OWN_FILE} is faulty"):
+        gl.check(name, 4)
+    assert gl.check("before", 2) and gl.check("after", 2) and gl.check("first-check", 6)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "windows-1252"])
+@pytest.mark.parametrize("escaped", [True, False])
+def test_the_file_opens_as_any_editor_saves_it(encoding, escaped, tmp_path):
+    ours = {"Lücke": {"answer": "größer", "replies": {"größer": 'Say "a": {b}.', "Lücke": "No."}}}
+    (tmp_path / OWN_FILE).write_text(json.dumps(ours, ensure_ascii=escaped), encoding=encoding)
+    assert asdict(find("Lücke", tmp_path)) == ours["Lücke"]
+
+
+def test_a_question_in_the_notebook_follows_its_table():
+    table = pd.DataFrame({"count": [100, 125]})
+    mistakes = {"That is for 30 minutes.": lambda: table["count"].sum()}
+    gl.exercise("ours", answer=lambda: 2 * table["count"].sum(), tolerance=0, hint="Add.", mistakes=mistakes)
+    assert gl.check("ours", 450)
+    table.loc[0, "count"] = 200
+    assert gl.check("ours", 650) and gl.check("ours", 450).message == "Add."
+    assert gl.check("ours", 325).message == "That is for 30 minutes."
+
+
+def test_a_question_in_the_notebook_replaces_an_earlier_one_and_can_go_into_a_page():
+    estimate = gl.raff(gl.load("twelve_drivers"))
+    for answer, plain in [(estimate, estimate.seconds), (pd.Series([1, 2]), [1, 2])]:
+        gl.exercise("first-check", answer=answer, tolerance=(pd.Series([1]).sum(), 0))
+        assert json.loads(json.dumps(asdict(find("first-check"))))["answer"] == plain
+        assert gl.check("first-check", plain) and not gl.check("first-check", 6.9)
+    gl.exercise("guess", answer="fewer", replies={"fewer": "Yes.", "more": "No."})
+    assert gl.check("guess", "Fewer") and gl.check("guess", "more").message == "No."
+
+
+@pytest.mark.parametrize(
+    ("fields", "cause"), [({"answer": 4}, "tolerance"), ({"answer": "up", "tolerance": 1}, "number")]
+)
+def test_a_slip_in_the_notebook_shows_at_once(fields, cause):
+    with pytest.raises(gl.DataError, match=cause):
+        gl.exercise("ours", **fields)
 
 
 def test_a_table_a_decimal_comma_and_a_missing_call_are_named():
     assert "whole table" in gl.check("first-check", gl.methods()).message
     assert "comma" in gl.check("first-check", (6, 0)).message
-    assert "brackets" in gl.check("first-check", "6".upper).message
+    assert "parentheses" in gl.check("first-check", "6".upper).message

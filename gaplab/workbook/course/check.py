@@ -1,8 +1,10 @@
 """Feedback on exercises. An exercise is plain data, written by the lessons' build or by a lecturer."""
 
 import json
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from functools import cache
 from html import escape
 from pathlib import Path
@@ -18,6 +20,9 @@ from gaplab.observations.bundled import folder
 OWN_FILE = "gaplab_exercises.json"
 # Stored answers have six decimals, so an answer on the edge of its range needs this much room.
 _ROUNDING = 1e-6
+_NAME = re.compile(r'("(?:[^"\\\n]|\\.)*")\s*:\s*')
+# What `exercise` has defined in this kernel. Each is worked out anew whenever it is asked for.
+DEFINED: dict[str, Callable[[], "Number | Choice"]] = {}
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,7 +49,7 @@ class Feedback:
         return ("Right.", "#009E73") if self.correct else ("Not yet.", "#E69F00")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Number:
     """An exercise whose answer is a number, or a list of numbers.
 
@@ -59,9 +64,10 @@ class Number:
     mistakes: Mapping[str, float | list[float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        for value in (self.answer, *self.mistakes.values()):
-            if not floats(value).size or not np.isfinite(floats(value)).all():
-                raise DataError(f"An answer or a mistake must be a number or a list of numbers, not {value!r}.")
+        # Plain numbers, whatever pandas or numpy gave, can go into a page as JSON.
+        self.answer = _numbers(self.answer)
+        self.mistakes = {message: _numbers(value) for message, value in self.mistakes.items()}
+        self.tolerance = np.asarray(self.tolerance).tolist()
         if isinstance(self.tolerance, list) and (len(self.tolerance) != 2 or self.tolerance == [None, None]):
             raise DataError("tolerance must be one number, or [below, above] with at least one number.")
         for limit in self.tolerance if isinstance(self.tolerance, list) else [self.tolerance]:
@@ -71,11 +77,11 @@ class Number:
     def judge(self, answer: object) -> Feedback:
         expected = floats(self.answer)
         if callable(answer):
-            return Feedback(False, "That is a function, not its result. Call it with brackets, as in .mean().")
+            return Feedback(False, "That is a function, not its result. Call it with parentheses, as in .mean().")
         if isinstance(answer, pd.DataFrame) and answer.size != len(expected):
             return Feedback(False, f"That is a whole table. Give {_how_many(expected)}. {self.hint}")
         if len(expected) == 1 and isinstance(answer, tuple) and len(answer) == 2:
-            return Feedback(False, "Python reads a comma as two numbers. Give one number, with a decimal point.")
+            return Feedback(False, "A comma separates two numbers. Give one, as in 6.5 or 1200.")
         try:
             given = floats(answer)
         except (TypeError, ValueError):
@@ -122,8 +128,8 @@ def check(name: str, answer: object = None) -> Feedback:
     """Say whether an answer is right, and if it is not, what probably went wrong.
 
     Args:
-        name: The exercise's name, as the lesson gives it. Exercises in a file `gaplab_exercises.json`
-            beside the notebook count too.
+        name: The exercise's name, as the lesson gives it, or as `gl.exercise` or a file
+            `gaplab_exercises.json` beside the notebook defines it.
         answer: A number, a list of numbers, an estimate, or one of a question's words in quotes.
 
     Returns:
@@ -133,16 +139,78 @@ def check(name: str, answer: object = None) -> Feedback:
         >>> gl.check("first-check", 3600 / 600).correct
         True
     """
-    exercises = dict(all_exercises())
-    if Path(OWN_FILE).exists():
-        exercises |= read_exercises(Path(OWN_FILE))
     try:
-        require_choice("The exercise name", name, exercises)
+        return reply(find(name), answer)
     except DataError as error:
-        raise DataError(f"{error} For a lecturer's own question, put {OWN_FILE} beside this notebook.") from None
-    if is_blank(answer):
-        return not_attempted(exercises[name])
-    return exercises[name].judge(answer)
+        if is_blank(answer):  # Run All goes on past a question that nobody has tried.
+            return Feedback(None, str(error))
+        raise
+
+
+def exercise(
+    name: str,
+    *,
+    answer: Any,
+    tolerance: Any = None,
+    right: str = "",
+    hint: str = "",
+    mistakes: Mapping[str, Any] | None = None,
+    replies: Mapping[str, str] | None = None,
+) -> None:
+    """Define a question of your own, for `gl.check` to judge in this notebook.
+
+    Args:
+        name: What `gl.check` will call it. It replaces any earlier exercise of that name.
+        answer: A number, a list or an estimate; with `replies`, the right word. A function, such as
+            `lambda: table["flow"].sum()`, is called at each check, so it follows later edits to the table.
+        tolerance: How far off a number may be: one number, or [below, above], where None means no limit.
+        right: What a right answer is told.
+        hint: What a wrong answer is told, if it is none of the mistakes.
+        mistakes: Each message with the wrong answer that earns it, which may be a function too.
+        replies: For a choice, each word with what it is told.
+
+    Returns:
+        Nothing, so that the cell does not show the answer.
+
+    Example:
+        >>> flow_vph = 900
+        >>> gl.exercise("our-headway", answer=lambda: 3600 / flow_vph, tolerance=0.05)
+        >>> flow_vph = 600
+        >>> gl.check("our-headway", 6).correct
+        True
+    """
+
+    def as_it_stands() -> Number | Choice:
+        if replies is not None:
+            return Choice(_now(answer), replies)
+        wrong = {message: _now(value) for message, value in (mistakes or {}).items()}
+        return Number(_now(answer), tolerance, right, hint, wrong)
+
+    as_it_stands()  # A slip should show in the lecturer's cell, not in the student's.
+    DEFINED[name] = as_it_stands
+
+
+def find(name: str, home: Path = Path()) -> Number | Choice:
+    """The exercise of that name: the notebook's own, else the one in the folder's file, else a lesson's."""
+    file = home / OWN_FILE
+    known = all_exercises() | (_entries(file) if file.is_file() else {}) | DEFINED
+    if not isinstance(name, str) or name not in known:
+        guess = "".join(f" Did you mean {near!r}?" for near in get_close_matches(str(name), known, n=1))
+        raise DataError(
+            f"There is no exercise called {name!r:.80}.{guess} For a lecturer's own question, "
+            f"first run the cell with gl.exercise, or put {OWN_FILE} beside this notebook."
+        )
+    found = known[name]
+    if isinstance(found, Exception):
+        raise DataError(
+            f"The exercise {name!r} in {file} is faulty ({found}). Give it answer and tolerance, and perhaps "
+            "right, hint and mistakes; or, for a choice, answer and replies."
+        )
+    return found() if callable(found) else found
+
+
+def reply(exercise: Number | Choice, answer: object) -> Feedback:
+    return not_attempted(exercise) if is_blank(answer) else exercise.judge(answer)
 
 
 def is_blank(answer: object) -> bool:
@@ -158,27 +226,29 @@ def not_attempted(exercise: Number | Choice | None) -> Feedback:
 def all_exercises() -> dict[str, Number | Choice]:
     """The exercises of all the lessons."""
     files = sorted((folder("notebooks") / "exercises").glob("*.json"))
-    return {name: exercise for file in files for name, exercise in read_exercises(file).items()}
+    return {name: exercise_from(fields) for file in files for name, fields in json.loads(file.read_bytes()).items()}
 
 
 def read_exercises(file: Path) -> dict[str, Number | Choice]:
-    """The exercises in a JSON file that maps each name to the fields of a Number or a Choice."""
-    try:
-        entries = json.loads(file.read_bytes())
-    except (OSError, ValueError) as error:
-        raise DataError(f"Cannot read {file} as JSON: {error}. Mend the file, or move it away.") from None
-    if not isinstance(entries, dict):
-        raise DataError(f'{file} must name each exercise, as in {{"mine": {{"answer": 6, "tolerance": 0.1}}}}.')
-    exercises = {}
-    for name, fields in entries.items():
+    return {name: entry for name, entry in _entries(file).items() if not isinstance(entry, Exception)}
+
+
+def _entries(file: Path) -> dict[str, Number | Choice | Exception]:
+    """A lecturer's exercises. Each is parsed by itself, so that even a lost comma or brace spoils only one."""
+    from bs4 import UnicodeDammit
+
+    text = UnicodeDammit(file.read_bytes(), user_encodings=["utf-8", "windows-1252"]).unicode_markup or ""
+    entries: dict[str, Number | Choice | Exception] = {}
+    place = 0
+    while found := _NAME.search(text, place):
+        name, place = found[1][1:-1], found.end()
         try:
-            exercises[name] = exercise_from(fields)
+            name = json.loads(found[1])
+            fields, end = json.JSONDecoder().raw_decode(text, place)
+            entries[name], place = exercise_from(fields), end
         except (TypeError, ValueError, AttributeError) as error:
-            raise DataError(
-                f"The exercise {name!r} in {file} is faulty ({error}). Give it answer and tolerance, and perhaps "
-                "right, hint and mistakes; or, for a choice, answer and replies."
-            ) from None
-    return exercises
+            entries.setdefault(name, error)
+    return entries
 
 
 def exercise_from(fields: dict[str, Any]) -> Number | Choice:
@@ -188,6 +258,20 @@ def exercise_from(fields: dict[str, Any]) -> Number | Choice:
 def floats(value: Any) -> np.ndarray:
     """An answer in any form as a flat array."""
     return np.asarray(float(value) if isinstance(value, Estimate) else value, dtype=float).ravel()
+
+
+def _numbers(value: Any) -> float | list[float]:
+    try:
+        numbers = floats(value).tolist()
+    except (TypeError, ValueError):
+        numbers = []
+    if not numbers or not np.isfinite(numbers).all():
+        raise DataError(f"An answer or a mistake must be a number or a list of numbers, not {value!r:.80}.")
+    return numbers[0] if len(numbers) == 1 else numbers
+
+
+def _now(value: Any) -> Any:
+    return value() if callable(value) else value
 
 
 def _within(given: np.ndarray, low: np.ndarray, high: np.ndarray) -> bool:
