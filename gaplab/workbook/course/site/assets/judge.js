@@ -1,7 +1,14 @@
 // The feedback of gl.check, from the same data. A test holds the two to the same words.
 
 const ROUNDING = 1e-6;
-const FUNCTIONS = new Map([["exp", Math.exp], ["log", Math.log], ["ln", Math.log], ["log10", Math.log10], ["sqrt", Math.sqrt]]);
+const FUNCTIONS = new Map([["exp", Math.exp], ["ln", Math.log], ["log10", Math.log10], ["sqrt", Math.sqrt]]);
+const CONSTANTS = new Map([["e", Math.E], ["pi", Math.PI]]);
+// What Python, calculators and phone keyboards write, and what it means here.
+const SPELLINGS = [
+  [/\b(np|math)\.log\b/g, "ln"], [/\b(np|math)\./g, ""], [/^\s*=|=\s*$/g, ""], [/\*\*/g, "^"],
+  [/[−–—]/g, "-"], [/[×·⋅∗]|x(?!p)/g, "*"], [/[÷∕⁄]/g, "/"], [/√/g, "sqrt"], [/π/g, "pi"],
+];
+const TOKEN = /(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|exp|ln|log10|sqrt|pi|\S/g;
 
 function judge(exercise, text) {
   const options = Object.keys(exercise.replies ?? {});
@@ -21,10 +28,11 @@ function judgeNumbers({ answer, tolerance, right, hint, mistakes }, text) {
   try {
     given = calculate(text);
   } catch {
-    return wrong(`Give ${howMany(expected)}, with a decimal point and no unit.`);
+    return wrong(whyUnreadable(text) ?? `Give ${howMany(expected)}, with a decimal point and no unit.`);
   }
+  if (!given.every(Number.isFinite)) return wrong("That has no value. Look for a comma, a division by zero or a wrong sign.");
   if (expected.length === 1 && given.length === 2 && !text.includes("[")) {
-    return wrong("Python reads a comma as two numbers. Give one number, with a decimal point.");
+    return wrong("A comma separates two numbers. Give one, as in 6.5 or 1200.");
   }
   const within = (values, below, above) =>
     values.length === given.length &&
@@ -40,10 +48,23 @@ function judgeNumbers({ answer, tolerance, right, hint, mistakes }, text) {
   return wrong(hint);
 }
 
-// The numbers in a text such as "[3600 / 600, exp(-2)]". It is read as arithmetic, and never run as code.
+function whyUnreadable(text) {
+  const typed = respelled(text);
+  if (/log(?!10)/.test(typed)) return "Which logarithm? Write ln for the natural one, or log10 for base 10.";
+  if (typed.split("(").length !== typed.split(")").length) return "The parentheses do not pair up.";
+  const called = typed.match(/[a-z][\w.]*(?=\()/g) ?? [];
+  if (called.some((name) => !FUNCTIONS.has(name))) return "This box knows only the functions exp, ln, log10 and sqrt.";
+}
+
+function respelled(text) {
+  // NFKC makes raised, lowered and full-width characters plain, so raised ones are marked as a power first.
+  const plain = text.replace(/[⁻⁰¹²³⁴-⁹]+/g, "^($&)").replace(/[¼½¾]/g, " $&").normalize("NFKC").toLowerCase();
+  return SPELLINGS.reduce((typed, [written, meant]) => typed.replace(written, meant), plain);
+}
+
+// The numbers in a text such as "[3600 ÷ 600, 900e^-2]". It is read as arithmetic, and never run as code.
 function calculate(text) {
-  const typed = text.toLowerCase().replaceAll("−", "-").replaceAll("×", "*").replaceAll("^", "**");
-  const tokens = typed.replace(/\b(np|math)\./g, "").match(/(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|\*\*|\w+|\S/g);
+  const tokens = respelled(text).match(TOKEN);
   const take = (token) => tokens[0] === token && tokens.shift();
   function need(token) {
     if (!take(token)) throw new SyntaxError(`Expected ${token}`);
@@ -52,7 +73,7 @@ function calculate(text) {
   function sum() {
     let value = product();
     for (;;) {
-      if (take("+")) value += product();
+      if (take("+")) value = Number(value) + Number(product());
       else if (take("-")) value -= product();
       else return value;
     }
@@ -60,8 +81,8 @@ function calculate(text) {
   function product() {
     let value = signed();
     for (;;) {
-      if (take("*")) value *= signed();
-      else if (take("/")) value /= signed();
+      if (take("/")) value /= signed();
+      else if (take("*") || /^[a-z([]/.test(tokens[0] ?? "")) value *= signed(); // As in 2(3 + 4) and 900e^-2.
       else return value;
     }
   }
@@ -69,22 +90,25 @@ function calculate(text) {
     if (take("-")) return -signed();
     if (take("+")) return signed();
     const base = atom();
-    return take("**") ? base ** signed() : base;
+    return take("^") ? base ** signed() : base;
   }
   function atom() {
     if (/^\.?\d/.test(tokens[0])) return Number(tokens.shift());
-    const apply = FUNCTIONS.has(tokens[0]) ? FUNCTIONS.get(tokens.shift()) : Number;
-    need("(");
-    const value = sum();
-    need(")");
-    return apply(value);
+    if (CONSTANTS.has(tokens[0])) return CONSTANTS.get(tokens.shift());
+    if (FUNCTIONS.has(tokens[0])) return FUNCTIONS.get(tokens.shift())(atom());
+    const square = take("[");
+    if (!square) need("(");
+    const values = list();
+    need(square ? "]" : ")");
+    return values.length === 1 ? values[0] : values;
+  }
+  function list() {
+    const values = [sum()];
+    while (take(",")) values.push(sum());
+    return values.flat();
   }
 
-  const pair = /^\s*\([^()]*,[^()]*\)\s*$/.test(typed);
-  const closing = pair ? take("(") && ")" : take("[") && "]";
-  const values = [sum()];
-  while (take(",")) values.push(sum());
-  if (closing) need(closing);
+  const values = list();
   if (tokens.length) throw new SyntaxError(`Unexpected ${tokens[0]}`);
   return values;
 }

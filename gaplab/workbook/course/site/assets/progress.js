@@ -37,13 +37,28 @@ function answer(form) {
   return correct;
 }
 
+function clearFeedback(form) {
+  form.querySelector("[role=status]").replaceChildren();
+  delete form.dataset.correct;
+}
+
+// Trying another answer, or reading the other replies, does not undo a right one.
+function record(name, text, correct) {
+  remember(({ answers }) => {
+    if (correct || !answers[name]?.correct) answers[name] = { text, correct };
+  });
+}
+
 for (const form of document.querySelectorAll(".question")) {
+  const { name } = form.dataset; // A practice problem has none, and is not remembered.
   const box = form.elements.answer;
-  box.value = recall().answers[form.dataset.name]?.text ?? "";
+  box.value = recall().answers[name]?.text ?? "";
   if (box.value) answer(form);
+  box.addEventListener("input", () => clearFeedback(form));
   form.addEventListener("submit", (event) => {
     event.preventDefault();
-    remember(({ answers }) => (answers[form.dataset.name] = { text: box.value, correct: answer(form) }));
+    const correct = answer(form);
+    if (name) record(name, box.value, correct);
   });
 }
 
@@ -56,12 +71,7 @@ for (const prediction of document.querySelectorAll(".prediction")) {
     const correct = plain(text) === plain(exercise.answer);
     summary.parentElement.dataset.correct = correct;
     summary.parentElement.open = recall().answers[name]?.text === text;
-    summary.addEventListener("click", () => {
-      remember(({ answers }) => {
-        // Reading the other replies does not undo a right answer.
-        if (!answers[name]?.correct) answers[name] = { text, correct };
-      });
-    });
+    summary.addEventListener("click", () => record(name, text, correct));
   }
 }
 
