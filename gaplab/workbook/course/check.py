@@ -140,11 +140,12 @@ def check(name: str, answer: object = None) -> Feedback:
         True
     """
     try:
-        return reply(find(name), answer)
+        found = find(name)
     except DataError as error:
         if is_blank(answer):  # Run All goes on past a question that nobody has tried.
             return Feedback(None, str(error))
         raise
+    return not_attempted(found) if is_blank(answer) else found.judge(answer)
 
 
 def exercise(
@@ -207,10 +208,6 @@ def find(name: str, home: Path = Path()) -> Number | Choice:
             "right, hint and mistakes; or, for a choice, answer and replies."
         )
     return found() if callable(found) else found
-
-
-def reply(exercise: Number | Choice, answer: object) -> Feedback:
-    return not_attempted(exercise) if is_blank(answer) else exercise.judge(answer)
 
 
 def is_blank(answer: object) -> bool:
