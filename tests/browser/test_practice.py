@@ -43,7 +43,7 @@ def test_try_another_brings_new_numbers_and_their_own_feedback(phone, tmp_path):
             box.press("Enter")
             assert status.inner_text() == repr(problem.check(value))
         phone.get_by_text("Worked solution").tap()
-        assert problem.result in phone.locator(".worked").inner_text()
+        assert problem.result in " ".join(phone.locator(".worked").inner_text().split())
         phone.get_by_role("button", name="Try another").tap()
     assert phone.evaluate("recall().answers") == {}
 

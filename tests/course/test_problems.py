@@ -113,7 +113,7 @@ class Solver:
 
     def sight_distance(text, *given):
         gap_s = given[3] if "gap for cars" in text else given[7]
-        return (1.47 if "mi/h" in text and "in ft," in text else 0.278) * given[8] * gap_s
+        return (1.47 if "mi/h" in text and "in feet," in text else 0.278) * given[8] * gap_s
 
     def waiting_gap(text, constant, slope, per_wait, _, wait):
         return brentq(lambda t: expit(constant + slope * t + per_wait * wait) - 0.5, 0, 10)
@@ -252,6 +252,7 @@ def test_a_problem_shows_how_to_check_these_very_numbers():
     page = mine._repr_html_()
     again = eval(re.search(r"<code>(gl\.problem.*)\.check\(\)", page)[1])
     assert (again.question, again.picture) == (mine.question, mine.picture) and mine.picture.startswith(b"\x89PNG")
+    assert 'alt="Two acceptance curves.' in page
     assert mine.result not in repr(mine) + page.partition("<details>")[0]
     assert mine.check().correct is None and len({gl.problem("ashworth").answer for _ in range(5)}) > 1
 

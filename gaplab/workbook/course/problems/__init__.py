@@ -16,6 +16,7 @@ from gaplab.workbook.course.problems import workings
 from gaplab.workbook.course.problems.text import Text, filled, render
 
 CATALOG = tomllib.loads(Path(__file__).with_name("words.toml").read_text(encoding="utf-8"))
+_IN = {"": "", "s": "in seconds, ", "m": "in meters, ", "ft": "in feet, "}
 _PRECISION = ("to the nearest whole number", "to one decimal", "to two decimals")
 
 
@@ -103,8 +104,8 @@ def variants(name: str, seed: int | str, *, exam: bool = False) -> Iterator[Prob
         if apart and values.get("sensible", True) and checksum % 2 == exam and checksum not in seen:
             seen.add(checksum)
             result = filled(f"{answer:.{entry['decimals']}f} {unit}", {})
-            question = Text(f"{question} Answer {unit and f'in {unit}, '}{_PRECISION[entry['decimals']]}.")
-            solution = filled(entry["solution"], values | {"result": result})
+            question = Text(f"{question} Answer {_IN.get(unit, f'in {unit}, ')}{_PRECISION[entry['decimals']]}.")
+            solution = Text(filled(entry["solution"], values | {"result": result}))
             exercise = Number(answer, tolerance, f"The answer is {result}.", entry["hint"], mistakes)
             picture = values["picture"]() if alt else b""
             yield Problem(name, seed, entry["title"], question, solution, answer, result, exercise, picture, alt)

@@ -21,7 +21,7 @@ class Text(str):
     """Markdown, in which t_c has a subscript and e^(x) a power."""
 
     def _repr_html_(self) -> Markup:
-        html = str(_markdown(self))
+        html = re.sub(r"(?<=\d) (?=%|s\b|veh/)", "\N{NO-BREAK SPACE}", str(_markdown(self)))
         html = re.sub(r"\^\(((?:[^()]|\([^()]*\))*)\)", r"<sup>\1</sup>", html)
         html = re.sub(r"\b([a-z])_([A-Za-z0-9]+)", r"<i>\1</i><sub>\2</sub>", html)
         html = html.replace(' style="text-align', f' style="{_CELL}text-align')
@@ -39,8 +39,8 @@ class _Lists(Formatter):
         return (between or ", ").join("–" if item is None else format(item, form) for item in items)
 
 
-def filled(words: str, values: dict[str, Any]) -> Text:
-    return Text(re.sub(r"(?<!\w)-(?=\d)", "−", _Lists().vformat(words, (), values)).strip())
+def filled(words: str, values: dict[str, Any]) -> str:
+    return re.sub(r"(?<!\w)-(?=\d)", "−", _Lists().vformat(words, (), values)).strip()
 
 
 def render(template: str, **values: object) -> str:
