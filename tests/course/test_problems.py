@@ -77,12 +77,6 @@ class Solver:
         assert gaps["size_s"].idxmax() == gaps.index[-1]
         return gaps.query("not accepted")["size_s"].max()
 
-    def follow_up_time(text, *_):
-        departs = row(text, "`depart`")
-        arrives = [1, *(time + 1 for time in departs[:-1])]
-        events = log_of(major=[0, *row(text, "`major`"), 200], queue=[2] * 5, arrive=arrives, depart=departs)
-        return gl.follow_up_headways(events).mean()
-
     def usable_gaps(text, flow, needed):
         return harders(flow, needed, follow_up=1e6)  # Nobody follows, so each usable gap serves one.
 
@@ -105,9 +99,6 @@ class Solver:
         assert zs == norm.ppf(np.array(percents) / 100).round(2).tolist()
         return brentq(lambda t: intercept + slope * log10(t) - zs[percents.index(rest[-1])], 1, 30)
 
-    def logit_chance(text, constant, slope, per_wait, per_lag, _one, _zero, wait, length, *_):
-        return expit(constant + slope * length + per_wait * wait - per_lag * ("meets a lag" in text))
-
     def logit_design_gap(text, _, constant, slope, percent):
         return (logit(percent / 100) - constant) / slope
 
@@ -121,15 +112,6 @@ class Solver:
     def roundabout_capacity(text, *given):
         volumes = dict(zip(["EBL", "EBT", "EBR", "SBL", "SBT", "WBL"], row(text, "veh/h"), strict=True))
         return gl.roundabout(volumes, headways=given[-2:]).loc["NB", "capacity_vph"]
-
-    def queue_by_hand(text, *given):
-        majors, arrivals, (critical, follow_up) = np.array(given[:7]), given[7:10], given[10:12]
-        now = -follow_up
-        for arrival in arrivals:
-            now = max(arrival, now + follow_up)
-            while majors[majors > now][0] - now < critical:
-                now += 1
-        return now - arrivals[-1]
 
     def harders_capacity(text, flow, critical, follow_up, *_):
         return harders(flow, critical, follow_up)
@@ -153,10 +135,6 @@ class Solver:
 
     def study_hours(text, pilot, margin, wanted, flow, percent):
         return brentq(lambda hours: margin * sqrt(pilot / (hours * flow * percent / 100)) - wanted, 0.1, 99)
-
-    def counted_flow(text, minutes, from_left, from_right):
-        hourly = {"EBT": from_left * 60 / minutes, "WBT": from_right * 60 / minutes}
-        return gl.two_way_stop(hourly).loc["NBL" if "left turns" in text else "NBR", "conflicting_vph"]
 
     def t_conflicting_flow(text, *volumes):
         sheet = gl.two_way_stop(dict(zip(["EBT", "EBR", "WBL", "WBT", "NBL", "NBR"], volumes, strict=True)))

@@ -50,16 +50,6 @@ def longest_rejection(draw: Draw) -> Values:
     return locals()
 
 
-def follow_up_time(draw: Draw) -> Values:
-    follow_ups, split = draw.many(4, 2.2, 3.9, 0.1), draw(1, 3)
-    first = list(accumulate(follow_ups[:split], initial=draw(10, 40, 0.1)))
-    majors = list(accumulate(draw.many(2, 2, 4, 0.1), initial=first[-1] + draw(5.5, 7.5, 0.1)))
-    second = list(accumulate(follow_ups[split:], initial=majors[-1] + draw(0.4, 1.2, 0.1)))
-    departures = first + second
-    answer, per_driver, all_pairs = mean(follow_ups), sum(follow_ups) / 6, (second[-1] - first[0]) / 5
-    return locals()
-
-
 def usable_gaps(draw: Draw) -> Values:
     flow, needed = draw(400, 1300, 10), draw(4.5, 9, 0.5)
     q = flow / 3600
@@ -121,19 +111,6 @@ def probit_percentile(draw: Draw) -> Values:
     return locals()
 
 
-def logit_chance(draw: Draw) -> Values:
-    constant, slope = draw(7, 9, 0.1), draw(1.2, 1.5, 0.01)
-    per_wait, per_lag = draw(0.025, 0.05, 0.001), draw(1, 2, 0.1)
-    length, wait, is_lag = draw(4, 8, 0.5), draw(10, 50, 5), draw(0, 1)
-    kind = "lag" if is_lag else "gap"
-    log_odds = -constant + slope * length + per_wait * wait - per_lag * is_lag
-    odds, answer = exp(log_odds), _chance(log_odds)
-    other_kind = _chance(log_odds + (per_lag if is_lag else -per_lag))
-    no_wait, rejecting, percent = _chance(log_odds - per_wait * wait), 1 - answer, round(100 * answer)
-    sensible = 0.1 < answer < 0.9
-    return locals()
-
-
 def logit_design_gap(draw: Draw) -> Values:
     slope, percent = draw(0.8, 1.4, 0.01), draw(80, 95, 5)
     constant = round(slope * draw(5, 9, 0.1), 2)
@@ -173,24 +150,6 @@ def roundabout_capacity(draw: Draw) -> Values:
     q, needed = flow / 3600, critical - follow_up / 2
     answer, whole_gap = free * exp(-q * needed), free * exp(-q * critical)
     exiting_too, through_only = (free * exp(-each / 3600 * needed) for each in (flow + ebr + sbt + wbl, ebt))
-    return locals()
-
-
-def queue_by_hand(draw: Draw) -> Values:
-    critical, follow_up = draw(4.5, 6.5), draw(3, 4)
-    majors = list(accumulate([*(draw.choice([2, 3, 4, 8, 9, 11]) for _ in range(5)), draw(16, 20)], initial=draw(3, 4)))
-    arrivals = list(accumulate(draw.many(2, 2, 5), initial=draw(1, 2)))
-    at_line, leaves, ready = [], [], 0
-    for arrival in arrivals:
-        now = max(arrival, ready)
-        at_line.append(now)
-        for major in majors:
-            if now < major < now + critical:
-                now = major
-        leaves.append(now)
-        ready = now + follow_up
-    answer, clock, line_only = leaves[-1] - arrivals[-1], leaves[-1], leaves[-1] - at_line[-1]
-    sensible = clock < majors[-1] and not set(at_line) & set(majors)
     return locals()
 
 
@@ -261,15 +220,6 @@ def study_hours(draw: Draw) -> Values:
     return locals()
 
 
-def counted_flow(draw: Draw) -> Values:
-    minutes, turn = draw.choice([10, 12, 15, 20, 30]), draw.choice(["left", "right"])
-    near, far = draw.many(2, 4 * minutes, 9 * minutes)
-    count, other = (near + far, near) if turn == "left" else (near, near + far)
-    streams = f"both streams: {near} + {far} = {count}" if turn == "left" else f"the near stream alone: {count}"
-    answer, other_turn, far_only = count * 60 / minutes, other * 60 / minutes, far * 60 / minutes
-    return locals()
-
-
 def t_conflicting_flow(draw: Draw) -> Values:
     ebt, wbt = draw.many(2, 180, 450, 10)
     ebr, wbl, nbl, nbr = draw.many(4, 30, 160, 10)
@@ -335,14 +285,10 @@ def _tally(draw: Draw) -> Values:
     edges, middle_s = list(range(start, start + 7)), start + draw(2, 4, 0.1)
     bins = [f"{low}–{high}" for low, high in pairwise(edges)]
     offered = [draw(24, 36) - 3 * place for place in range(6)]
-    shares = [_chance(1.5 * (low + 0.5 - middle_s)) for low in edges[:-1]]
+    shares = [1 / (1 + exp(1.5 * (middle_s - low - 0.5))) for low in edges[:-1]]
     accepted = [round(count * share) for count, share in zip(offered, shares, strict=True)]
     rejected = [count - took for count, took in zip(offered, accepted, strict=True)]
     return locals()
-
-
-def _chance(log_odds: float) -> float:
-    return 1 / (1 + exp(-log_odds))
 
 
 def _z(percent: float) -> float:
