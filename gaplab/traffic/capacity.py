@@ -78,17 +78,17 @@ def service(*, volume_vph: float, capacity_vph: float, period_h: float = 0.25, m
     require_number("volume_vph", volume_vph, zero=True)
     require_number("capacity_vph", capacity_vph, zero=True)
     require_number("period_h", period_h)
+    # The HCM's formula for the queue, multiplied out so that it has a value even with no capacity.
+    excess = volume_vph - capacity_vph
+    queue_95 = period_h / 4 * (excess + math.hypot(excess, math.sqrt(24 * volume_vph / period_h)))
     if capacity_vph < 1e-6:
-        return Service(capacity_vph, math.inf, math.nan, "F")
+        return Service(capacity_vph, math.inf, queue_95, "F")
     x = volume_vph / capacity_vph
     at_line_s = 3600 / capacity_vph
-
-    def in_queue_s(divisor: int) -> float:
-        return 900 * period_h * (x - 1 + math.sqrt((x - 1) ** 2 + at_line_s * x / (divisor * period_h)))
-
-    delay_s = at_line_s + in_queue_s(450) + stopping_s(x, must_stop)
+    in_queue_s = 900 * period_h * (x - 1 + math.hypot(x - 1, math.sqrt(at_line_s * x / (450 * period_h))))
+    delay_s = at_line_s + in_queue_s + stopping_s(x, must_stop)
     level = "F" if x > 1 else "ABCDEF"[bisect_left(LEVEL_LIMITS_S, delay_s)]
-    return Service(capacity_vph, delay_s, in_queue_s(150) / at_line_s, level)
+    return Service(capacity_vph, delay_s, queue_95, level)
 
 
 def stopping_s(x: float, must_stop: bool) -> float:

@@ -1,19 +1,18 @@
-"""From volumes to the verdict: a T-intersection, a roundabout and a crossing, as the HCM works them.
-
-A movement is named by the way it travels and turns: NBL arrives northbound and turns left. Traffic keeps right.
-"""
+"""From volumes to the verdict: a two-way stop, a roundabout and a crossing, as the HCM works them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
 from gaplab.errors import DataError, by_name, require_choice, require_number, require_period, require_share
+from gaplab.observations.turns import turn_of
 from gaplab.traffic.capacity import Headways, capacity, hcm_headways, service
+from gaplab.traffic.mirror import mirrored
+from gaplab.traffic.ranks import RULES, impedance, rules_for
+from gaplab.traffic.volumes import Volumes, flows
 
-T_MOVEMENTS = ("EBT", "EBR", "WBL", "WBT", "NBL", "NBR")
-_YIELDING = {"WBL": "major_left", "NBR": "right", "NBL": "left"}
 # The movements that circulate past each entry.
 _CIRCULATING = {
     "NB": ("EBT", "EBL", "SBL"),
@@ -21,37 +20,42 @@ _CIRCULATING = {
     "EB": ("SBT", "SBL", "WBL"),
     "WB": ("NBT", "NBL", "EBL"),
 }
-_ALL_MOVEMENTS = tuple(entry + turn for entry in _CIRCULATING for turn in "LTR")
 # The HCM's 1380 exp(-0.00102 vc), as headways: 4.98 s and 2.61 s.
 ROUNDABOUT_HEADWAYS = Headways(0.00102 * 3600 + 1800 / 1380, 3600 / 1380)
 
 
 @by_name
 def two_way_stop(
-    volumes: Mapping[str, float],
+    volumes: Volumes,
     *,
     heavy_share: float = 0,
     peak_hour_factor: float = 1,
     shared_lane: bool = True,
+    shared_major_left: bool = False,
     headways: Mapping[str, Sequence[float]] | None = None,
     period_h: float = 0.25,
+    drive_on: str = "right",
 ) -> pd.DataFrame:
-    """The HCM's worksheet for a T-intersection with a stop sign.
+    """The HCM's worksheet for a crossroads or a T whose minor road has stop signs.
 
-    The major road runs east and west with one lane each way and a turn lane for WBL. The stop sign is on
-    the south leg. There are no pedestrians, grades, median storage, flared lanes or nearby signals.
+    The major road runs east and west with one lane each way. If nobody uses one of the minor legs, it is a T.
+    It leaves out two-stage crossing, flared lanes, pedestrians, grades and nearby signals.
 
     Args:
-        volumes: Vehicles per hour of EBT, EBR, WBL, WBT, NBL and NBR. One left out is zero.
+        volumes: Vehicles per hour of EBL, EBT, EBR, WBL and so on; NBL arrives northbound and turns left.
+            One left out is zero. Or a DataFrame of counts, with a column per movement and a row per 15 minutes.
         heavy_share: The share of trucks and buses, from 0 to 1. It lengthens the default headways.
-        peak_hour_factor: The hour's volume over four times that of its busiest 15 minutes.
-        shared_lane: Whether NBL and NBR wait in one lane.
-        headways: Your own (critical_s, follow_up_s) for any of WBL, NBR and NBL, used as they are.
+        peak_hour_factor: The hour's volume over four times that of its busiest 15 minutes. Counts give their own.
+        shared_lane: Whether each minor approach has one lane. If False, each movement has its own.
+        shared_major_left: Whether the major road's turns across the traffic wait in its through lanes.
+        headways: Your own (critical_s, follow_up_s) for any movements that yield, used as they are.
         period_h: How long the flows last, in hours.
+        drive_on: The side that traffic keeps, "right" or "left". Either way, NBL is a turn to the left.
 
     Returns:
-        A row for each of WBL, NBR and NBL, and NB for their shared lane. Delay, queue and level belong
+        A row for each movement that yields, and NB and SB for shared lanes. Delay, queue and level belong
         to a lane, so are blank for movements that share one. The HCM gives the whole no level of service.
+        `attrs` has the `peak_hour_factor` and, from counts, `peak_hour_from`.
 
     Example:
         >>> volumes = {"EBT": 240, "EBR": 40, "WBL": 160, "WBT": 300, "NBL": 40, "NBR": 120}
@@ -61,60 +65,68 @@ def two_way_stop(
         >>> sheet.loc["NB", "level"]
         'B'
     """
-    flow = _flows(volumes, T_MOVEMENTS, peak_hour_factor)
+    flow, peak = flows(volumes, peak_hour_factor, drive_on)
     require_period(period_h)
     require_choice("shared_lane", shared_lane, (True, False))
-    times = _t_headways(headways, heavy_share)
-    conflicting = {
-        "WBL": flow["EBT"] + flow["EBR"],
-        "NBR": flow["EBT"] + flow["EBR"] / 2,
-        "NBL": flow["EBT"] + flow["EBR"] / 2 + 2 * flow["WBL"] + flow["WBT"],
-    }
-    potential = {name: capacity(major_vph=conflicting[name], **times[name]._asdict()) for name in _YIELDING}
-    # NBL can go only while no WBL vehicle is waiting.
-    impedance = {"WBL": 1.0, "NBR": 1.0, "NBL": max(0.0, 1 - _load(flow["WBL"], potential["WBL"]))}
-    actual = {name: potential[name] * impedance[name] for name in _YIELDING}
+    require_choice("shared_major_left", shared_major_left, (True, False))
+    rules = rules_for([name for name in flow if flow[name]])
+    times = _headways(headways, rules, heavy_share, drive_on)
 
     rows: dict[str, dict[str, Any]] = {}
-    for name, rank in {"WBL": 2, "NBR": 2, "NBL": 3}.items():
+    free: dict[str, float] = {}  # the share of the time in which a movement has no queue
+    for name, rule in rules.items():
+        conflicting_vph = sum(flow[stream] * count for stream, count in rule.counts.items())
+        potential_vph = capacity(major_vph=conflicting_vph, **times[name]._asdict())
+        capacity_vph = potential_vph * impedance(rule, free)
         rows[name] = {
-            "rank": rank,
+            "rank": rule.rank,
             "flow_vph": flow[name],
-            "conflicting_vph": conflicting[name],
+            "conflicting_vph": conflicting_vph,
             **times[name]._asdict(),
-            "potential_vph": potential[name],
-            "impedance": impedance[name],
-            "capacity_vph": actual[name],
+            "potential_vph": potential_vph,
+            "impedance": impedance(rule, free),
+            "capacity_vph": capacity_vph,
         }
-        if name == "WBL" or not shared_lane:
-            rows[name] |= _verdict(flow[name], actual[name], period_h)
-    if shared_lane:
-        rows["NB"] = {"flow_vph": flow["NBL"] + flow["NBR"]}
-        if rows["NB"]["flow_vph"] > 0:
-            lane_vph = shared_capacity([flow["NBL"], flow["NBR"]], [actual["NBL"], actual["NBR"]])
-            rows["NB"] |= _verdict(rows["NB"]["flow_vph"], lane_vph, period_h)
-    return _worksheet(rows, "movement").astype({"rank": "Int64"})
+        approach = name[:2]
+        on_major = approach in ("EB", "WB")
+        if on_major or not shared_lane:
+            rows[name] |= _verdict(flow[name], capacity_vph, period_h)
+        queued = _load(flow[name], capacity_vph)
+        if on_major and shared_major_left:
+            # Vehicles caught behind the turn make its queue last longer. They clear at 1,800 or 1,500 veh/h.
+            spare = 1 - flow[approach + "T"] / 1800 - flow[approach + "R"] / 1500
+            queued = _load(queued, max(spare, 0))
+        free[name] = max(1 - queued, 0)
+
+    for approach in ("NB", "SB"):
+        if shared_lane and (turns := [name for name in rules if name.startswith(approach)]):
+            mix = [flow[name] for name in turns]
+            lane_vph = shared_capacity(mix, [rows[name]["capacity_vph"] for name in turns])
+            rows[approach] = {"flow_vph": sum(mix), **_verdict(sum(mix), lane_vph, period_h)}
+    return _worksheet(rows, "movement", drive_on, peak).astype({"rank": "Int64"})
 
 
 @by_name
 def roundabout(
-    volumes: Mapping[str, float],
+    volumes: Volumes,
     *,
     heavy_share: float = 0,
     peak_hour_factor: float = 1,
     headways: Sequence[float] | None = None,
     period_h: float = 0.25,
+    drive_on: str = "right",
 ) -> pd.DataFrame:
     """The HCM's worksheet for a roundabout with four legs and one lane.
 
     There are no U-turns, bypass lanes or pedestrians.
 
     Args:
-        volumes: Vehicles per hour of NBL, NBT, NBR, SBL and so on. One left out is zero.
+        volumes: Vehicles per hour of NBL, NBT, NBR, SBL and so on, or 15-minute counts, as for `two_way_stop`.
         heavy_share: The share of trucks and buses, from 0 to 1. Each counts as two passenger cars.
         peak_hour_factor: The hour's volume over four times that of its busiest 15 minutes.
         headways: Your own (critical_s, follow_up_s) for passenger cars. The HCM's are 4.98 s and 2.61 s.
         period_h: How long the flows last, in hours.
+        drive_on: The side that traffic keeps, "right" or "left".
 
     Returns:
         A row for each entry: NB, SB, EB and WB. Columns ending in `_pcph` are in passenger cars per hour.
@@ -124,7 +136,7 @@ def roundabout(
         >>> print(round(sheet.loc["NB", "delay_s"], 1), sheet.loc["NB", "level"])
         7.5 A
     """
-    flow = _flows(volumes, _ALL_MOVEMENTS, peak_hour_factor)
+    flow, peak = flows(volumes, peak_hour_factor, drive_on)
     require_share("heavy_share", heavy_share)
     require_period(period_h)
     times = ROUNDABOUT_HEADWAYS if headways is None else _pair("headways", headways)
@@ -143,7 +155,7 @@ def roundabout(
             "capacity_pcph": capacity_pcph,
             **_verdict(entering_vph, capacity_pcph / cars_per_vehicle, period_h, must_stop=False),
         }
-    return _worksheet(rows, "entry")
+    return _worksheet(rows, "entry", drive_on, peak)
 
 
 @by_name
@@ -176,7 +188,8 @@ def pedestrian_delay(*, major_vph: float, critical_s: float) -> float:
 
 def shared_capacity(flows_vph: Sequence[float], capacities_vph: Sequence[float]) -> float:
     """The capacity of one lane that several movements use. Each holds the line for its share v/c of the time."""
-    return sum(flows_vph) / sum(map(_load, flows_vph, capacities_vph))
+    mix = flows_vph if any(flows_vph) else [1] * len(flows_vph)  # an empty lane's next driver may make any turn
+    return sum(mix) / sum(map(_load, mix, capacities_vph))
 
 
 def _load(flow_vph: float, capacity_vph: float) -> float:
@@ -191,41 +204,21 @@ def _verdict(flow_vph: float, capacity_vph: float, period_h: float, must_stop: b
     return {"capacity_vph": capacity_vph, "v_c": _load(flow_vph, capacity_vph), **found._asdict()}
 
 
-def _worksheet(rows: dict[str, dict[str, Any]], label: str) -> pd.DataFrame:
-    return pd.DataFrame(list(rows.values()), index=pd.Index(list(rows), name=label))
+def _worksheet(rows: dict[str, dict[str, Any]], label: str, drive_on: str, peak: dict[str, Any]) -> pd.DataFrame:
+    sheet = pd.DataFrame(list(rows.values()), index=pd.Index([mirrored(name, drive_on) for name in rows], name=label))
+    sheet.attrs.update(peak)
+    return sheet
 
 
-def _flows(volumes: Mapping[str, float], movements: Sequence[str], peak_hour_factor: float) -> dict[str, float]:
-    """Each movement's flow rate in the busiest 15 minutes."""
-    require_number("peak_hour_factor", peak_hour_factor)
-    if not 0.25 <= peak_hour_factor <= 1:
-        raise DataError(f"peak_hour_factor lies between 0.25 and 1, such as 0.92, but it is {peak_hour_factor!r}.")
-    if not isinstance(volumes, Mapping | pd.Series) or len(volumes) == 0:
-        raise DataError('volumes must name each movement, as in {"EBT": 240, "NBL": 40}.')
-    if len(set(volumes.keys())) < len(volumes):
-        raise DataError("volumes names a movement twice. Add up its counts first.")
-    for name, volume in volumes.items():
-        if name in _ALL_MOVEMENTS and name not in movements:
-            if volume == 0:
-                continue
-            raise DataError(
-                f"A T with its stop sign on the south leg has no {name}, and four legs are not covered. "
-                f"Turn your sketch until the minor road arrives northbound; then it has {', '.join(movements)}."
-            )
-        require_choice("A movement", name, movements)
-        require_number(f"The volume of {name}", volume, zero=True)
-    return {name: volumes.get(name, 0) / peak_hour_factor for name in movements}
-
-
-def _t_headways(own: Mapping[str, Sequence[float]] | None, heavy_share: float) -> dict[str, Headways]:
-    times = {name: hcm_headways(turn, heavy_share=heavy_share, t_junction=True) for name, turn in _YIELDING.items()}
-    if own is None:
-        return times
-    if not isinstance(own, Mapping):
+def _headways(own: object, names: Collection[str], heavy_share: float, drive_on: str) -> dict[str, Headways]:
+    """Each movement's headways: the user's own, or else the HCM's."""
+    t_junction = len(names) < len(RULES)
+    times = {name: hcm_headways(str(turn_of(name)), heavy_share=heavy_share, t_junction=t_junction) for name in names}
+    if not isinstance(own, Mapping | None):
         raise DataError('headways must name each movement, as in headways={"NBL": (6.4, 3.3)}.')
-    for name, pair in own.items():
-        require_choice("A movement in headways", name, list(_YIELDING))
-        times[name] = _pair(f"headways[{name!r}]", pair)
+    for name, pair in (own or {}).items():
+        require_choice("A movement in headways", name, [mirrored(each, drive_on) for each in names])
+        times[mirrored(name, drive_on)] = _pair(f"headways[{name!r}]", pair)
     return times
 
 
