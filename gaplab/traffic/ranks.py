@@ -42,7 +42,7 @@ def rules_for(used: Collection[str]) -> dict[str, Rule]:
     return {
         name: Rule(
             min(rank, 3) if absent else rank,
-            {stream: times for stream, times in sorted(counts.items()) if stream not in absent},
+            {stream: times for stream, times in counts.items() if stream not in absent},
             tuple(other for other in blocked_by if other not in absent),
         )
         for name, (rank, counts, blocked_by) in RULES.items()

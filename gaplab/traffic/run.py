@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gaplab.errors import NotEstimable
-from gaplab.observations.events import intervals
+from gaplab.observations.intervals import intervals
 from gaplab.observations.origin import with_origin
 
 

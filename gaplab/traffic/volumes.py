@@ -1,7 +1,8 @@
 """From a user's hourly volumes or 15-minute counts to the flow rates that a worksheet starts from."""
 
+import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -9,7 +10,7 @@ from gaplab.errors import DataError, require_choice, require_number
 from gaplab.observations.table import numbers
 from gaplab.traffic.mirror import mirrored
 
-Volumes = Mapping[str, float] | pd.DataFrame
+Volumes: TypeAlias = Mapping[str, float] | pd.DataFrame
 MOVEMENTS = tuple(approach + turn for approach in ("EB", "WB", "NB", "SB") for turn in "LTR")
 _CLOCK = r"(\d{1,2}):(\d\d)"
 
@@ -39,8 +40,8 @@ def flows(volumes: Volumes, peak_hour_factor: float, drive_on: str) -> tuple[dic
 def _peak_hour(table: pd.DataFrame) -> tuple[Any, dict[str, Any]]:
     """The volumes of the four quarters in a row with the most traffic, and their start and peak-hour factor."""
     table = table.dropna(how="all")
-    table = table.reset_index(drop=table.index.dtype.kind == "i").rename(columns=_tidy)
-    clocks = [name for name, cells in table.items() if cells.astype(str).str.contains(r"\d:\d\d").any()]
+    table = table.reset_index(drop=table.index.dtype.kind == "i" and not table.index.name).rename(columns=_tidy)
+    clocks = [name for name, cells in table.items() if any(re.search(_CLOCK, str(cell)) for cell in cells.head())]
     counts = table.drop(columns=[*clocks, "TOTAL"], errors="ignore")
     for name, cells in counts.items():
         require_choice("Apart from times such as 7:15, a column of the counts", name, MOVEMENTS)
