@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 import gaplab as gl
+from gaplab.traffic.shared_lane import Movement, VehicleClass, simulate_lane
 from gaplab.traffic.stopwatch import timed
-from gaplab.workbook.lessons.lesson10_the_whole_intersection import t_site
 
 DATA = Path(__file__).parent
 
@@ -38,6 +38,25 @@ def twelve_drivers_events() -> pd.DataFrame:
     return timed(run.events, np.random.default_rng(3))
 
 
+def t_site(seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Three hours at the stop sign on the south leg of a T, where traffic keeps right: its log, and its drivers."""
+    return simulate_lane(
+        major_vph={"EB": 500, "WB": 400},
+        movements={
+            "left": Movement(flow_vph=90, yields_to=("EB", "WB"), critical_s=6.3, follow_up_s=3.2),
+            "right": Movement(flow_vph=150, yields_to=("EB",), critical_s=5.1, follow_up_s=2.8),
+        },
+        vehicles={
+            "car": VehicleClass(share=0.75),
+            "truck": VehicleClass(share=0.1, extra_critical_s=1.5, extra_follow_up_s=0.9),
+            "two-wheeler": VehicleClass(share=0.15, extra_critical_s=-1.0, extra_follow_up_s=-0.6),
+        },
+        spread=0.15,
+        duration_s=3 * 3600,
+        seed=seed,
+    )
+
+
 def tables() -> dict[Path, pd.DataFrame]:
     """Every simulated file, and what belongs in it."""
     own: dict[str, Callable[[], pd.DataFrame]] = {
@@ -49,8 +68,7 @@ def tables() -> dict[Path, pd.DataFrame]:
         "t_intersection_events": lambda: t_site(seed=1)[0],
         "t_intersection_drivers": lambda: t_site(seed=1)[1],
     }
-    stand_ins = run_path(str(DATA / "stand_ins" / "recipes.py"))["RECIPES"]
-    folders = {DATA: own, DATA / "stand_ins": stand_ins}
+    folders = {DATA: own} | {file.parent: run_path(str(file))["RECIPES"] for file in sorted(DATA.glob("*/recipes.py"))}
     return {
         folder / f"{name}.csv": make().drop(columns="origin", errors="ignore")  # the catalog says it
         for folder, recipes in folders.items()

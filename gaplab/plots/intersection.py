@@ -7,6 +7,8 @@ is named by its direction of travel ("NB" comes from the south), and a movement 
     arrow(ax, turn("NBL"), WAITING, 3)             arrow(ax, circuit("EBT"), WAITING, 3)
     queue(ax, "NB", 3)                             queue(ax, "NB", 3, line=YIELD_LINE)
     label(ax, 3, -3, "Level B")
+
+Draw as if traffic kept right. Roads with `drive_on="left"` mirror all that goes on them, the names in labels too.
 """
 
 from collections.abc import Sequence
@@ -24,6 +26,7 @@ from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike
 
 from gaplab.plots.style import COLORS
+from gaplab.traffic import mirror
 
 WAITING, PASSING = "#FFCF24", "#4F86C6"
 STOP_LINE, YIELD_LINE = 1.25, 3.05  # from the center to the nose of the first waiting vehicle
@@ -35,31 +38,32 @@ _HEADINGS = {"EB": 0, "NB": 90, "WB": 180, "SB": 270}
 Shape = tuple[Path, str]  # an outline, and the color that fills it
 
 
-def roads(ax: Axes, half_length: float, depth: float, *, far_leg: bool, side: int = 1) -> None:
-    """A T, or with `far_leg` a crossroads, and its stop sign. `side` is 1 where traffic keeps right, else -1."""
-    top = depth if far_leg else 2
+def roads(ax: Axes, half_length: float, depth: float, *, far_leg: bool, side: int = 1, drive_on: str = "right") -> None:
+    """A T, or with `far_leg` a crossroads, with a stop sign on each minor leg."""
     legs = [-1, 1] if far_leg else [-1]
-    shapes = [(_box(-half_length, half_length, -depth, top), _GRASS)]
+    shapes = [(_box(-half_length, half_length, -depth, max(depth, 3)), _GRASS)]
     for color, half in [(_CURB, 1 + _CURB_WIDTH), (_ASPHALT, 1)]:
         shapes.append((_box(-half_length, half_length, -half, half), color))
         for leg in legs:
             shapes.append((_box(-half, half, 0, leg * depth), color))
             shapes += [(_corner(half, east, leg), color) for east in (-1, 1)]
-    shapes.append((_box(0, side * 1.2, -1.2, -1.08), "white"))
-    _fill(ax, shapes + _stop_sign(side * 1.95, -1.66), zorder=0)
+    for leg in legs:
+        shapes.append((_box(0, -leg * side * 1.2, leg * 1.2, leg * 1.08), "white"))
+        shapes += _stop_sign(-leg * side * 1.95, leg * 1.66, drive_on)
+    _fill(ax, shapes, zorder=0)
     center_lines: list[Any] = [[(east * 1.5, 0), (east * half_length, 0)] for east in (-1, 1)]
     center_lines += [[(0, leg * 1.2), (0, leg * depth)] for leg in legs]
     _mark(ax, center_lines, _CENTER_LINE)
-    _show(ax, half_length, -depth, top)
+    _show(ax, half_length, -depth, depth if far_leg else 2, drive_on)
 
 
-def turn_lane(ax: Axes) -> np.ndarray:
-    """Widen a T from `roads`, so that WBT can pass a WBL queue. Returns the points of WBT's new path."""
-    west, east = ax.get_xlim()
+def turn_lane(ax: Axes) -> None:
+    """Widen a T from `roads`, so that WBT can pass a WBL queue."""
+    west, east = ax.get_xbound()
     bend = np.linspace(-5, -1.5, 9)
     shift = (1 - np.cos(np.linspace(0, np.pi, 9))) / 2
     middle = np.array([(west, 0.5), *zip(bend, 0.5 + shift, strict=True), (east, 1.5)])
-    shapes = [(_box(west, east, 1.5, 3), _GRASS)]
+    shapes = []
     for color, margin in [(_CURB, _CURB_WIDTH), (_ASPHALT, 0)]:
         edge = middle + (0, 0.5 + margin)
         base = 0.5 + margin  # so that the asphalt hides the curb's lower edge
@@ -67,11 +71,10 @@ def turn_lane(ax: Axes) -> np.ndarray:
     _fill(ax, shapes, zorder=0)
     _mark(ax, [[(STOP_LINE, 1), (east, 1)]], "white")
     ax.set_ylim(top=3)
-    return middle[::-1]
 
 
-def roundabout(ax: Axes, half_length: float, depth: float, *, far_leg: bool = True) -> None:
-    """A single-lane roundabout with four legs, or three without `far_leg`, where traffic keeps right."""
+def roundabout(ax: Axes, half_length: float, depth: float, *, far_leg: bool = True, drive_on: str = "right") -> None:
+    """A single-lane roundabout with four legs, or three without `far_leg`."""
     approaches = [approach for approach in _HEADINGS if far_leg or approach != "SB"]
     shapes = [(_box(-half_length, half_length, -depth, depth), _GRASS)]
     for color, margin in [(_CURB, _CURB_WIDTH), (_ASPHALT, 0)]:
@@ -86,18 +89,19 @@ def roundabout(ax: Axes, half_length: float, depth: float, *, far_leg: bool = Tr
     _mark(ax, [_facing(approach, center_line) for approach in approaches], _CENTER_LINE)
     yield_line = _arc(_RING, -88, -70, points=4)
     _mark(ax, [_facing(approach, yield_line) for approach in approaches], "white", linestyle=(0, (2, 1)))
-    _show(ax, half_length, -depth, depth)
+    _show(ax, half_length, -depth, depth, drive_on)
 
 
-def turn(movement: str, reach: float = 3.5) -> np.ndarray:
-    """The points of a movement's path through `roads`, from and to `reach` from the center."""
+def turn(movement: str, reach: float = 3.5, aside: float = 0) -> np.ndarray:
+    """The points of a movement's path through `roads`, from and to `reach` from the center, `aside` toward the curb."""
     approach, way = movement[:2], movement[2:]
+    lane = 0.5 + aside
     ways: dict[str, list[Any]] = {
-        "R": [*_arc(1.2, 180, 90) + (1.7, -1.7), (reach, -0.5)],
-        "T": [(0.5, reach)],
-        "L": [*_arc(1.7, 0, 90) + (-1.2, -1.2), (-reach, 0.5)],
+        "R": [*_arc(1.7 - lane, 180, 90) + (1.7, -1.7), (reach, -lane)],
+        "T": [(lane, reach)],
+        "L": [*_arc(1.2 + lane, 0, 90) + (-1.2, -1.2), (-reach, lane)],
     }
-    return _facing(approach, [(0.5, -reach), *ways[way]])
+    return _facing(approach, [(lane, -reach), *ways[way]])
 
 
 def circuit(movement: str, reach: float = 5) -> np.ndarray:
@@ -125,6 +129,7 @@ def label(ax: Axes, x: float, y: float, text: str, *, backing: str = "white", **
     """Words on a rounded backing, legible on grass and on asphalt. `look` goes to `ax.text`."""
     box = {"boxstyle": "round,pad=0.3", "facecolor": backing, "linewidth": 0}
     usual: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 9, "color": COLORS["estimate"], "zorder": 5}
+    text = mirror.mirrored(text, "left" if ax.xaxis_inverted() else "right")
     ax.text(x, y, text, bbox=box, in_layout=False, parse_math=False, **usual | look)
 
 
@@ -173,14 +178,15 @@ def _car(paint: str) -> list[Shape]:
 
 
 @cache
-def _stop_sign(x: float, y: float) -> list[Shape]:
+def _stop_sign(x: float, y: float, drive_on: str) -> list[Shape]:
     octagon = Path.unit_regular_polygon(8).transformed(Affine2D().rotate_deg(22.5))
     word = TextPath((0, 0), "STOP", size=1, prop={"weight": "bold"})  # type: ignore[arg-type]
     middle = word.get_extents().get_points().mean(axis=0)
+    legible = Affine2D().translate(*-middle).scale(0.22 * mirror.side(drive_on), 0.22)
     return [
         (octagon.transformed(Affine2D().scale(0.46).translate(x, y)), "white"),
         (octagon.transformed(Affine2D().scale(0.41).translate(x, y)), "#C62828"),
-        (word.transformed(Affine2D().translate(*-middle).scale(0.22).translate(x, y)), "white"),
+        (word.transformed(legible.translate(x, y)), "white"),
     ]
 
 
@@ -216,6 +222,7 @@ def _mark(ax: Axes, lines: Sequence[Any], color: str, **look: Any) -> None:
     ax.add_collection(LineCollection(lines, colors=color, linewidths=1.2, zorder=0.5, **look), autolim=False)
 
 
-def _show(ax: Axes, half_length: float, bottom: float, top: float) -> None:
-    ax.set(xlim=(-half_length, half_length), ylim=(bottom, top), aspect="equal")
+def _show(ax: Axes, half_length: float, bottom: float, top: float, drive_on: str) -> None:
+    right_edge = mirror.side(drive_on) * half_length
+    ax.set(xlim=(-right_edge, right_edge), ylim=(bottom, top), aspect="equal")
     ax.set_axis_off()

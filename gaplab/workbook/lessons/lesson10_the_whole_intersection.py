@@ -1,111 +1,147 @@
 """Lesson 10: the whole intersection."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from gaplab.errors import require_choice
 from gaplab.plots import intersection
 from gaplab.traffic.facilities import roundabout, two_way_stop
-from gaplab.traffic.shared_lane import Movement, VehicleClass, simulate_lane
+from gaplab.traffic.mirror import mirrored
+from gaplab.traffic.ranks import Rule, rules_for
 from gaplab.workbook.widgets.controls import choice, slider
 from gaplab.workbook.widgets.view import View
 
-__all__ = ["right_of_way", "stop_or_roundabout", "t_intersection"]
+__all__ = ["crossroads", "right_of_way", "stop_or_roundabout", "t_intersection"]
 
 # The first example in the HCM's chapter on two-way stops, in veh/h.
 VOLUMES = {"EBT": 240, "EBR": 40, "WBL": 160, "WBT": 300, "NBL": 40, "NBR": 120}
 HEAVY_SHARE = 0.1
+# Made up for the lesson. In this order, an approach's sliders stand one above the other.
+CROSSROADS = {"EBL": 60, "WBL": 80, "EBT": 260, "WBT": 300, "EBR": 40, "WBR": 60}
+CROSSROADS |= {"NBL": 40, "SBL": 20, "NBT": 40, "SBT": 60, "NBR": 60, "SBR": 80}
 
-# How often each stream counts in a movement's conflicting flow.
-CONFLICTS: dict[str, dict[str, float]] = {
-    "EBT": {},
-    "EBR": {},
-    "WBT": {},
-    "WBL": {"EBT": 1, "EBR": 1},
-    "NBR": {"EBT": 1, "EBR": 0.5},
-    "NBL": {"EBT": 1, "EBR": 0.5, "WBL": 2, "WBT": 1},
-}
-_RANKS = {"EBT": 1, "EBR": 1, "WBT": 1, "WBL": 2, "NBR": 2, "NBL": 3}
 _TIMES = {0.5: "half", 1: "once", 2: "twice"}
-_NAME_AT = {
-    "EBT": (-6.6, -1.6),
-    "EBR": (-2.9, -2.9),
-    "WBT": (6.4, 2.6),
-    "WBL": (6.4, 0.5),
-    "NBL": (2.2, -3.4),
-    "NBR": (4.6, -1.6),
-}
+# Each approach's labels go on the grass beside it.
+_BESIDE = {"EB": (-6.2, -2.8), "WB": (6.2, 2.8), "NB": (3.6, -3.9), "SB": (-3.6, 3.9)}
 _CONFLICT, _FREE = "#D55E00", "#9AA1AB"
 _LEVEL_COLORS = {"A": "#FFFFFF", "B": "#FFFFFF", "C": "#FFF3C4", "D": "#FFD98A", "E": "#FFB078", "F": "#FF8A80"}
 _WORKSHEET = "computed by the manual's worksheet"
 
 
-def right_of_way() -> View:
-    """The six movements of a T-intersection, and the streams that each must yield to."""
+def right_of_way(legs: int = 3, drive_on: str = "right") -> View:
+    """The movements of an intersection, and the streams that each must yield to.
 
-    def view(ax: Axes, movement: str) -> str:
-        intersection.roads(ax, 8.5, 4.2, far_leg=False)
-        paths = _paths(intersection.turn_lane(ax))
-        conflicts = CONFLICTS[movement]
-        for name in paths:
-            if name != movement and name not in conflicts:
-                intersection.arrow(ax, paths[name], _FREE, 1)
-                intersection.label(ax, *_NAME_AT[name], name, color="#666666")
-        for name, times in conflicts.items():
-            intersection.arrow(ax, paths[name], _CONFLICT, 3)
-            intersection.label(ax, *_NAME_AT[name], f"{name} counts {_TIMES[times]}", backing="#FFD9BF")
-        intersection.arrow(ax, paths[movement], intersection.WAITING, 4)
-        intersection.label(ax, *_NAME_AT[movement], f"{movement}: you", backing=intersection.WAITING, weight="bold")
-        intersection.label(ax, -7.7, 2.5, "North ↑")
+    Args:
+        legs: 3 for a T, or 4 for a crossroads.
+        drive_on: The side that traffic keeps, "right" or "left".
+    """
+    require_choice("legs", legs, (3, 4))
+    movements = list(VOLUMES if legs == 3 else CROSSROADS)
+    rules = rules_for(movements)
 
-        start = f"{movement} has rank {_RANKS[movement]}"
-        if not conflicts:
-            return f"{start}: it yields to nobody."
-        counted = ", ".join(f"{name} {_TIMES[times]}" for name, times in conflicts.items())
-        return f"{start}. Its conflicting flow counts {counted}."
+    def view(ax: Axes, movement: str, drive_on: str = drive_on) -> str:
+        you = mirrored(movement, drive_on)
+        rank, counts, blocked_by = rules.get(you, Rule(1, {}))
+        intersection.roads(ax, 9, 5.6, far_leg=legs == 4, drive_on=drive_on)
+        ax.set_ylim(top=5.6 if legs == 4 else 3.6)
+        for name in movements:
+            if name == you:
+                _movement(ax, name, ": you", intersection.WAITING, intersection.WAITING, 4)
+            elif name in counts:
+                _movement(ax, name, f" counts {_TIMES[counts[name]]}", _CONFLICT, "#FFD9BF", 2.5)
+            elif name in blocked_by:
+                _movement(ax, name, " impedes", _CONFLICT, "#FFD9BF", 1)
+            else:
+                _movement(ax, name, "", _FREE, "white", 0.5)
 
-    controls = {"movement": choice("You are", list(CONFLICTS), "WBL")}
-    alt = "A T-intersection from above, with an arrow for each of its six movements."
-    return View(view, controls, alt=alt, origin="a sketch", height_in=3.4)
+        counted = ", ".join(f"{name} {_TIMES[counts[name]]}" for name in movements if name in counts)
+        sentence = f"Its conflicting flow counts {counted}." if counts else "It yields to nobody."
+        if blocked_by and legs == 4:
+            sentence += f" It is impeded by the queues of {', '.join(blocked_by)}."
+        return mirrored(f"{you} has rank {rank}. {sentence}", drive_on)
+
+    controls = {
+        "movement": choice("You are", [mirrored(name, drive_on) for name in movements], mirrored("WBL", drive_on))
+    }
+    if legs == 4:
+        controls["drive_on"] = choice("Traffic keeps", ["right", "left"], drive_on)
+    alt = "An intersection from above, with north up, and an arrow for each of its movements."
+    return View(view, controls, alt=alt, origin="a sketch, north up", height_in=3.7 if legs == 3 else 4.2)
 
 
-def t_intersection() -> View:
-    """The manual's example T-intersection, with its queues and levels of service as the volumes change."""
+def crossroads() -> View:
+    """A crossroads with two stop signs, with its queues and levels of service as all twelve volumes change."""
+
+    def view(ax: Axes, drive_on: str, **given: int) -> str:
+        volumes = {name: given[mirrored(name, drive_on)] for name in given}
+        sheet = two_way_stop(volumes)
+        intersection.roads(ax, 15, 7.2, far_leg=True, drive_on=drive_on)
+        for approach, place in {"EB": (-11, -3.4), "WB": (11, 3.4), "NB": (-3.8, -4.9), "SB": (3.8, 4.9)}.items():
+            intersection.label(ax, *place, "\n".join(f"{approach}{turn} {volumes[approach + turn]}" for turn in "LTR"))
+        for lane, place in {"NB": (7, -4.7), "SB": (-7, 4.7)}.items():
+            intersection.queue(ax, lane, _cars(sheet.loc[lane]))
+            _verdict(ax, place, sheet.loc[lane])
+        return f"NB has {_in_words(sheet.loc['NB'])}. SB has {_in_words(sheet.loc['SB'])}."
+
+    def one_changed(ax: Axes, drive_on: str, movement: str, added_vph: int) -> str:
+        return view(ax, drive_on, **CROSSROADS | {movement: CROSSROADS[movement] + added_vph})
+
+    side = {"drive_on": choice("Traffic keeps", ["right", "left"])}
+    sliders = {name: slider(f"{name} (veh/h)", 20, vph + 300, 20, vph) for name, vph in CROSSROADS.items()}
+    few = {"movement": choice("Add to", CROSSROADS, "NBL"), "added_vph": slider("Added (veh/h)", 0, 300, 100, 0)}
+    alt = "A crossroads from above, with its volumes, and the queue and level of service at each stop sign."
+    stand_in = View(one_changed, few | side, alt=alt, origin=_WORKSHEET, height_in=3.3)
+    return replace(stand_in, function=view, controls=sliders | side, stand_in=stand_in)
+
+
+def t_intersection(drive_on: str = "right") -> View:
+    """The manual's example T-intersection, with its queues and levels of service as the volumes change.
+
+    Args:
+        drive_on: The side that traffic keeps, "right" or "left".
+    """
 
     def view(ax: Axes, through_vph: int, wbl_vph: int, nbl_vph: int, nbr_vph: int) -> str:
         factor = through_vph / (VOLUMES["EBT"] + VOLUMES["WBT"])
         through = {name: VOLUMES[name] * factor for name in ("EBT", "WBT")}
         volumes = VOLUMES | through | {"WBL": wbl_vph, "NBL": nbl_vph, "NBR": nbr_vph}
         sheet = two_way_stop(volumes, heavy_share=HEAVY_SHARE)
-        _draw_stop(ax, sheet, 14, 10.2)
+        _draw_stop(ax, sheet, 14, 10.2, drive_on)
         _passing(ax, volumes["EBT"], volumes["WBT"])
         intersection.label(ax, -9, -2.1, f"EBT {volumes['EBT']:.0f} veh/h, EBR {volumes['EBR']}")
         intersection.label(ax, -9, 2.1, f"WBT {volumes['WBT']:.0f} veh/h")
         intersection.label(ax, -8.2, -9.2, "Yellow cars: the 95th-percentile queue", backing=intersection.WAITING)
-        return f"The shared lane NB has {_in_words(sheet.loc['NB'])}. WBL has {_in_words(sheet.loc['WBL'])}."
+        sentence = f"The shared lane NB has {_in_words(sheet.loc['NB'])}. WBL has {_in_words(sheet.loc['WBL'])}."
+        return mirrored(sentence, drive_on)
 
     controls = {
-        "nbl_vph": slider("NBL (veh/h)", 0, 200, 40, VOLUMES["NBL"]),
-        "nbr_vph": slider("NBR (veh/h)", 40, 280, 80, VOLUMES["NBR"]),
-        "wbl_vph": slider("WBL (veh/h)", 0, 400, 80, VOLUMES["WBL"]),
-        "through_vph": slider("EBT + WBT (veh/h)", 180, 1080, 180, VOLUMES["EBT"] + VOLUMES["WBT"]),
+        "nbl_vph": slider(mirrored("NBL (veh/h)", drive_on), 0, 200, 40, VOLUMES["NBL"]),
+        "nbr_vph": slider(mirrored("NBR (veh/h)", drive_on), 40, 280, 80, VOLUMES["NBR"]),
+        "wbl_vph": slider(mirrored("WBL (veh/h)", drive_on), 0, 400, 80, VOLUMES["WBL"]),
+        "through_vph": slider("EBT + WBT (veh/h)", 180, 900, 360, VOLUMES["EBT"] + VOLUMES["WBT"]),
     }
     alt = "A T-intersection from above, with a queue of cars and a level of service for each lane that waits."
     return View(view, controls, alt=alt, origin=_WORKSHEET)
 
 
-def stop_or_roundabout() -> View:
-    """The manual's example T-intersection beside a roundabout with the same volumes, as traffic grows."""
+def stop_or_roundabout(drive_on: str = "right") -> View:
+    """The manual's example T-intersection beside a roundabout with the same volumes, as traffic grows.
+
+    Args:
+        drive_on: The side that traffic keeps, "right" or "left".
+    """
 
     def view(left: Axes, right: Axes, growth_percent: int) -> str:
         volumes = {name: volume * (1 + growth_percent / 100) for name, volume in VOLUMES.items()}
         stop = two_way_stop(volumes, heavy_share=HEAVY_SHARE)
-        _draw_stop(left, stop, 10.5, 12)
+        _draw_stop(left, stop, 10.5, 12, drive_on)
 
         ring = roundabout(volumes, heavy_share=HEAVY_SHARE)
-        intersection.roundabout(right, 10.5, 11.4, far_leg=False)
+        intersection.roundabout(right, 10.5, 11.4, far_leg=False, drive_on=drive_on)
         for entry, place in {"NB": (5.6, -8), "EB": (-6.6, -3.7), "WB": (6.6, -3.7)}.items():
             intersection.queue(right, entry, _cars(ring.loc[entry]), line=intersection.YIELD_LINE)
             _verdict(right, place, ring.loc[entry])
@@ -121,45 +157,16 @@ def stop_or_roundabout() -> View:
     return View(view, controls, alt=alt, origin=_WORKSHEET, panels=(1, 1), height_in=3.3)
 
 
-def _paths(westbound: np.ndarray) -> dict[str, np.ndarray]:
-    """Each movement's arrow. Two that start or end in one lane lie side by side."""
-    paths = {name: intersection.turn(name, reach=4) for name in ("EBR", "WBL", "NBL", "NBR")}
-    paths["EBR"] = paths["EBR"] + (-0.2, -0.2)
-    paths["WBL"] = paths["WBL"] + (0.15, 0)
-    paths["NBL"] = paths["NBL"] + (-0.15, -0.2)
-    paths["NBR"] = paths["NBR"] + (0.2, -0.2)
-    paths["EBT"] = np.array([(-8.2, -0.3), (8.2, -0.3)])
-    paths["WBT"] = np.clip(westbound, -8.2, 8.2)
-    return paths
+def _movement(ax: Axes, name: str, remark: str, color: str, backing: str, width: float) -> None:
+    """A movement's arrow and its label. The three of one approach lie side by side."""
+    place = "LTR".index(name[2]) - 1
+    intersection.arrow(ax, intersection.turn(name, reach=5.4, aside=0.28 * place), color, width)
+    x, y = _BESIDE[name[:2]]
+    intersection.label(ax, x, y + math.copysign(0.95, y) * place, name + remark, backing=backing)
 
 
-def t_site(seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Three hours at the stop sign on the south leg of a T, where traffic keeps right: its log, and its drivers."""
-    return simulate_lane(
-        major_vph={"EB": 500, "WB": 400},
-        movements={
-            "left": Movement(flow_vph=90, yields_to=("EB", "WB"), critical_s=6.3, follow_up_s=3.2),
-            "right": Movement(flow_vph=150, yields_to=("EB",), critical_s=5.1, follow_up_s=2.8),
-        },
-        vehicles={
-            "car": VehicleClass(share=0.75),
-            "truck": VehicleClass(share=0.1, extra_critical_s=1.5, extra_follow_up_s=0.9),
-            "two-wheeler": VehicleClass(share=0.15, extra_critical_s=-1.0, extra_follow_up_s=-0.6),
-        },
-        spread=0.15,
-        duration_s=3 * 3600,
-        seed=seed,
-    )
-
-
-def another_log(seed: int) -> pd.DataFrame:
-    """Three more hours at the site of `t_intersection_events`, which is that of seed 1."""
-    log, _ = t_site(seed)
-    return log
-
-
-def _draw_stop(ax: Axes, sheet: pd.DataFrame, half_length: float, depth: float) -> None:
-    intersection.roads(ax, half_length, depth, far_leg=False)
+def _draw_stop(ax: Axes, sheet: pd.DataFrame, half_length: float, depth: float, drive_on: str) -> None:
+    intersection.roads(ax, half_length, depth, far_leg=False, drive_on=drive_on)
     intersection.turn_lane(ax)
     intersection.queue(ax, "NB", _cars(sheet.loc["NB"]))
     intersection.queue(ax, "WB", _cars(sheet.loc["WBL"]))
@@ -182,10 +189,14 @@ def _cars(lane: pd.Series) -> int:
 
 
 def _verdict(ax: Axes, place: tuple[float, float], lane: pd.Series) -> None:
-    text = f"{lane.name}: level {lane['level']}\ndelay {lane['delay_s']:,.1f} s\nqueue {lane['queue_95']:.1f}"
+    text = f"{lane.name}: level {lane['level']}\ndelay {_delay(lane)}\nqueue {lane['queue_95']:.1f}"
     intersection.label(ax, *place, text, backing=_LEVEL_COLORS[lane["level"]], fontsize=10)
 
 
 def _in_words(lane: pd.Series) -> str:
     too_many = ", over capacity" if lane["v_c"] > 1 else ""
-    return f"a delay of {lane['delay_s']:,.1f} s (level {lane['level']}{too_many})"
+    return f"a delay of {_delay(lane)} (level {lane['level']}{too_many})"
+
+
+def _delay(lane: pd.Series) -> str:
+    return f"{lane['delay_s']:,.1f} s" if lane["delay_s"] < 3600 else "over 1 h"
