@@ -17,6 +17,8 @@ _LONGEST_FOOTER = 6
 
 def lists(sheet: Sheet) -> pd.DataFrame:
     table = _sizes(sheet)
+    for heading in sheet.every(*_SIZES):
+        values.note_holes(sheet, heading)
     sheet.note(
         "The lists were not paired. If each row is one driver's longest rejection and acceptance, "
         f"add columns={{{sheet.every('rejected')[0]!r}: 'longest_rejected'}}."

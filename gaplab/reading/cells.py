@@ -16,7 +16,8 @@ from bs4 import UnicodeDammit
 from gaplab.errors import DataError
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes] | IO[str]
-Rows = dict[int, list[str]]
+Row = tuple[str, ...]  # the garbage collector would visit a million lists again and again
+Rows = dict[int, Row]
 
 MOST_BYTES = 50_000_000
 MOST_ROWS = 1_000_000
@@ -108,18 +109,17 @@ def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
 
 def filled_rows(numbered: Iterable[tuple[int, list[str]]]) -> Rows:
     """The rows that hold something, padded to one width."""
-    rows, width = {}, 0
+    rows = {}
     for number, cells in numbered:
         while cells and not cells[-1]:
             cells.pop()
         if cells:
-            rows[number], width = cells, max(width, len(cells))
+            rows[number] = tuple(cells)
+    width = max(map(len, rows.values()), default=0)
     require_within(width, MOST_COLUMNS, "columns")
     require_within(len(rows) - TOP_ROWS, MOST_ROWS, "rows")
     require_within(width * len(rows), MOST_CELLS, "cells")
-    for cells in rows.values():
-        cells += [""] * (width - len(cells))
-    return rows
+    return {number: row + ("",) * (width - len(row)) for number, row in rows.items()}
 
 
 def frame_rows(frame: pd.DataFrame) -> Rows:

@@ -154,14 +154,16 @@ def _ask_if_hourless(sheet: Sheet, heading: str, cells: pd.Series) -> None:
 
 def _ask_if_sexagesimal(sheet: Sheet, heading: str, times: pd.Series) -> None:
     """Seconds fall anywhere in a hundred. Numbers that never reach 60 of it are minutes and seconds."""
-    files = pd.factorize(sheet.files[times.index])[0]
-    # Among many files, one may do so by chance.
-    enough = 12 + 2 * math.log(files.max() + 1)
-    for unit, digits in {"mm.ss": (times * 100).round(6), "hhmmss": times}.items():
-        ends = (digits % 100 // 1).groupby(files)
-        is_spread = (ends.nunique() >= enough) & ((digits // 100).groupby(files).nunique() > 1)
-        if (is_spread & (ends.max() < 60)).any() or (
-            len(set(digits % 100 // 1)) >= 12 and ends.max().max() < 60 < np.ptp(digits)
-        ):
+    known = times.dropna()
+    files = list(known.groupby(sheet.files[known.index].to_numpy()).indices.values())
+    # Among many files, one may do so by chance: it needs more evidence than all of them together.
+    samples = [(slice(None), 12.0)] + [(rows, 12 + 2 * math.log(len(files))) for rows in files if files[1:]]
+    for unit, digits in {"mm.ss": (known * 100).round(6).to_numpy(), "hhmmss": known.to_numpy()}.items():
+        if any(_ends_below_60(digits[rows], enough) for rows, enough in samples):
             why = f"The numbers under {heading!r} look like minutes and seconds, since none ends in 60 to 99."
             units.ask_unit(sheet, why, {unit: unit})
+
+
+def _ends_below_60(digits: np.ndarray, enough: float) -> bool:
+    ends = digits % 100 // 1
+    return bool((ends < 60).all()) and len(set(ends)) >= enough and len(set(digits // 100)) > 1

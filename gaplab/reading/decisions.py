@@ -8,7 +8,7 @@ from gaplab.observations.finding import Finding
 from gaplab.observations.identity import drivers_of
 from gaplab.observations.symptoms import Lengths, swapped
 from gaplab.observations.table import DRIVER_WANTED
-from gaplab.reading import labels, outcomes, values, words
+from gaplab.reading import labels, outcomes, units, values, words
 from gaplab.reading.sheet import Sheet, ordinary
 
 _KINDS = {"lag": "lag", "l": "lag", "gap": "gap", "g": "gap"}
@@ -51,7 +51,7 @@ def table(sheet: Sheet) -> pd.DataFrame:
     sheet.cells = sheet.cells.loc[accepted.index]
 
     parts = _taking_turns(sheet, "size_s")
-    sizes = {name: values.sizes(sheet, name, _with_units(sheet, cells)) for name, cells in parts.items()}
+    sizes = {name: values.sizes(sheet, name, cells) for name, cells in parts.items()}
     if set(map(words.kind_in, sizes)) == {"lag", "gap"}:
         sizes = {name: part.assign(kind=words.kind_in(name)) for name, part in sizes.items()}
     found = pd.concat(sizes.values()).sort_index().assign(accepted=accepted)
@@ -132,16 +132,6 @@ def _taking_turns(sheet: Sheet, *roles: str) -> dict[str, pd.Series]:
     return {(heading := sheet.one(*roles)): sheet.cells[heading]}
 
 
-def _with_units(sheet: Sheet, cells: pd.Series) -> pd.Series:
-    for heading in sheet.spare():
-        said = sheet.cells[heading][cells.index]
-        if words.plain(heading) in ("unit", "units") and all(
-            words.meaning(x, words.UNITS) for x in values.said_in(said)
-        ):
-            cells = cells.mask(cells.str.contains(r"\d$") & (said != ""), cells + " " + said)
-    return cells
-
-
 def _add_details(sheet: Sheet, found: pd.DataFrame) -> None:
     # Tables of ours that were joined have blanks in the columns that only one of them had.
     is_ours = "size_s" in sheet.cells
@@ -184,6 +174,10 @@ def _account_for_spare_columns(sheet: Sheet, found: pd.DataFrame) -> None:
         if _DOUBTED.fullmatch(words.plain(heading)) and sheet.cells[heading].nunique() > 1:
             text = f"Every row was used, whatever {heading!r} says. Filter the table if some should not count."
             sheet.findings.append(Finding("marked rows", False, text))
+        if words.plain(heading) in ("unit", "units") and sheet.given.unit is None:
+            said = values.said_in(sheet.cells[heading])
+            if {words.meaning(unit, words.UNITS) for unit in said} - {"", "s"}:
+                units.ask_unit(sheet, f"Column {heading!r} names a unit. Every size must be in the same one.")
     if "count" in found or "driver" in found or found.duplicated(["size_s", "accepted"]).any():
         return
     # Observed one by one, sizes would not come so neatly: once accepted and once rejected.

@@ -10,12 +10,17 @@ import pandas as pd
 
 from gaplab.errors import DataError, Question, require_choice
 from gaplab.reading import cells, words
-from gaplab.reading.cells import Rows, Source
+from gaplab.reading.cells import Row, Rows, Source
 from gaplab.reading.labels import unescaped
 from gaplab.reading.sheet import Given, asking, listing, places
 from gaplab.reading.workbook import XLS_START, ZIP_START, Grid, sheets_of
 
-_TOTAL = re.compile(r"((grand |sub-? ?)?totals?|sum):?", re.I)
+_TOTAL = {
+    spelled(word) + colon
+    for word in ("total", "totals", "subtotal", "grand total", "sum")
+    for spelled in (str.lower, str.upper, str.capitalize, str.title)
+    for colon in ("", ":")
+}
 
 
 class Page(NamedTuple):
@@ -48,7 +53,10 @@ def page_of(source: Source | pd.DataFrame, given: Given) -> Page:
 
     repeats = top[start:stop]  # headings come again where files were joined
     body = {line: row for line, row in islice(rows.items(), stop, None) if row not in repeats}
-    totals = {line: row for line, row in body.items() if _TOTAL.fullmatch(row[0] or next(filter(None, row)))}
+    totals = {line: row for line, row in body.items() if not _TOTAL.isdisjoint(row)}
+    # Under a heading that we do not know, 'Total' may be a remark on a real row.
+    keys = [place for place, heading in enumerate(headings) if not place or words.role_of(heading)]
+    totals = {line: row for line, row in totals.items() if _TOTAL & {next(filter(None, row)), *(row[k] for k in keys)}}
     left_out = sorted({*totals, *_footnotes(body)})
     if left_out:
         notes.append(f"Left out as totals or remarks: {places(left_out, grid.row_word)}.")
@@ -71,7 +79,8 @@ def _grid_of(source: Source | pd.DataFrame, given: Given) -> Grid:
         raise DataError("This is XML. docs/recipes.md shows how to make a table of it, for gl.read or gl.read_tracks.")
     separator = cells.separator_of(text)
     rows = cells.text_rows(text, separator)
-    if rows and len(next(iter(rows.values()))) == 1:
+    top = list(islice(rows.values(), cells.TOP_ROWS))
+    if sum(len(row) == 1 and " " in row[0] for row in top) > len(top) / 2:
         gap = "  +" if "  " in text else " "
         return Grid(cells.filled_rows((line, re.split(gap, row[0])) for line, row in rows.items()), "spaces", "line")
     # A stray quotation mark can swallow rows. Our own findings take a line each.
@@ -96,7 +105,7 @@ def _chosen(sheets: dict[str, Grid], given: Given) -> Grid:
     return sheets[tables[0]] if tables else Grid({}, "")
 
 
-def _heading_rows(top: list[list[str]], columns: Mapping[str, str]) -> tuple[int, int, list[str]]:
+def _heading_rows(top: list[Row], columns: Mapping[str, str]) -> tuple[int, int, Row]:
     """Where the headings start and stop among the top rows, and what they say. All are '' if there are none."""
     wide = [number for number, row in enumerate(top) if _width(row) > 1]
     if not wide:
@@ -108,7 +117,7 @@ def _heading_rows(top: list[list[str]], columns: Mapping[str, str]) -> tuple[int
     best = max(worded or wide, key=lambda number: (_score(top[number], columns), _width(top[number])))
     start, stop, headings = best, best + 1, top[best]
     if not worded or _score(headings, columns) < 0:
-        return wide[0], wide[0], [""] * len(headings)
+        return wide[0], wide[0], ("",) * len(headings)
 
     if best and not _numbers(top[best - 1]):
         joined = _joined(top[best - 1], headings)
@@ -117,16 +126,16 @@ def _heading_rows(top: list[list[str]], columns: Mapping[str, str]) -> tuple[int
     if stop < len(top) and not _numbers(top[stop]):
         joined = _joined(headings, top[stop])
         has_units = any(words.unit_of(f"({cell})") for cell in top[stop])
-        if has_units or _score(joined, columns) > _score(headings, columns):
+        if has_units or set(top[stop]) <= {"", "-"} or _score(joined, columns) > _score(headings, columns):
             stop, headings = stop + 1, joined
     return start, stop, headings
 
 
-def _width(row: list[str]) -> int:
+def _width(row: Row) -> int:
     return len(row) - row.count("")
 
 
-def _score(row: list[str], columns: Mapping[str, str]) -> int:
+def _score(row: Row, columns: Mapping[str, str]) -> int:
     """How much a row looks like headings: it has two or more names that we know, and no numbers."""
     theirs = set(map(words.plain, columns))
     unknown = [cell for cell in row[:200] if not words.role_of(cell) and words.plain(cell) not in theirs]
@@ -134,18 +143,18 @@ def _score(row: list[str], columns: Mapping[str, str]) -> int:
     return (known if known > 1 else 0) - 2 * sum(cell in unknown for cell in _numbers(row[:200]))
 
 
-def _numbers(row: list[str]) -> list[str]:
+def _numbers(row: Row) -> list[str]:
     """The cells that hold a number, but for a unit and for 1, 2, 3 under one heading."""
     found = [cell for cell in row if words.NUMERIC.match(cell) and not re.fullmatch(r"1/10+ ?s\w*", cell)]
     counts = found[1:] and row[0] != "1" and found == [str(turn + 1) for turn in range(len(found))]
     return [] if counts else found
 
 
-def _senses(headings: list[str]) -> list[object]:
+def _senses(headings: Row) -> list[object]:
     return [words.role_of(heading) and (words.role_of(heading), words.unit_of(heading)) for heading in headings]
 
 
-def _joined(upper: list[str], lower: list[str]) -> list[str]:
+def _joined(upper: Row, lower: Row) -> Row:
     """Two rows of headings as one. An upper one reaches over the blanks to its right, as a merged cell does."""
     spread: list[str] = list(accumulate(upper, lambda left, cell: cell or left, initial=""))[1:]
     headings = []
@@ -158,7 +167,7 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
         else:
             says_more = words.role_of(both) and _senses([both]) != _senses([below])
             headings.append(both if says_more else below)
-    return headings
+    return tuple(headings)
 
 
 def _footnotes(body: Rows) -> list[int]:
@@ -172,17 +181,17 @@ def _footnotes(body: Rows) -> list[int]:
     return found
 
 
-def _fill_merged(body: Rows, headings: list[str], grid: Grid) -> None:
+def _fill_merged(body: Rows, headings: Row, grid: Grid) -> None:
     """A label that is merged over several rows holds for each. A size or a count is still one size or count."""
     for left, first, _, last in grid.merged:
         if first in body and left <= len(headings):
             value = body[first][left - 1]
             if words.role_of(headings[left - 1]) in ("", "driver") or not words.NUMERIC.match(value):
                 for line in filter(body.__contains__, range(first, last + 1)):
-                    body[line][left - 1] = value
+                    body[line] = (*body[line][: left - 1], value, *body[line][left:])
 
 
-def _distinct(headings: list[str]) -> tuple[str, ...]:
+def _distinct(headings: Row) -> tuple[str, ...]:
     names: list[str] = []
     for number, heading in enumerate(headings, start=1):
         name = unescaped(" ".join(unicodedata.normalize("NFC", heading).split())) or f"column {number}"

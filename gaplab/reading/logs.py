@@ -72,6 +72,7 @@ def by_columns(sheet: Sheet) -> pd.DataFrame:
     parts = []
     for heading in columns:
         cells = sheet.cells[heading]
+        values.note_holes(sheet, time or heading)
         rows = cells.index[values.is_ticked(cells) if time else ~values.is_blank(cells)]
         parts.append(pd.DataFrame({"name": sheet.roles[heading], "heading": time or heading}, index=rows))
     log = _timed(sheet, parts)

@@ -129,7 +129,7 @@ def asking(*questions: Question, faults: Iterable[str] = ()) -> DataError:
 
 def ordinary(*headings: str) -> dict[str, str]:
     """The value of `columns` which says that these columns are only to be carried along."""
-    return {heading: f"{heading}_logged" if is_role(heading) else heading for heading in headings}
+    return {heading: f"{heading.replace(' ', '_')}_logged" if is_role(heading) else heading for heading in headings}
 
 
 def is_role(name: str) -> bool:

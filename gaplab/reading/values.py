@@ -45,6 +45,14 @@ def filled(cells: pd.Series) -> pd.Series:
     return cells[~is_blank(cells)]
 
 
+def note_holes(sheet: Sheet, heading: str) -> None:
+    """A few blanks inside a list, not at its end, are values that were lost."""
+    blank = is_blank(sheet.cells[heading])
+    inside = blank.loc[: (~blank)[::-1].idxmax()]
+    if 0 < inside.mean() < 0.1:
+        sheet.note(f"The list under {heading!r} has no value on {sheet.where(inside.index[inside])}.")
+
+
 def said_in(cells: pd.Series) -> set[str]:
     """The distinct values, without case, punctuation or blanks."""
     return {words.plain(text) for text in cells.unique() if text.casefold() not in words.NOTHING}
@@ -164,4 +172,4 @@ def _parsed(text: str) -> tuple[float, float, str]:
     if match := _STOPWATCH.fullmatch(text):  # 00:04.2 or 0:00:04, but not 4:25, which may be a slip for 4.25
         exact = round(60 * number(match[1]) + number(match[2]), 6)
         return exact, exact, "s"
-    return number(text), number(text), unit
+    return number(text), number(text), unit if NUMBER.fullmatch(text) else ""

@@ -180,3 +180,15 @@ def test_rows_that_are_intervals():
 def test_tracks_are_named_as_such(headings):
     with pytest.raises(gl.DataError, match="tracks.*gl.read_tracks"):
         gl.read(io.StringIO(f"{headings}\n1,0,2.5,3.5\n1,1,2.9,3.6"))
+
+
+def test_a_hole_in_a_list_is_named():
+    assert "no value on line 3" in table("Accepted,Rejected\n7.5,2.5\n,3.5" + "\n8.5,1.5" * 20).attrs["notes"][0]
+
+
+def test_one_file_in_minutes_dot_seconds_does_not_hide_among_others(cases):
+    odd = (cases / "misread" / "minutes-dot-seconds.csv").read_bytes()
+    plain = (cases / "sumo" / "events.csv").read_text().splitlines()
+    usual = "\n".join(["time,event", *(",".join(line.split(",")[:2]) for line in plain[1:])]).encode()
+    with pytest.raises(gl.DataError, match="In '2': .*minutes and seconds"):
+        gl.read([usual, odd])

@@ -64,7 +64,6 @@ def book_of(*content):
         "Gap (0.1 s),Accepted\n2.5,0\n7,1",
         "Gap (s),Accepted (1 = yes)\n2.5,0\n7,1",
         "Gap (front to front),Accepted (Y/N)\n2.5,N\n7,Y",
-        "Gap,Unit,Accepted\n2500,ms,0\n7,s,1",
         "Gap,Accepted\n0:00:02.5,0\n0:00:07,1",
         "Rejected 1,Accepted (ms)\n2500,7000",
         "Gap (rejected),Gap (accepted)\n2.5,7",
@@ -88,6 +87,7 @@ def test_words_that_are_understood(text):
 @pytest.mark.parametrize(
     "text",
     [
+        "Gap,Unit,Accepted\n25,tenths,0\n70,tenths,1",
         "Gap (Zehntel),Accepted\n25,0\n70,1",
         "Gap (10 ms),Accepted\n250,0\n700,1",
         "Gap (split seconds),Accepted\n25,0\n70,1",

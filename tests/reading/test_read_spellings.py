@@ -144,6 +144,7 @@ def test_rejections_keep_their_order():
     ("text", "role"),
     [
         ("Gap,Accepted,Rejected\n<1,,4\n1 to 2,3,", None),
+        ("Rejected,Accepted,Gap\n4,0,0-1\n0,3,1-2\n4,3,TOTAL", None),
         ("Gap,Accepted,Total\n0.0-0.9,0,4\n1.0-1.9,3,3", None),
         ("Gap,Accepted,Rejected\n0.1-1.0,0,4\n1.1-2.0,3,0", None),
         ("From,To,Accepted,Rejected\n0,1,0,4\n1,2,3,0", None),
