@@ -34,8 +34,8 @@ def test_from_an_upload_to_the_line_to_keep(lab):
     panel.get_by_text("Caution: Only 1 driver").wait_for()
     assert panel.locator("b, mjx-container").count() == 0 and lab.cells()[0]["cell_type"] == "code"
     code = panel.get_by_label("Copy this").input_value()
-    assert code == "gaps = gl.read('site-2.csv', accepted='went off')"
-    assert lab.value(f"{code.removeprefix('gaps = ')}.equals(chooser.gaps)")
+    assert code == "file = 'site-2.csv'\noptions = {'accepted': 'went off'}\ngaps = gl.read(file, **options)"
+    assert lab.value("gl.read('site-2.csv', accepted='went off').equals(chooser.gaps)")
 
 
 def test_run_all_marks_its_report_as_a_draft_until_the_logger_has_been_heard(lab):

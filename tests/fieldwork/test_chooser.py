@@ -134,10 +134,10 @@ def test_changing_an_answer_forgets_what_followed_from_it(tmp_path):
     chooser = picked(tmp_path / "two.xlsx")
     choose(chooser, "question", "sheets", "am")
     choose(chooser, "code", "1", "accepted")
-    assert chooser.code.endswith("sheet='am', accepted=1)")
+    assert pasted(chooser)["options"] == {"sheet": "am", "accepted": 1}
     assert choose(chooser, "question", "sheets", "pm")["rows"][0][1] == "3.5"
     send(chooser, "choose", place="code", text="1", label="accepted")  # from a drop-down that has gone
-    assert chooser.code.endswith("sheet='pm')") and chooser.gaps["size_s"].tolist() == [3.5, 9.1]
+    assert pasted(chooser)["options"] == {"sheet": "pm"} and chooser.gaps["size_s"].tolist() == [3.5, 9.1]
 
 
 def test_every_choice_is_preselected_and_can_be_changed(tmp_path):

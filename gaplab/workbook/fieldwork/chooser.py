@@ -184,14 +184,12 @@ def _first_rows(sheet: Sheet) -> list[list[str]]:
 
 
 def _code(path: Path, arguments: dict[str, Any], is_log: bool) -> str:
-    """Python that gives `gaps`. For an event log it also gives what a report needs: `events` and `yields_to`."""
-    given = [repr(path.as_posix())]
-    given += [f"{name}={value!r}" for name, value in arguments.items() if name != "yields_to"]
-    lines = []
+    """Python that gives `gaps`, and leaves what a report needs: `file`, `options`, and `events` and `yields_to`."""
+    options = {name: value for name, value in arguments.items() if name != "yields_to"}
+    lines = [f"file = {path.as_posix()!r}", f"options = {options!r}"]
     if is_log:
-        lines.append(f"events = gl.read_events({', '.join(given)}, quiet=True)")
+        lines.append("events = gl.read_events(file, **options, quiet=True)")
     if "yields_to" in arguments:
         lines.append(f"yields_to = {arguments['yields_to']!r}")
-        given.append("yields_to=yields_to")
-    lines.append(f"gaps = gl.read({', '.join(given)})")
+    lines.append(f"gaps = gl.read(file, **options{', yields_to=yields_to' if 'yields_to' in arguments else ''})")
     return "\n".join(lines)
