@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from gaplab.errors import DataError, NotEstimable
+from gaplab.errors import DataError, NotEstimable, p_text
 from gaplab.models import clusters
 from gaplab.models.curve import FALLING
 from gaplab.models.fitting import count_drivers, described, require_mixed, usable_rows, with_cautions
@@ -34,7 +34,7 @@ class _Block(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class PanelProbit:
-    """ln(critical gap) = mu - impatience * wait_s + between * u(driver) + within * e(decision)."""
+    """ln(critical gap) = mu - impatience * wait_s + lag (for a lag) + between * u(driver) + within * e(decision)."""
 
     mean_s: float  # the mean critical gap before any waiting
     mean_interval_s: tuple[float, float]
@@ -59,18 +59,22 @@ class PanelProbit:
             f"Impatience: {100 * self.impatience:.2f} % per second (95 % limits {100 * low:.2f} to {100 * high:.2f}).",
             f"Spread of ln(critical gap): {self.between:.2f} between drivers, {self.within:.2f} within one.",
         ]
+        if "lag" in self.coefficients.index:
+            lag, p = self.coefficients.loc["lag", ["coefficient", "p"]]
+            lines.append(f"Critical lag over critical gap: {np.exp(lag):.2f} ({p_text(p)}).")
         if self._clustered_by == "participant":
             lines.append("Limits are clustered by participant.")
         return with_cautions(lines, self.cautions)
 
 
-def panel_probit(gaps: pd.DataFrame, *, lag_effect: bool = False) -> PanelProbit:
+def panel_probit(gaps: pd.DataFrame, *, lag_effect: bool = True) -> PanelProbit:
     """Fit a log-normal critical gap that differs by driver, wavers by decision and shrinks with waiting.
 
     Args:
         gaps: A decision table with `driver`, `wait_s`, and each driver's whole run of decisions.
             If it has a `participant` column, the limits are clustered by it.
-        lag_effect: True lets lags need more time than gaps.
+        lag_effect: Let lags need more or less time than gaps. Where `kind` does not say, a driver's first
+            decision is the lag. With False, drivers who need longer lags look impatient.
 
     Returns:
         The fit, with `.mean_s`, `.impatience` and their limits. Positive impatience means that
@@ -78,18 +82,18 @@ def panel_probit(gaps: pd.DataFrame, *, lag_effect: bool = False) -> PanelProbit
 
     Example:
         >>> drivers = gl.Drivers(mean_s=6, sd_s=1.5, waver_s=0.6)
-        >>> gaps = gl.simulate(drivers=drivers, major_vph=600, vehicles=300, seed=1).gaps
+        >>> gaps = gl.simulate(drivers=drivers, major_vph=600, vehicles=1000, seed=1).gaps
         >>> round(gl.panel_probit(gaps).mean_s)
         6
     """
     require_columns(gaps, ["size_s", "accepted", "driver"], "The panel probit")
-    rows, cautions = usable_rows(gaps, ["wait_s", "kind"] if lag_effect else ["wait_s"])
+    rows, cautions = usable_rows(gaps, ["wait_s"])
     _require_panel(rows)
     # Waiting in units of its own spread keeps the parameters alike in size, which the search needs.
     wait_unit = rows["wait_s"].std()
     terms = pd.DataFrame({"mu": 1.0, "impatience": -rows["wait_s"] / wait_unit})
-    if lag_effect:
-        terms["lag"] = (rows["kind"] == "lag").astype(float)
+    if lag_effect and (is_lag := _lags(rows)).any():
+        terms["lag"] = is_lag.astype(float)
     if np.linalg.matrix_rank(terms.fillna(0).replace(-np.inf, 0).to_numpy()) < terms.shape[1]:
         raise NotEstimable("The wait, or the kind of interval, never varies by itself, so has no effect to find.")
     blocks = _blocks(rows, terms.to_numpy())
@@ -131,6 +135,11 @@ def panel_probit(gaps: pd.DataFrame, *, lag_effect: bool = False) -> PanelProbit
         origin=origin_of(rows),
         _clustered_by=unit,
     )
+
+
+def _lags(rows: pd.DataFrame) -> pd.Series:
+    is_first = rows.groupby("driver", observed=True)["wait_s"].rank(method="first") == 1
+    return rows["kind"].isin(["lag"]) | (rows["kind"].isna() & is_first) if "kind" in rows else is_first
 
 
 def _require_panel(rows: pd.DataFrame) -> None:

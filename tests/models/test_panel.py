@@ -34,11 +34,21 @@ def test_patient_consistent_drivers_are_found_patient_and_consistent():
     assert sum("fully consistent" in repr(fit) for fit in fits) >= 5
 
 
-def test_a_lag_effect_inflates_impatience_until_it_is_allowed_for():
-    gaps = observe(lag_extra_s=1.5)
-    fit = panel_probit(gaps, lag_effect=True)
-    assert panel_probit(gaps).impatience > fit.impatience + 2 * fit.impatience_standard_error
-    assert fit.coefficients.at["lag", "coefficient"] == approx(np.log(7.5 / 6), abs=0.05)
+@pytest.mark.slow
+def test_patient_drivers_who_need_longer_lags_are_not_called_impatient():
+    studies = [observe(300, seed, sd_s=0.8, lag_extra_s=1.5) for seed in range(20)]
+    fits = [panel_probit(gaps) for gaps in studies]
+    assert sum(fit.impatience_interval[0] > 0 for fit in fits) <= 2
+    assert np.mean([fit.mean_s for fit in fits]) == approx(6, abs=0.1)
+    assert np.mean([fit.coefficients.at["lag", "coefficient"] for fit in fits]) == approx(np.log(7.5 / 6), abs=0.03)
+    assert sum(panel_probit(gaps, lag_effect=False).impatience_interval[0] > 0 for gaps in studies[:10]) >= 5
+
+
+def test_where_the_kind_is_not_given_the_first_decision_is_the_lag():
+    gaps = observe(120, lag_extra_s=1).sample(frac=1, random_state=1)
+    for table in (gaps.drop(columns="kind"), gaps.assign(kind=gaps["kind"].where(gaps["driver"] % 2 == 0))):
+        assert repr(panel_probit(table)) == repr(panel_probit(gaps))
+    assert "lag" not in panel_probit(observe(400).query("kind == 'gap'")).coefficients.index
 
 
 def test_the_likelihood_matches_a_separate_integration_in_any_row_order():
@@ -48,6 +58,7 @@ def test_the_likelihood_matches_a_separate_integration_in_any_row_order():
     u, total = np.linspace(-7, 7, 2001), 0
     for _, one in gaps.groupby("driver"):
         margin = np.log(one["size_s"]) - fit.coefficients.at["mu", "coefficient"] + fit.impatience * one["wait_s"]
+        margin -= fit.coefficients.at["lag", "coefficient"] * (one["kind"] == "lag")
         p = stats.norm.cdf((margin.to_numpy() - fit.between * u[:, None]) / fit.within)
         total += np.log(integrate.simpson(np.where(one["accepted"], p, 1 - p).prod(axis=1) * stats.norm.pdf(u), x=u))
     assert fit.log_likelihood == approx(total, abs=1e-3)

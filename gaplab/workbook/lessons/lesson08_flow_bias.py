@@ -123,7 +123,7 @@ def dispute() -> View:
         "sd_s": slider("Spread of drivers (s)", 0.0, 2, 0.5, 2),
         "percent": slider("Impatience (% per s)", 0.0, 2, 0.5, 0),
         "lag_extra_s": slider("Extra for a lag (s)", 0.0, 1, 0.5, 0),
-        "lag_term": tick("Give both models a lag term"),
+        "lag_term": tick("Give both models a lag term", True),
         "drivers": steps("Drivers", [100, 200, 250, 500], 500),
         "seed": slider("Study number", 1, 10, 1, 1),
     }
@@ -173,7 +173,7 @@ def verdicts(
     sd_s: float = 2,
     percent: float = 0,
     lag_extra_s: float = 0,
-    lag_term: bool = False,
+    lag_term: bool = True,
     drivers: int = 500,
     seed: int = 1,
 ) -> dict[str, float]:
