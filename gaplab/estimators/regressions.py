@@ -73,8 +73,8 @@ def probit(gaps: pd.DataFrame, *, p: float = 0.5) -> Estimate:
 
     Returns:
         An Estimate, whose `model` is the statsmodels result. `details` has `intercept` and `slope` (Finney's
-        probit adds 5), the standard error `se_s`, and Fieller's 95 % limits `low_s` and `high_s`. These take
-        decisions as independent, so they are narrower than the limits from `compare`.
+        probit adds 5), the standard error `se_s`, and Fieller's 95 % limits `low_s` and `high_s`. These are
+        clustered by `participant` or else by `driver`, if the table has such a column.
 
     Example:
         >>> round(gl.probit(gl.load("stop_sign")).seconds, 2)

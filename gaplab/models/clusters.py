@@ -13,7 +13,7 @@ def unit_of(rows: pd.DataFrame) -> str | None:
     """What the standard errors are clustered by: "participant", "driver", or nothing."""
     if PERSON in rows and rows[PERSON].nunique() > 1:
         return "participant"
-    return "driver" if "driver" in rows else None
+    return "driver" if "driver" in rows and rows["driver"].nunique() > 1 else None
 
 
 def options(rows: pd.DataFrame) -> dict[str, Any]:

@@ -108,12 +108,17 @@ def ratio(result: Any, weights: ArrayLike, plus: float = 0) -> tuple[float, floa
     """
     contrast = np.stack([weights, np.eye(len(result.params))[-1]])
     top, slope = contrast @ result.params.to_numpy() + [plus, 0]
-    covariance = contrast @ np.asarray(result.cov_params()) @ contrast.T
+    covariance = contrast @ covariances(result) @ contrast.T
     gradient = np.array([1, -top / slope]) / slope
     margin = clusters.multiplier(clusters.degrees_of_freedom(result)) ** 2 * covariance
     # The limits are the roots of a r^2 - 2 b r + c = 0.
-    a = slope**2 - margin[1, 1]
-    b = top * slope - margin[0, 1]
-    c = top**2 - margin[0, 0]
-    root = np.sqrt(b * b - a * c) if a > 0 else np.nan
-    return top / slope, np.sqrt(gradient @ covariance @ gradient), (b - root) / a, (b + root) / a
+    a = slope**2 - margin[:, 1, 1]
+    b = top * slope - margin[:, 0, 1]
+    c = top**2 - margin[:, 0, 0]
+    root = np.sqrt(np.where(a > 0, b * b - a * c, np.nan))
+    return top / slope, np.sqrt(gradient @ covariance @ gradient).max(), ((b - root) / a).min(), ((b + root) / a).max()
+
+
+def covariances(result: Any) -> np.ndarray:
+    """The clustered and the plain covariance. The wider counts: with few drivers, the first can be far too narrow."""
+    return np.stack([result.cov_params(), result.normalized_cov_params])

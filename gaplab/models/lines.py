@@ -10,7 +10,7 @@ from scipy import special
 
 from gaplab.errors import NotEstimable, require_number
 from gaplab.models import clusters, fitting
-from gaplab.models.curve import FALLING, ratio
+from gaplab.models.curve import FALLING, covariances, ratio
 from gaplab.observations.origin import origin_of
 
 _SLOPE = "log10(size_s)"
@@ -150,6 +150,6 @@ def _relative(parallel: Any, groups: list[Any]) -> pd.DataFrame:
     unit, pairs = np.eye(len(groups) + 1), []
     for first, second in combinations(range(len(groups)), 2):
         weights = unit[first] - unit[second]
-        p = float(parallel.t_test(weights).pvalue)
+        p = max(float(parallel.t_test(weights, cov_p=each).pvalue) for each in covariances(parallel))
         pairs.append((groups[second], groups[first], *_antilog_ratio(parallel, weights), p))
     return pd.DataFrame(pairs, columns=["group", "against", "ratio", "standard_error", "low", "high", "p"])

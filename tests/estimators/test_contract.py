@@ -161,3 +161,17 @@ def test_a_log_filtered_of_its_major_vehicles_is_named_as_the_cause():
     gaps = gl.from_events(gl.load("stop_sign_events").query("movement == 'left'"))
     with pytest.raises(gl.NotEstimable, match="keep its major vehicles"):
         gl.maximum_likelihood(gaps)
+
+
+@pytest.mark.slow
+def test_a_curves_limits_allow_for_drivers_who_decide_many_times():
+    everyone = gl.simulate(drivers=gl.Drivers(mean_s=6, sd_s=2, max_s=14), major_vph=600, vehicles=15_000, seed=1).gaps
+    true_s = gl.probit(everyone).seconds
+
+    def covers(gaps):
+        found = gl.probit(gaps).details
+        return found["low_s"] < true_s < found["high_s"]
+
+    studies = [gaps for _, gaps in everyone.groupby((everyone["driver"] - 1) // 150)]
+    assert sum(map(covers, studies)) >= 88 > sum(covers(gaps.drop(columns="driver")) for gaps in studies)
+    assert gl.probit(studies[0]).limits == "Fieller's, clustered by driver"

@@ -19,8 +19,10 @@ def test_the_other_numbers_of_the_same_case(decisions):
     assert gl.raff(decisions, bin_s=1).seconds == pytest.approx(6.3846, abs=1e-4)
     assert gl.logit(decisions, p=0.85).seconds == pytest.approx(8.1694, abs=1e-4)
     assert gl.logit(decisions).model.params.tolist() == pytest.approx([-7.17584, 1.09072], abs=1e-5)
-    probit, likelihood = gl.probit(decisions).details, gl.maximum_likelihood(decisions).details
+    probit, likelihood = gl.probit(decisions.drop(columns="driver")).details, gl.maximum_likelihood(decisions).details
     assert [probit["low_s"], probit["high_s"]] == pytest.approx([5.9953, 6.7730], abs=1e-4)
+    clustered = gl.probit_lines(pd.concat([decisions.assign(copy=n) for n in "ab"]), by="copy").lines.loc["a"]
+    assert gl.probit(decisions).details["low_s"] == pytest.approx(clustered["low_s"])
     assert [likelihood["mu"], likelihood["sigma"]] == pytest.approx([1.772764, 0.243802], abs=1e-6)
 
 

@@ -11,7 +11,7 @@ from scipy import special
 
 from gaplab.estimators.machinery.result import Estimate
 from gaplab.estimators.machinery.sample import Sample
-from gaplab.models import curve
+from gaplab.models import clusters, curve
 
 
 class Scale(NamedTuple):
@@ -63,13 +63,15 @@ def with_fit(estimate: Estimate, sample: Sample, line: Line, p: float) -> Estima
     """The Estimate of the curve's point `p`, with the statsmodels fit, its standard error and Fieller's limits."""
     if not sample.with_fits:
         return estimate
-    scale = line.scale
-    size, sign, count = sample.everything.signed
-    times = count.astype(int)
-    outcome = pd.Series(np.repeat(sign > 0, times), name="accepted", dtype=int)
-    design = pd.DataFrame({"Intercept": 1.0, scale.name: np.repeat(scale.to_x(size), times)})
+    rows, scale = sample.rows, line.scale
+    each = np.repeat(np.arange(len(rows.size)), np.where(rows.is_open, 0, sample.weights))
+    outcome = pd.Series(rows.accepted[each], name="accepted", dtype=int)
+    design = pd.DataFrame({"Intercept": 1.0, scale.name: scale.to_x(rows.size[each])})
+    who = {clusters.PERSON: rows.participant, "driver": rows.driver}
+    deciders = pd.DataFrame({name: ids[each] for name, ids in who.items() if ids is not None})
     with np.errstate(over="ignore"):
-        model = curve.statsmodels_model(outcome, design, line.link).fit([line.intercept, line.slope], disp=False)
+        unfitted = curve.statsmodels_model(outcome, design, line.link)
+        model = unfitted.fit([line.intercept, line.slope], disp=False, **clusters.options(deciders))
     index = special.logit(p) if line.link == "logit" else special.ndtri(p)
     _, error, low, high = curve.ratio(model, [-1, 0], index)
     limits = {
@@ -77,10 +79,11 @@ def with_fit(estimate: Estimate, sample: Sample, line: Line, p: float) -> Estima
         "low_s": scale.to_seconds(low),
         "high_s": scale.to_seconds(high),
     }
+    unit = clusters.unit_of(deciders)
     return replace(
         estimate,
         measures=estimate.measures if p == 0.5 else f"the {100 * p:g} % point",
         details=estimate.details | limits,
-        limits="Fieller's, with decisions taken as independent",
+        limits=f"Fieller's, clustered by {unit}" if unit else "Fieller's, with decisions taken as independent",
         model=model,
     )

@@ -9,8 +9,8 @@ from scipy import special
 
 from gaplab.errors import NotEstimable, p_text
 from gaplab.estimators import regressions
-from gaplab.models import lines
-from gaplab.models.curve import Z95, ratio
+from gaplab.models import clusters, lines
+from gaplab.models.curve import covariances, ratio
 from gaplab.plots import classic, style
 from gaplab.plots.style import ACCEPTED, COLORS, SIZE
 from gaplab.workbook.lessons.inputs import sample_size, table_or, with_cautions
@@ -139,9 +139,9 @@ def probit(gaps: pd.DataFrame | None = None) -> View:
 
     def view(ax: Axes, percent: int, drivers: int | None = None) -> str:
         fit = fitted(drivers)
-        covariance = np.asarray(fit.model.cov_params())
-        z, x = classic.z_of(fit, _GRID), np.log10(_GRID)
-        margin = Z95 * np.sqrt(covariance[0, 0] + 2 * covariance[0, 1] * x + covariance[1, 1] * x**2)
+        z, x = classic.z_of(fit, _GRID), np.stack([np.ones_like(_GRID), np.log10(_GRID)])
+        variance = (x * (covariances(fit.model) @ x)).sum(axis=1).max(axis=0)
+        margin = clusters.multiplier(clusters.degrees_of_freedom(fit.model)) * np.sqrt(variance)
         ax.fill_between(_GRID, *special.ndtr([z - margin, z + margin]), color="#D4D4D4", label="95 % confidence band")
         ax.plot(_GRID, special.ndtr(z), color=COLORS["estimate"], label="Fitted curve")
         classic.binned_points(ax, classic.middles(fit), fit.working["share_accepted"])
