@@ -133,3 +133,9 @@ def test_each_module_is_named_like_its_lesson():
 def test_a_view_is_drawn_with_no_widgets():
     code = "from gaplab.workbook.lessons import all_views; import sys; all_views()['raff']().draw(bin_s=2).png()"
     subprocess.run([sys.executable, "-c", f"{code}; assert 'ipywidgets' not in sys.modules"], check=True)
+
+
+@pytest.mark.parametrize("name", VIEWS)
+def test_a_slider_has_few_enough_steps_to_be_dragged_to_any(name):
+    sliders = [control for control in VIEWS[name]().controls.values() if control.slides]
+    assert not [control.label for control in sliders if len(control.values) > (225 if control.wide else 61)]

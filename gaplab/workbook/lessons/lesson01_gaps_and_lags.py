@@ -126,7 +126,7 @@ def brackets(gaps: pd.DataFrame | None = None) -> View:
             f"A critical gap of {critical_s:.1f} s explains {fits.sum()} of the {len(ids)} drivers (dark lines).{shown}"
         )
 
-    controls = {"critical_s": slider("Critical gap (s)", 2, 12, 0.1, 4)}
+    controls = {"critical_s": slider("Critical gap (s)", 2, 12, 0.1, 4, wide=True)}
     return View(view, controls, alt="A line per driver from longest rejection to acceptance.", origin=origin)
 
 

@@ -129,7 +129,7 @@ def design_gap() -> View:
         style.legend(left, 3)
         return f"For {percent} % at {_speed(speed_mph)}: {'; '.join(parts)}."
 
-    controls = {"percent": slider("Accepted (%)", 15, 99, 1, 50), "speed_mph": slider("Speed (mi/h)", 25, 65, 5, 45)}
+    controls = {"percent": slider("Accepted (%)", 15, 95, 5, 50), "speed_mph": slider("Speed (mi/h)", 25, 65, 5, 45)}
     alt = "Acceptance curves for cars and trucks, and bars of the sight distance that each needs."
     return View(view, controls, alt=alt, origin="Curves through a paper's 50 % and 85 % gaps", panels=(5, 3))
 

@@ -83,7 +83,7 @@ def waiting_time() -> View:
         )
 
     controls = {"wait_s": slider(_WAIT, 0, 90, 5, 25), "size_s": slider("Gap (s)", 1.0, 6, 0.5, 3.5)}
-    alt = "Left, an S-curve that moves toward shorter gaps. Right, curves that rise with the wait, one per gap."
+    alt = "An S-curve that moves toward shorter gaps, and curves that rise with the wait, one per gap."
     return View(view, controls, alt=alt, origin=_ORIGIN, panels=(1, 1))
 
 
@@ -187,7 +187,7 @@ def sampling_rules() -> View:
         "up_to_s": steps("Longest kept", limits, np.inf),
         "one_each": choice("Decisions", [("All of them", False), ("One per driver, at random", True)]),
     }
-    alt = "Left, accepted and rejected decisions as mirrored bars. Right, the fitted S-curve beside the true one."
+    alt = "Accepted and rejected decisions as mirrored bars, and the fitted S-curve beside the true one."
     return View(view, controls, alt=alt, origin="simulated", panels=(1.2, 1), slow=True)
 
 

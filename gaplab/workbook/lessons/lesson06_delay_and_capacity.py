@@ -64,7 +64,7 @@ def capacity() -> View:
         "critical_s": slider("Critical headway (s)", 4.0, 8, 0.1, 6.2),
         "follow_up_s": slider("Follow-up time (s)", 2.0, 4, 0.1, 3.3),
     }
-    alt = "Left, capacity falls as the major flow grows. Right, delay rises ever faster through levels A to F."
+    alt = "Capacity falls as the major flow grows, and delay rises ever faster through levels A to F."
     return View(view, controls, alt=alt, origin=_FORMULAS, panels=(1, 1))
 
 

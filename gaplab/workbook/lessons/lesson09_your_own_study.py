@@ -1,6 +1,7 @@
 """Lesson 09: planning a study, checking its records, and a class as the dataset."""
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -26,7 +27,7 @@ from gaplab.traffic.capacity import capacity
 from gaplab.traffic.drivers import Drivers
 from gaplab.traffic.simulator import simulate
 from gaplab.workbook.lessons.inputs import studies
-from gaplab.workbook.widgets.controls import slider, steps, tick
+from gaplab.workbook.widgets.controls import choice, slider, steps, tick
 from gaplab.workbook.widgets.view import View
 
 __all__ = ["classroom", "study_plan", "timeline"]
@@ -103,12 +104,14 @@ def timeline(events: pd.DataFrame | None = None, *, yields_to: YieldsTo = None) 
         ax.axvspan(first["start_s"], last["start_s"] + last["size_s"], color="#E4E4E4", zorder=0, label="This driver")
         return f"{_arrival(first)}, {_refusals(own)} and {_ending(own)}{_watched(first)}{where}"
 
-    controls = {
-        "driver": slider("Driver, by arrival", 1, max(int(arrivals), 1), 1, 1),
-        "window_s": steps("Seconds shown", [15, 30, 60, 120, 300], 60),
-    }
-    alt = "Each stream's major vehicles, minor-road events and the intervals offered, along a time axis."
-    return View(view, controls, alt=alt, origin=origin_of(events) or "your data", height_in=3.4)
+    def among(drivers: int) -> View:
+        # A slider over hundreds of drivers cannot be dragged to one of them.
+        which = replace(choice("Driver, by arrival", range(1, max(drivers, 1) + 1)), keeps_axes=True)
+        controls = {"driver": which, "window_s": steps("Seconds shown", [15, 30, 60, 120, 300], 60)}
+        alt = "Each stream's major vehicles, minor-road events and the intervals offered, along a time axis."
+        return View(view, controls, alt=alt, origin=origin_of(events) or "your data", height_in=3.4)
+
+    return replace(among(arrivals), stand_in=among(min(arrivals, 12)))
 
 
 def _arrival(lag: pd.Series) -> str:
