@@ -59,8 +59,10 @@ def test_a_late_student_changes_nobodys_work(tmp_path):
 def test_the_empty_files_of_a_stopped_run_are_written_afresh(tmp_path):
     assign(tmp_path, "id\ns1\n")
     whole = files(tmp_path / "out")
-    for name in whole:
-        (tmp_path / "out" / name).write_bytes(b"")
+    settings = ["instructor/kind.txt", "instructor/seed.txt"]
+    for name in [settings, settings[1:], *([name] for name in whole if name not in settings)]:
+        for each in name:
+            (tmp_path / "out" / each).write_bytes(b"")
         assert assign(tmp_path, "id\ns1\n") == 0
         assert files(tmp_path / "out") == whole, name
 
@@ -94,7 +96,7 @@ def test_odd_ids_stay_inside_the_folder_and_stay_text(tmp_path):
 )
 def test_rosters_as_people_save_them(tmp_path, data):
     (tmp_path / "roster.csv").write_bytes(data)
-    assert read_roster(tmp_path / "roster.csv")[0] == ["007", "B 2"]
+    assert list(read_roster(tmp_path / "roster.csv")[0].names) == ["007", "B 2"]
 
 
 @pytest.mark.parametrize(

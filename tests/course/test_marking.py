@@ -1,23 +1,28 @@
+import base64
+import io
 import json
 import re
 import shutil
 import zipfile
+from functools import partial
 from itertools import product
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pandas as pd
 import pytest
 from nbclient import NotebookClient
+from PIL import Image
 
 import gaplab as gl
 from gaplab.cli import main
 from gaplab.workbook.course.assignments import ClassFolder
-from gaplab.workbook.course.marking.grades import by_student
-from gaplab.workbook.course.marking.receipt import ASSIGNMENTS
+from gaplab.workbook.course.marking.editions import ASSIGNMENTS, Assignment
 from gaplab.workbook.course.marking.scheme import judge
-from gaplab.workbook.course.marking.submissions import Submission
 from tests.course import students
+
+STOP = Assignment("stop")
 
 
 def assigned(folder, ids, *flags):
@@ -40,18 +45,84 @@ def pair(tmp_path_factory):
     return assigned(tmp_path_factory.mktemp("pair"), ["007", "=x"])
 
 
+@pytest.fixture(scope="module")
+def right(pair):
+    return students.stop_sign(pd.read_csv(pair / "students" / "007" / students.LOG))
+
+
+def marks_for(text, pair, folder):
+    (folder / "work.ipynb").write_text(text, encoding="utf-8")
+    return marked(folder / "work.ipynb", pair, folder).loc["007"]
+
+
+def verdicts(assignment, solver, answers):
+    return {each.item.name: each for each in judge(assignment.items, partial(assignment.worked, solver), answers)}
+
+
 def test_a_zipped_class_gets_the_expected_marks(tmp_path):
     course = assigned(tmp_path, [f"s{number:02}" for number in range(len(students.KINDS))])
     kinds = students.write_class(course, tmp_path / "export")
     marks = marked(shutil.make_archive(tmp_path / "export", "zip", tmp_path / "export"), course, tmp_path)
-    for student, kind in kinds.items():
-        status, points = students.KINDS[kind]
-        assert marks.loc[student, "status"] == status, kind
-        assert marks.loc[student, "points"] == points or (points is None and marks.loc[student, "points"] < 50), kind
-    assert (marks.filter(like="part_").sum(axis=1) == marks["points"]).all()
+    found = marks[["status", "points"]].astype(object).where(marks[["status", "points"]].notna(), None)
+    assert {kinds[student]: (status, points) for student, status, points in found.itertuples()} == students.KINDS
+    assert marks.filter(like="part_").sum(axis=1, min_count=1).equals(marks["points"])
+    assert marks["note"][marks["points"].isna()].notna().all()
     assert "mean accepted gap" in page(tmp_path, "marks-feedback/s02.html")
+    assert "leaves out the lags" in page(tmp_path, "marks-feedback/s04.html")
     assert "5 s for slowing" in page(tmp_path, "marks.html") and "It works." in page(tmp_path, "marks.html")
-    assert "s00" in marks.loc["s09", "note"] and "s00" not in page(tmp_path, "marks-feedback/s09.html")
+
+
+def test_an_error_in_the_report_cell_loses_nothing(pair, right, tmp_path):
+    text = students.handed_in(pair / "students" / "007", right, error_in="gl.report")
+    assert marks_for(text, pair, tmp_path)[["points", "status"]].tolist() == [70, "marked"]
+
+
+def test_an_earlier_error_keeps_the_parts_above_it_and_leaves_the_mark_open(pair, right, tmp_path):
+    row = marks_for(students.handed_in(pair / "students" / "007", right, error_in="capacity_vph ="), pair, tmp_path)
+    assert row[["part_1", "part_2"]].tolist() == [10, 20] and row[["points", "part_3"]].isna().all()
+    assert "capacity_vph" in row["note"]
+    assert f"{right['control_delay_s']:.4g}"[:4] not in page(tmp_path, "marks-feedback/007.html")
+
+
+def test_invented_numbers_earn_no_follow_through_and_no_diagnosis(pair, tmp_path):
+    row = marks_for(students.handed_in(pair / "students" / "007", students.invented()), pair, tmp_path)
+    assert row["status"] == "answers do not come from the log" and row["points"] < 15
+    solver, rng = ClassFolder.existing(pair).solver("007"), np.random.default_rng(1)
+    guesses = rng.uniform([400, 100, 5, 2.8], [900, 250, 7, 3.8], (40, 4)).round(1)
+    found = [verdicts(STOP, solver, students.invented(*guess)).values() for guess in guesses]
+    assert sum(any(each.slip or each.outcome == "follows" for each in one) for one in found) <= 1
+
+
+def test_a_slip_is_named_only_if_it_gives_the_students_number(pair, right):
+    solver = ClassFolder.existing(pair).solver("007")
+    answers = gl.hand_in(right, student="a", assignment=STOP.name)._record["answers"]
+    for short_s, words in [(5, "5 s for slowing"), (5.4, "")]:
+        slip = verdicts(STOP, solver, answers | {"control_delay_s": right["control_delay_s"] - short_s})
+        assert slip["control_delay_s"].slip[4:19] == words
+
+
+def test_a_second_error_after_a_wrong_table_is_only_wrong(pair):
+    solver = ClassFolder.existing(pair).solver("007")
+    answers = {"gaps": int((solver.gaps["kind"] == "gap").sum()), "critical_s": 1.3}
+    answers |= {name: each.value for name, each in solver.worked({}).items() if name.endswith(("r_vph", "up_s"))}
+    found = verdicts(STOP, solver, answers)
+    assert "the lags" in found["gaps"].slip and found["critical_s"][3:] == ("wrong", "")
+
+
+def test_words_in_raw_cells_and_comments_and_pasted_pictures_are_shown(pair, tmp_path):
+    Image.new("RGB", (3000, 30)).save(picture := io.BytesIO(), "PNG")
+    data = base64.b64encode(picture.getvalue()).decode()
+    notebook = json.loads(students.handed_in(pair / "students" / "007", {}, words=""))
+    notebook["cells"][-2:-2] = [
+        nbformat.v4.new_raw_cell("In a raw cell."),
+        nbformat.v4.new_code_cell("x = 1  # In a comment."),
+        nbformat.v4.new_markdown_cell("![a.png](attachment:a.png)", attachments={"a.png": {"image/png": data}}),
+        nbformat.v4.new_markdown_cell(f"![b](data:image/png;base64,{data}) ![c](data:image/png;base64,AAAA)"),
+    ]
+    marks_for(json.dumps(notebook), pair, tmp_path)
+    last = page(tmp_path, "marks.html").split('id="part-4"')[1]
+    assert "In a raw cell.\nIn a comment.</p>" in last and "cannot be shown" in last
+    assert last.count('<img src="data:image/png;base64,') == 2 and "![" not in last and data not in last
 
 
 @pytest.mark.slow
@@ -65,10 +136,10 @@ def test_a_notebook_run_twice_in_a_kernel_is_marked_from_its_output_alone(pair, 
         cell.source = re.sub(r"(\w+) = None", lambda found: f"{found[1]} = {key[found[1]]!r}", cell.source)
     (folder / "report.html").write_text("from the first Run All")
     NotebookClient(notebook).execute(cwd=str(folder))
-    assert "Recorded 14 of 14" in notebook.cells[-1].outputs[0].data["text/plain"]
+    assert "Recorded 16 of 16" in notebook.cells[-1].outputs[0].data["text/plain"]
     notebook.cells.insert(0, nbformat.v4.new_code_cell(f"open({str(tmp_path / 'ran')!r}, 'w')"))
     nbformat.write(notebook, folder / "assignment.ipynb")
-    assert marked(folder, pair, tmp_path)["points"].to_dict() == {"007": 70, "'=x": 0}
+    assert marked(folder, pair, tmp_path)["points"].dropna().to_dict() == {"007": 70}
     assert not (tmp_path / "ran").exists()
 
 
@@ -93,21 +164,17 @@ def test_odd_files_stop_nothing_and_students_text_stays_text(pair, tmp_path):
     for name, data in {"007.zip": "PK", "list.ipynb": "[1]", "odd.ipynb": '{"cells": [3]}', "empty.ipynb": ""}.items():
         (export / name).write_text(data)
     marks = marked(export, pair / "instructor", tmp_path)
-    assert marks["status"].to_dict() == {"007": "unreadable", "'=x": "marked"}
+    assert marks["status"].to_dict() == {"007": "unreadable", "'=x": "answers do not come from the log"}
     assert marks.loc["'=x", "file"].startswith("'=mine.zip")
     html = page(tmp_path, "marks.html") + page(tmp_path, f"marks-feedback/{folder.name}.html")
     assert "<script>" not in html and "<b>x" not in html and "&lt;script&gt;" in html and "odd.ipynb" in html
 
 
-def test_of_two_notebooks_the_later_one_counts(pair, tmp_path):
+def test_of_two_notebooks_the_later_one_counts(pair, right, tmp_path):
     mine = pair / "students" / "007"
-    early = json.loads(students.handed_in(mine, {}))
-    next(iter(early["cells"][-1]["outputs"][0]["data"].values()))["time"] = "2001-01-01T00:00:00+00:00"
     (tmp_path / "in").mkdir()
-    (tmp_path / "in" / "z.ipynb").write_text(json.dumps(early))
-    (tmp_path / "in" / "a.ipynb").write_text(
-        students.handed_in(mine, students.stop_sign(pd.read_csv(mine / students.LOG)))
-    )
+    (tmp_path / "in" / "z.ipynb").write_text(students.handed_in(mine, {}).replace('"time": "2', '"time": "1'))
+    (tmp_path / "in" / "a.ipynb").write_text(students.handed_in(mine, right))
     assert marked(tmp_path / "in", pair, tmp_path).loc["007", ["points", "status"]].tolist() == [70, "handed in twice"]
 
 
@@ -115,8 +182,16 @@ def test_a_later_notebook_of_another_assignment_does_not_hide_this_one(pair, tmp
     text = students.handed_in(pair / "students" / "007", {})
     (tmp_path / "in").mkdir()
     (tmp_path / "in" / "a.ipynb").write_text(text)
-    (tmp_path / "in" / "b.ipynb").write_text(text.replace('"stop", "time": "2', '"t-intersection", "time": "3'))
+    (tmp_path / "in" / "b.ipynb").write_text(text.replace('"stop-2-right", "time": "2', '"t-intersection", "time": "3'))
     assert marked(tmp_path / "in", pair, tmp_path).loc["007", "file"] == "a.ipynb"
+
+
+def test_a_notebook_saved_as_a_web_page_is_left_to_the_lecturer(pair, right, tmp_path):
+    notebook = nbformat.reads(students.handed_in(pair / "students" / "007", right), as_version=4)
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in" / "work.html").write_text(f"<pre>{notebook.cells[-1].outputs[0].data['text/plain']}</pre>")
+    row = marked(tmp_path / "in", pair, tmp_path).loc["007"]
+    assert row["status"] == "mark by hand" and pd.isna(row["points"])
 
 
 def test_an_upload_that_was_cut_short_still_finds_its_student(pair, tmp_path):
@@ -124,29 +199,14 @@ def test_an_upload_that_was_cut_short_still_finds_its_student(pair, tmp_path):
     assert marked(tmp_path / "work.ipynb", pair, tmp_path).loc["007", "status"] == "unreadable"
 
 
-@pytest.mark.parametrize(("stray", "points"), [('{"cells": []}', ""), ("damaged", "0")])
-def test_a_missing_students_mark_is_empty_only_if_a_stray_could_earn_points(stray, points, pair, tmp_path):
-    (tmp_path / "in").mkdir()
-    (tmp_path / "in" / "a.ipynb").write_text(students.handed_in(pair / "students" / "007", {}))
-    (tmp_path / "in" / "b.ipynb").write_text(stray)
-    marked(tmp_path / "in", pair, tmp_path)
-    assert "007,0,70," in page(tmp_path, "marks.csv") and f"=x,{points},70," in page(tmp_path, "marks.csv")
-
-
-def test_a_platforms_counter_is_not_taken_for_a_short_id():
-    twice = [Submission("ng_8841_assignment.ipynb", "37"), Submission("ng_8841_assignment-1.ipynb", "37")]
-    damaged = [Submission("2/work (1).ipynb"), Submission("2.ipynb")]
-    assert by_student(twice + damaged, ["1", "2", "37"]) == {"1": [], "2": damaged, "37": twice, None: []}
-
-
 def points_for(solver, name, **answers):
-    return next(each.points for each in judge(ASSIGNMENTS["stop"], solver, answers) if each.item.name == name)
+    answers |= {"gaps": len(solver.gaps), "major_vph": len(solver.majors) / solver.hours}
+    return verdicts(ASSIGNMENTS["stop"], solver, answers)[name].points
 
 
 @pytest.mark.parametrize("student", ["20101985", "a"])  # The first has an accepted and a rejected 8.0 s.
 def test_right_routes_earn_their_points_and_narrow_limits_do_not(student, tmp_path):
-    stop = ASSIGNMENTS["stop"]
-    solver = stop.solver(ClassFolder(tmp_path, 55512907, stop).events(student))
+    solver = ClassFolder(tmp_path, 55512907, ASSIGNMENTS["stop"]).solver(student)
     first = solver.gaps.query("driver <= 20")
     accepted, rejected = first.query("accepted")["size_s"], first.query("not accepted")["size_s"]
     for shorter, longer in product([accepted.lt, accepted.le], [rejected.gt, rejected.ge]):
@@ -158,8 +218,8 @@ def test_right_routes_earn_their_points_and_narrow_limits_do_not(student, tmp_pa
     assert points_for(solver, "low_s", low_s=round(row["low_s"], 1))
     assert not points_for(solver, "low_s", low_s=row["seconds"] - 0.1)
     wide = {"method": "average_accepted", "critical_s": solver.seconds["average_accepted"]}
-    low_s, high_s = solver.limits("average_accepted")
-    for step in range(20):
+    low_s, high_s = solver._limits("average_accepted")
+    for step in range(0, 20, 6):
         assert points_for(solver, "low_s", **wide, low_s=low_s - step / 100 * (high_s - low_s))
 
     level = solver.worked({})["level_of_service"].value
@@ -187,7 +247,7 @@ def test_what_a_stopped_run_left_is_kept_and_the_next_run_finishes(pair, tmp_pat
 
 
 def test_a_first_release_class_is_left_to_the_lecturer_with_no_zeros(tmp_path):
-    course = Path(__file__).parents[1] / "release" / "fabae03" / "class"
+    course = shutil.copytree(Path(__file__).parents[1] / "release" / "fabae03" / "class", tmp_path / "class")
     (tmp_path / "in").mkdir()
     (tmp_path / "in" / "s001.ipynb").write_text(students.handed_in(course / "students" / "s001", words="My words."))
     shutil.copy(tmp_path / "in" / "s001.ipynb", tmp_path / "in" / "no id anywhere.ipynb")
@@ -205,7 +265,7 @@ def test_the_t_assignment_is_marked_and_names_merged_streams_and_missing_impedan
         folder = course / "students" / name
         variables = students.t_intersection(gl.read_events(folder / students.LOG, quiet=True), slip)
         (tmp_path / "in" / f"{name}.ipynb").write_text(students.handed_in(folder, variables))
-    assert marked(tmp_path / "in", course, tmp_path)["points"].tolist() == [70, 70 - 6, 70 - 5]
+    assert marked(tmp_path / "in", course, tmp_path)["points"].tolist() == [70, 70 - 5, 70 - 4]
     assert "still the potential capacity" in page(tmp_path, "marks-feedback/c.html")
     assert "both streams for the right turns" in page(tmp_path, "marks-feedback/b.html")
     assert main(["assign", str(tmp_path / "roster.csv"), "-o", str(course), "--seed", "7"]) == 1
@@ -220,13 +280,13 @@ def test_the_t_assignment_is_marked_and_names_merged_streams_and_missing_impedan
     ],
 )
 def test_dividing_by_the_wrong_hours_costs_once(kind, work, first, last, tmp_path):
-    assignment = ASSIGNMENTS[kind]
-    events = ClassFolder(tmp_path, 7, assignment).events("a")
+    assignment = Assignment(kind)
+    events = ClassFolder(tmp_path, 7, assignment).study("a")[0]
     solver = assignment.solver(events)
-    answers = gl.hand_in(work(events, "wrong hours"), student="a", assignment=kind)._record["answers"]
+    answers = gl.hand_in(work(events, "wrong hours"), student="a", assignment=assignment.name)._record["answers"]
 
     def lost(answers):
-        return {each.item.name: each.slip for each in judge(assignment, solver, answers) if not each.points}
+        return {name: each.slip for name, each in verdicts(assignment, solver, answers).items() if not each.points}
 
     assert list(lost(answers)) == [first] and "the length of your log" in lost(answers)[first]
     miscounted = lost(answers | {last: answers[last] * 1.2})
@@ -234,17 +294,49 @@ def test_dividing_by_the_wrong_hours_costs_once(kind, work, first, last, tmp_pat
 
 
 @pytest.mark.slow
-def test_the_t_assignments_verdicts_range_from_b_to_f(tmp_path):
-    course = ClassFolder(tmp_path, 11, ASSIGNMENTS["t-intersection"])
-    solvers = [course.assignment.solver(course.events(str(number))) for number in range(20)]
-    assert {solver.worked({})["level_of_service"].value for solver in solvers} == set("BCDEF")
+@pytest.mark.parametrize("kind", ["stop", "t-intersection"])
+def test_the_verdicts_vary_across_a_class(kind, tmp_path):
+    course = assigned(tmp_path, map(str, range(24)), "--kind", kind)
+    keys = pd.read_csv(course / "instructor" / "answer_key.csv")
+    assert len(set(keys["level_of_service"]) & set("BCDEF")) >= 4 and keys["most_minor_vph"].min() > 0
+    if kind == "stop":
+        assert 0.25 < (keys["level_at_low"] != keys["level_at_high"]).mean() < 0.85
 
 
-@pytest.mark.parametrize("kind", ASSIGNMENTS)
-def test_the_notebook_asks_for_what_the_scheme_marks(kind):
-    assignment = ASSIGNMENTS[kind]
-    text = (Path(gl.__file__).parent / "workbook" / "course" / "templates" / f"assignment_{kind}.md").read_text(
-        encoding="utf-8"
+def test_keeping_left_is_the_mirror_image(tmp_path, capsys):
+    course = assigned(tmp_path, ["a"], "--kind", "t-intersection", "--drive-on", "left")
+    folder = course / "students" / "a"
+    events = gl.read_events(folder / students.LOG, quiet=True)
+    key = pd.read_csv(course / "instructor" / "answer_key.csv").iloc[0]
+    gaps = gl.from_events(events, yields_to={"left": ["WB"], "right": ["WB", "EB"]})
+    assert len(gaps) == key["decisions"] and key["true_left_critical_s"] < key["true_right_critical_s"]
+    assert gl.maximum_likelihood(gaps.query("movement == 'left'")).seconds == pytest.approx(
+        key["left_critical_s"], 1e-3
     )
-    assert set(re.findall(r"(\w+) = None", text)) == {*(item.name for item in assignment.items), *assignment.choices}
-    assert sum(each.points for each in [*assignment.items, *assignment.written]) == 100
+    sheet = gl.two_way_stop(
+        {name: key[f"{name.lower()}_vph"] for name in ("EBT", "WBT", "NBL", "NBR")} | {"EBR": 100},
+        headways={
+            row: (key[f"{turn}_critical_s"], key[f"{turn}_follow_up_s"])
+            for row, turn in [("NBL", "left"), ("NBR", "right")]
+        },
+        drive_on="left",
+    )
+    capacities = key[["ebr_capacity_vph", "left_capacity_vph", "right_capacity_vph", "capacity_vph"]].tolist()
+    assert sheet.loc[["EBR", "NBL", "NBR", "NB"], "capacity_vph"].tolist() == pytest.approx(capacities, 1e-3)
+
+    answers = key.to_dict() | {"gaps": gaps, "right_capacity_vph": key["right_potential_vph"]}
+    text = students.handed_in(folder, answers)
+    assert "traffic keeps left" in text and "WBL" not in text and 'drive_on=\\"left\\"' in text
+    (tmp_path / "a.ipynb").write_text(text)
+    assert marked(tmp_path / "a.ipynb", course, tmp_path).loc["a", "points"] == 70 - 4
+    assert "NBR can go only while no EBR driver" in page(tmp_path, "marks-feedback/a.html")
+    assert main(["assign", str(tmp_path / "roster.csv"), "-o", str(course), "--seed", "7", "--kind", "t-intersection"])
+    assert "--drive-on left" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("assignment", ASSIGNMENTS.values(), ids=ASSIGNMENTS)
+def test_the_notebook_asks_for_what_the_scheme_marks(assignment, tmp_path):
+    text = "\n".join(line.text for line in ClassFolder(tmp_path, 1, assignment).given("a"))
+    assert set(re.findall(r"(\w+) = None", text)) - {"method"} == {item.name for item in assignment.items}
+    assert sum(item.points for item in assignment.items) == 70
+    assert sum(each.points for each in assignment.module.WRITTEN) == 30

@@ -38,16 +38,21 @@ def test_a_saved_game_opens_whole():
 
 
 def test_a_seed_and_an_id_give_the_same_study(tmp_path):
+    (tmp_path / "instructor").mkdir()
+    shutil.copy(STORED / "class" / "instructor" / "seed.txt", tmp_path / "instructor")
     assert main(["assign", str(STORED / "roster.csv"), "-o", str(tmp_path), "--seed", "804172"]) == 0
     logs = sorted((STORED / "class" / "students").glob(f"*/{LOG}"))
     assert len(logs) == 2
     for log in logs:
         assert (tmp_path / log.relative_to(STORED / "class")).read_bytes() == log.read_bytes()
     then, now = (pd.read_csv(folder / "instructor" / "answer_key.csv") for folder in (STORED / "class", tmp_path))
-    # Confidence limits come from resampling or a search, so they may move a little.
-    exact = then.columns.drop(["low_s", "high_s"])
-    pd.testing.assert_frame_equal(now[exact], then[exact], atol=1e-3)
-    pd.testing.assert_frame_equal(now[["low_s", "high_s"]], then[["low_s", "high_s"]], atol=0.1)
+    # That key rounded its flows and its delay, and took its limits from resampling.
+    rounded = {"major_vph": 0.5, "minor_vph": 0.5, "capacity_vph": 0.5, "control_delay_s": 0.05, "follow_up_s": 0.005}
+    rounded |= {"low_s": 0.05, "high_s": 0.05, "raff_by_hand_s": 0.005}
+    for name in then.columns.drop(
+        ["true_capacity_vph", "true_control_delay_s", "true_level_of_service"], errors="ignore"
+    ):
+        pd.testing.assert_series_equal(now[name], then[name], atol=rounded.get(name, 1e-3), check_dtype=False)
 
 
 def test_an_assignment_folder_can_be_added_to_and_loses_nothing(tmp_path):

@@ -1,115 +1,123 @@
-"""Each student's marks: whose file is whose, and what its answers earn."""
+"""Each student's marks, and the reasons to look into them."""
 
 import re
-import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
-from gaplab.workbook.course.marking.scheme import Assignment, Solver, Verdict, is_right, judge, usable
+from gaplab.workbook.course.assignments import ClassFolder
+from gaplab.workbook.course.marking.owners import Upload, upload_of
+from gaplab.workbook.course.marking.scheme import Answers, Verdict, Worked, is_right, judge, usable
 from gaplab.workbook.course.marking.submissions import Submission
-from gaplab.workbook.course.roster import folder_name
+from gaplab.workbook.course.marking.words import Line, added
 
-MARKED, MISSING, UNREADABLE, NOT_RUN = "marked", "missing", "unreadable", "not run"
-TWICE, FITS_ANOTHER, BY_HAND = "handed in twice", "answers fit another student's data", "mark by hand"
+MARKED, MISSING, UNREADABLE, NOT_RUN, BY_HAND = "marked", "missing", "unreadable", "not run", "mark by hand"
+TWICE, UNFOUNDED = "handed in twice", "answers do not come from the log"
+FITS_ANOTHER, SHARED = "answers fit another student's data", "shares work with another student"
+_FEWEST_SHARED_WORDS = 10
 
 
 @dataclass
 class Grade:
+    """Where there is a `reason`, the numbers have no mark until the lecturer gives one."""
+
     student: str
     status: str
     file: Submission | None = None
-    verdicts: list[Verdict] = field(default_factory=list)
+    upload: Upload | None = None
+    reason: str = ""
     notes: list[str] = field(default_factory=list)  # for the lecturer only
-    is_open: bool = False  # There may be work that only the lecturer can mark, so 0 would be a guess.
+    verdicts: list[Verdict] = field(default_factory=list)
+    added: dict[int, list[Line]] = field(default_factory=dict)
 
-    def points(self, part: int | None = None) -> int:
-        return sum(verdict.points for verdict in self.verdicts if part in (None, verdict.item.part))
+    def points(self, part: int | None = None) -> int | None:
+        verdicts = [verdict for verdict in self.verdicts if part in (None, verdict.item.part)]
+        is_open = not verdicts or any(verdict.outcome == "unrecorded" for verdict in verdicts)
+        return None if is_open else sum(verdict.points for verdict in verdicts)
 
-
-def by_student(files: Sequence[Submission], students: Sequence[str]) -> dict[str | None, list[Submission]]:
-    """Each student's files, and under None those of nobody on the roster."""
-    spelled = {_plain(student): student for student in students}
-    inside = [spelled.get(_plain(file.student)) for file in files]
-    claims = Counter(inside)
-    found: dict[str | None, list[Submission]] = {student: [] for student in [*students, None]}
-    for file, student in zip(files, inside, strict=True):
-        # The path decides only if the file gives no id, or looks like a classmate's copy of it.
-        if student is None or claims[student] > 1:
-            named = _named_in(file.path, students)
-            if named and (student is None or not claims[named]):
-                student = named
-        found[student].append(file)
-    return found
+    def flag(self, status: str, note: str) -> None:
+        self.status = status if self.status in (MARKED, TWICE, UNFOUNDED) else self.status
+        self.notes = list(dict.fromkeys([*self.notes, note]))
 
 
-def grade(
-    student: str, files: Mapping[str | None, list[Submission]], assignment: Assignment, solvers: Mapping[str, Solver]
-) -> Grade:
-    if not files[student]:
-        nameless = [stray for stray in files[None] if not stray.student]
-        notes = ["A file that gives no id may be theirs."] if nameless else []
-        return Grade(student, MISSING, notes=notes, is_open=any(map(_needs_a_reader, nameless)))
+def graded(course: ClassFolder, student: str, files: Sequence[Submission]) -> Grade:
+    if not files:
+        return Grade(student, MISSING, reason="No file was found under this name or id.")
+    name = course.assignment.name
+    # The best file is their own notebook with answers to this assignment, and of several such the latest.
+    file = max(files, key=lambda f: (f.assignment == name, f.student == student, f.time, not f.fault, f.is_notebook))
+    notes = [f"Also handed in: {other.path}." for other in files if other is not file and other.is_notebook]
+    uploads = {upload_of(other) for other in files if other.is_notebook} - {None}
+    grade = Grade(student, TWICE if notes else MARKED, file, upload_of(file) if len(uploads) < 2 else None, notes=notes)
+    grade.added = added(file.lines, course.given(student))
+    code = "\n".join(line.text for line in file.lines if line.kind == "code")
+    if len(uploads) > 1:
+        grade.status, grade.reason = SHARED, "More than one person's upload gives this id."
+        grade.notes.append("To tell who uploaded which, give --gradebook.")
+    elif file.fault:
+        grade.status, grade.reason = UNREADABLE if file.is_notebook else BY_HAND, file.fault
+    elif not file.assignment:
+        grade.status, grade.reason = NOT_RUN if "hand_in(" in code else BY_HAND, "No answers are recorded in it."
+    elif file.assignment != name:
+        grade.status, grade.reason = UNREADABLE, "It is another assignment."
+    else:
+        _judge(grade, file, code, course)
+    return grade
 
-    def rank(file: Submission) -> tuple[str, bool]:
-        """The best file has answers to this assignment, and of several such it is the latest."""
-        record = file.record or {}
-        return record["time"] if record.get("assignment") == assignment.name else "", not file.fault
 
-    file = max(files[student], key=rank)
-    notes = [f"Also handed in: {other.path}." for other in files[student] if other is not file]
-    if file.fault:
-        return Grade(student, UNREADABLE, file, notes=[file.fault, *notes])
-    if _needs_a_reader(file):
-        return Grade(student, BY_HAND, file, notes=["It has no cell that records the answers.", *notes], is_open=True)
-    if file.record is None:
-        return Grade(student, NOT_RUN, file, notes=["No answers are recorded: the last cell was not run.", *notes])
-    if file.record["assignment"] != assignment.name:
-        return Grade(student, UNREADABLE, file, notes=["It is another assignment.", *notes])
-
-    answers = file.record["answers"]
-    found = Grade(student, TWICE if notes else MARKED, file, list(judge(assignment, solvers[student], answers)), notes)
+def _judge(grade: Grade, file: Submission, code: str, course: ClassFolder) -> None:
+    worked = partial(course.assignment.worked, course.solver(grade.student))
+    filled_in = set(re.findall(r"\w+", " ".join(re.findall(r"(?m)^(\w[\w, ]*)=(?! *None\b|=)", code))))
+    for verdict in judge(course.assignment.items, worked, file.answers):
+        # An answer that stands in a cell, but in no record, was lost to an error or never run.
+        is_lost = verdict.outcome == "blank" and verdict.item.name in filled_in
+        grade.verdicts.append(verdict._replace(outcome="unrecorded") if is_lost else verdict)
+    if lost := [verdict.item.name for verdict in grade.verdicts if verdict.outcome == "unrecorded"]:
+        grade.status, grade.reason = NOT_RUN, f"These answers stand in cells, but were not recorded: {', '.join(lost)}."
+    if any(verdict.outcome == "unfounded" for verdict in grade.verdicts):
+        grade.flag(UNFOUNDED, "Too few of the measurements match the log, so nothing counts as following from them.")
     if file.is_stale:
-        found.notes.append("Cells were run after the answers were recorded, so the notebook may show others.")
-    if _plain(file.student) != _plain(student):
-        found.notes.append(f"The notebook gives the id {file.student}.")
-    if other := _better_fit(student, usable(assignment, answers), assignment, solvers):
-        found.status = FITS_ANOTHER
-        found.notes.append(f"The answers fit the log of {other}.")
-    return found
+        grade.notes.append("Cells were run after the answers were recorded, so the notebook may show others.")
 
 
-def _needs_a_reader(file: Submission) -> bool:
-    return not file.fault and file.record is None and not file.can_record
+def flag_shared(course: ClassFolder, grades: Mapping[str, Grade], files: Mapping[str | None, list[Submission]]) -> None:
+    """Nothing here can tell who copied from whom, so both sides are flagged and neither loses a point."""
+    key = {student: usable(row) for student, row in course.key.items()}
+    for student, grade in grades.items():
+        if other := _better_fit(key, grade):
+            grade.flag(FITS_ANOTHER, f"The answers fit the log of {other}.")
+            grades[other].flag(SHARED, f"The answers of {student} fit this student's log.")
+    for uploader, file in [(owner, file) for owner in files for file in files[owner]]:
+        if (author := course.roster.with_id(file.student)) and author != uploader:
+            for student in filter(None, [author, uploader]):
+                grades[student].flag(SHARED, f"The notebook of {author} was handed in as {file.path}.")
+    writers = defaultdict(list)
+    for grade in grades.values():
+        for part, lines in grade.added.items():
+            words = re.findall(r"\w+", " ".join(line.text for line in lines if line.kind == "words").casefold())
+            if len(words) >= _FEWEST_SHARED_WORDS and part != 3:  # Part 3 asks only whether the level changes.
+                writers[part, tuple(words)].append(grade.student)
+    for students in writers.values():
+        for student in students if len(students) > 1 else []:
+            others = ", ".join(other for other in students[:6] if other != student)
+            grades[student].flag(SHARED, f"A written answer is the same as that of {others}.")
 
 
-def _better_fit(student: str, answers: Mapping, assignment: Assignment, solvers: Mapping[str, Solver]) -> str | None:
+def commonest(grades: Mapping[str, Grade]) -> list[tuple[tuple[str, str, str], int]]:
+    tried = [grade for grade in grades.values() if grade.points() and grade.status not in (UNFOUNDED, FITS_ANOTHER)]
+    lost = [verdict for grade in tried for verdict in grade.verdicts if not verdict.points]
+    return Counter((verdict.item.what, verdict.slip, verdict.outcome) for verdict in lost).most_common()
+
+
+def _better_fit(key: Mapping[str, Answers], grade: Grade) -> str | None:
     """A student whose log explains most of these answers, and at least three more than their own log does."""
-    telling = [item for item in assignment.items if item.tells_logs_apart and item.name in answers]
+    own = usable({verdict.item.name: verdict.given for verdict in grade.verdicts})
+    telling = [verdict for verdict in grade.verdicts if verdict.item.proof and verdict.item.name in own]
 
-    def fits(name: str) -> int:
-        return sum(is_right(item, answers[item.name], solvers[name].from_log[item.name]) for item in telling)
+    def fits(student: str) -> int:
+        return sum(is_right(each.item, own, Worked(key[student].get(each.item.name, 0))) for each in telling)
 
-    needed = max(fits(student) + 3, 2 * len(telling) / 3)
-    if needed > len(telling):
-        return None
-    best = max(solvers, key=fits)
-    return best if fits(best) >= needed else None
-
-
-def _named_in(path: str, students: Sequence[str]) -> str | None:
-    """The student whose id stands as a word in the path. Of several, the longest id, unless that is a tie."""
-    text = _plain(path)
-
-    def stands(name: str) -> bool:
-        # A short number may be a date or the 1 of "work (1)", so it must be a whole name.
-        before, after = ("(^|/)", "[/.]") if re.fullmatch(r"\d\d?", name) else (r"(?<![^\W_])", r"(?![^\W_])")
-        return bool(re.search(before + re.escape(_plain(name)) + after, text))
-
-    named = [student for student in students if stands(student) or stands(folder_name(student))]
-    longest = [student for student in named if len(student) == max(map(len, named))]
-    return longest[0] if len(longest) == 1 else None
-
-
-def _plain(text: str) -> str:
-    return unicodedata.normalize("NFC", text).strip().casefold()
+    needed = max(sum(verdict.points > 0 for verdict in telling) + 3, 2 * len(telling) / 3)
+    best = max(key, key=fits) if needed <= len(telling) else None
+    return best if best and best != grade.student and fits(best) >= needed else None

@@ -1,11 +1,14 @@
 """`gaplab mark`: the sheet of marks, a page for each student, and one for the lecturer."""
 
-import re
+import io
+import zipfile
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping
 from itertools import count
 from pathlib import Path
+from typing import Any
 
+import nbformat
 import pandas as pd
 from jinja2 import Environment, StrictUndefined
 from tqdm import tqdm
@@ -13,87 +16,95 @@ from tqdm import tqdm
 from gaplab.errors import DataError, counted
 from gaplab.observations.writing import csv_text, write_all_new
 from gaplab.workbook.course.assignments import ClassFolder
-from gaplab.workbook.course.marking.grades import FITS_ANOTHER, Grade, by_student, grade
-from gaplab.workbook.course.marking.scheme import Assignment, shown
+from gaplab.workbook.course.marking.grades import Grade, commonest, flag_shared, graded
+from gaplab.workbook.course.marking.owners import by_student
+from gaplab.workbook.course.marking.scheme import shown
+from gaplab.workbook.course.marking.sheets import Gradebook, Typed, typed_points
 from gaplab.workbook.course.marking.submissions import submissions
 from gaplab.workbook.course.pages import template
-from gaplab.workbook.course.roster import folder_name
+from gaplab.workbook.course.roster import page_name
 
-_LONGEST_TEXT = 10_000
+_ENDINGS = (".csv", ".html", "-feedback", "-feedback.zip", "-gradebook.csv")
 
 
-def mark(source: Path, key: Path, output: Path) -> list[str]:
+def mark(source: Path, key: Path, output: Path, gradebook: Path | None = None, column: str | None = None) -> list[str]:
     """Mark the submissions in `source` against the class folder `key`, and say what was done."""
     if output.suffix.lower() != ".csv":
         raise DataError(f'The marks\' name must end in .csv, as in "marks.csv", but it is {output.name!r}.')
-    output = next(name for name in _numbered(output) if not any(path.exists() for path in _written_for(name)))
-    output, page, folder = _written_for(output)
+    stems = (output.stem if number == 1 else f"{output.stem}-{number}" for number in count(1))
+    names = ([output.with_name(stem + ending) for ending in _ENDINGS] for stem in stems)
+    sheet, page, folder, bundle, filled = next(paths for paths in names if not any(map(Path.exists, paths)))
     course = ClassFolder.existing(key)
-    assignment, students = course.assignment, course.students()
-    files = by_student(submissions(source), students)
+    book = Gradebook(gradebook, column) if gradebook else None
+    numbers = book.students(course.roster) if book else {}
+    files = by_student(submissions(source), course.roster, numbers)
     if not any(files.values()):
         raise DataError(f"There is no notebook in {source}. Give the folder or the zip that holds the submissions.")
-
-    progress = tqdm(students, desc="Students", delay=1, leave=False, disable=None)
-    solvers = {student: assignment.solver(course.events(student)) for student in progress}
-    grades = [grade(student, files, assignment, solvers) for student in students]
-    written = {each.student: _written(each, course) for each in grades}
+    typed = typed_points(course)
+    progress = tqdm(course.roster.names, desc="Students", delay=1, leave=False, disable=None)
+    grades = {student: graded(course, student, files[student]) for student in progress}
+    flag_shared(course, grades, files)
+    rows = {student: _row(grade, course.roster.names[student], typed[student]) for student, grade in grades.items()}
+    totals = {student: row["total"] for student, row in rows.items() if row["total"] is not None}
 
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    environment.filters["shown"] = shown
-    pages = environment.from_string(template("marks.html"))
-    shared = {"assignment": assignment, "out_of": sum(item.points for item in assignment.items), "written": written}
-    overview = {"grades": grades, "mistakes": _commonest(grades), "strays": files[None], "folder": folder.name}
-    texts = {output: csv_text(_sheet(grades, assignment))}
-    texts[page] = pages.render(shared, grade=None, folder_name=folder_name, **overview)
-    texts |= {folder / f"{folder_name(each.student)}.html": pages.render(shared, grade=each) for each in grades}
-    write_all_new(texts)
-
-    statuses = ", ".join(f"{many} {status}" for status, many in Counter(each.status for each in grades).items())
-    said = [f"{counted(len(grades), 'student')}: {statuses}."]
+    environment.filters |= {"shown": shown, "page_name": page_name}
+    pages = environment.from_string(template("marks.html"), {"course": course, "rows": rows, "typed": typed})
+    feedback = {student: pages.render(grade=grade) for student, grade in grades.items()}
+    texts: dict[Path, str | bytes] = {folder / page_name(student): text for student, text in feedback.items()}
+    overview = {"grades": grades.values(), "strays": files[None], "mistakes": commonest(grades), "folder": folder.name}
+    texts[page] = pages.render(overview, grade=None)
+    texts[bundle] = _zipped(grades, feedback)
+    statuses = Counter(grade.status for grade in grades.values())
+    said = [f"{counted(len(grades), 'student')}: {', '.join(f'{many} {name}' for name, many in statuses.items())}."]
     said += [f"Not matched to anyone on the roster: {ascii(file.path)}" for file in files[None]]
-    return [*said, f"Wrote {output}, your page {page}, and a page for each student in {folder}."]
+    if book:
+        # The upload of a student whom the sheet does not name still shows their number.
+        named = set(numbers.values())
+        numbers |= {each.upload.number: id_ for id_, each in grades.items() if each.upload and id_ not in named}
+        texts[filled] = book.filled({number: totals[id_] for number, id_ in numbers.items() if id_ in totals})
+        placed = {numbers.get(number) for number in book.numbers}
+        said += [f"Not found in the gradebook: {student}" for student in grades if student not in placed]
+        said.append(f"The totals are in {filled}, a copy of the gradebook.")
+    write_all_new(texts | {sheet: csv_text(pd.DataFrame(rows.values(), dtype=object).mask(pd.isna, ""))})
+    said.append(f"Wrote {sheet}, your page {page}, and the students' pages in {folder} and {bundle.name}.")
+    if len(totals) < len(grades):
+        points = ", ".join(map(str, sorted(course.instructor.glob("points*.csv"))))
+        said.append(f"No total yet for {len(grades) - len(totals)}. Type your points into {points}, and mark again.")
+    return said
 
 
-def _numbered(path: Path) -> Iterator[Path]:
-    return (path if number == 1 else path.with_stem(f"{path.stem}-{number}") for number in count(1))
+def _row(grade: Grade, name: str, typed: Typed) -> dict[str, Any]:
+    points = grade.points() if typed.numbers is None else typed.numbers
+    given = [each for each in typed.written if each is not None]
+    written = round(sum(given), 2) if len(given) == len(typed.written) else None
+    by_hand = [] if typed.numbers is None else ["The points for the numbers were given by hand."]
+    return {
+        "id": grade.student,
+        "name": name,
+        "points": points,
+        "out_of": 70,
+        **{f"part_{part}": grade.points(part) for part in (1, 2, 3)},
+        "written": written,
+        "total": None if points is None or written is None else round(points + written, 2),
+        "status": grade.status,
+        "file": grade.file.path if grade.file else "",
+        "note": " ".join([grade.reason, *grade.notes, *by_hand]).strip(),
+    }
 
 
-def _written_for(output: Path) -> tuple[Path, Path, Path]:
-    return output, output.with_suffix(".html"), output.with_name(f"{output.stem}-feedback")
-
-
-def _sheet(grades: Sequence[Grade], assignment: Assignment) -> pd.DataFrame:
-    parts = sorted({item.part for item in assignment.items})
-    return pd.DataFrame(
-        {
-            "id": each.student,
-            "points": "" if each.is_open else each.points(),
-            "out_of": sum(item.points for item in assignment.items),
-            **{f"part_{part}": "" if each.is_open else each.points(part) for part in parts},
-            "status": each.status,
-            "file": each.file.path if each.file else "",
-            "note": " ".join(each.notes),
-        }
-        for each in grades
-    )
-
-
-def _written(grade: Grade, course: ClassFolder) -> dict[int, str]:
-    """The student's own words in each part: the lines of text that the assignment did not come with."""
-    given = {line.strip() for line in course.task_text(grade.student).splitlines()}
-    parts: dict[int, list[str]] = {}
-    part = 1
-    for line in "\n".join(grade.file.texts if grade.file else []).splitlines():
-        if line.strip() not in given:
-            parts.setdefault(part, []).append(line.removeprefix("*Your answer:*").strip())
-        elif heading := re.match(r"## (\d)\.", line):
-            part = int(heading[1])
-    return {part: "\n".join(lines).strip()[:_LONGEST_TEXT] for part, lines in parts.items()}
-
-
-def _commonest(grades: Sequence[Grade]) -> list[tuple[tuple[str, str], int]]:
-    tried = [each for each in grades if each.status != FITS_ANOTHER and each.points()]
-    verdicts = [verdict for each in tried for verdict in each.verdicts if not verdict.points]
-    unnamed = {"blank": "Left blank.", "wrong": "Wrong, in no usual way."}
-    return Counter((verdict.item.what, verdict.slip or unnamed[verdict.outcome]) for verdict in verdicts).most_common()
+def _zipped(grades: Mapping[str, Grade], feedback: Mapping[str, str]) -> bytes:
+    """Each page under the name by which the platform takes it back to its student."""
+    with zipfile.ZipFile(data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for student, grade in grades.items():
+            name, text = page_name(student), feedback[student]
+            upload = grade.upload
+            if upload and upload.is_moodle:
+                name = f"{upload.name}_{upload.number}_assignsubmission_file/feedback.html"
+            elif upload and grade.file:
+                name = next(part for part in grade.file.path.split("/") if f"_{upload.number}_" in part)
+            if name.endswith(".ipynb"):  # Canvas calls the feedback what the upload was called.
+                shown = nbformat.v4.new_output("display_data", {"text/html": text[text.index("<main>") :]})
+                text = nbformat.writes(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(outputs=[shown])]))
+            archive.writestr(name, text)
+    return data.getvalue()

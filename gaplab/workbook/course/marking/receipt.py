@@ -1,4 +1,4 @@
-"""An assignment's last cell. Its output carries the answers, so that marking never has to run a student's code."""
+"""An assignment's recording cells. Their outputs carry the answers, so that marking never runs a student's code."""
 
 import datetime
 import math
@@ -10,10 +10,9 @@ import pandas as pd
 
 from gaplab.errors import require_choice
 from gaplab.workbook.course.check import is_blank
-from gaplab.workbook.course.marking import stop_sign, whole_t
+from gaplab.workbook.course.marking.editions import ASSIGNMENTS
 from gaplab.workbook.course.marking.scheme import shown, usable
 
-ASSIGNMENTS = {each.name: each for each in (stop_sign.ASSIGNMENT, whole_t.ASSIGNMENT)}
 MEDIA_TYPE = "application/vnd.gaplab.answers+json"
 
 
@@ -30,13 +29,14 @@ class Receipt:
         return {MEDIA_TYPE: self._record, "text/plain": self._text}
 
 
-def hand_in(variables: Mapping[str, Any], *, student: str, assignment: str) -> Receipt:
-    """Record an assignment's answers in its notebook. `gaplab assign` puts this call into the last cell.
+def hand_in(variables: Mapping[str, Any], *, student: str, assignment: str, part: int | None = None) -> Receipt:
+    """Record an assignment's answers in its notebook. `gaplab assign` puts this call after each part.
 
     Args:
         variables: The notebook's variables, `globals()`.
         student: The student's id.
-        assignment: "stop" or "t-intersection".
+        assignment: Its name, as in the class's `instructor/kind.txt`.
+        part: Record this part only, so that an error further down cannot lose it.
 
     Returns:
         A receipt with the answers and what is still blank, but not what is wrong. It must be the cell's last line.
@@ -48,17 +48,19 @@ def hand_in(variables: Mapping[str, Any], *, student: str, assignment: str) -> R
         Still blank: gaps, minor_vph, ...
     """
     require_choice("assignment", assignment, ASSIGNMENTS)
-    asked = ASSIGNMENTS[assignment]
-    names = [*(item.name for item in asked.items), *asked.choices]
+    names = [item.name for item in ASSIGNMENTS[assignment].items if part in (None, item.part)]
+    if "critical_s" in names:
+        names.append("method")
     answers = {name: _plain(variables[name]) for name in names if not is_blank(variables.get(name))}
     lines = [f"Recorded {len(answers)} of {len(names)} answers for {student}."]
     # A loop that reuses a name changes the answer, and only this shows it.
     lines += [f"  {name}: {shown(answer)}" for name, answer in answers.items()]
     if blank := [name for name in names if name not in answers]:
         lines.append(f"Still blank: {', '.join(blank)}.")
-    if odd := [name for name in answers if name not in usable(asked, answers)]:
+    if odd := [name for name in answers if name not in usable(answers)]:
         lines.append(f"Not in the form asked for (one number above zero, or a letter in quotes): {', '.join(odd)}.")
-    lines.append("Save the notebook now. If you change an answer, run this cell again and save again.")
+    if part is None:
+        lines.append("Save the notebook now. If you change an answer, run all the cells again and save again.")
     time = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
     record = {"format": 1, "student": str(student), "assignment": assignment, "time": time, "answers": answers}
     return Receipt(record, "\n".join(lines))
@@ -73,7 +75,6 @@ def _plain(value: Any) -> float | str:
     if isinstance(value, str):
         return value[:100]
     try:
-        number = float(value)
+        return float(value) if math.isfinite(value) else str(value)
     except (TypeError, ValueError, OverflowError):
         return f"a {type(value).__name__}"
-    return number if math.isfinite(number) else str(number)

@@ -1,16 +1,14 @@
-"""What an assignment asks, what each answer is worth, and how it is judged."""
+"""What an answer is worth, and how it is judged."""
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple, Protocol
-
-import numpy as np
-import pandas as pd
-
-from gaplab.traffic.capacity import LEVEL_LIMITS_S, service
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 Answers = Mapping[str, Any]
+
+# An invented number is right now and then. Three seldom are.
+ENOUGH_PROOF = 3
 
 
 class Item(NamedTuple):
@@ -20,10 +18,10 @@ class Item(NamedTuple):
     name: str
     what: str
     points: int
+    first_points: int  # in the first edition, which classes from gaplab 0.1 keep
     margin: float = 0
     share: float = 0
-    is_word: bool = False
-    tells_logs_apart: bool = False  # It follows from the log alone.
+    proof: int = 0  # how far a right answer shows that the log was used
 
 
 class Written(NamedTuple):
@@ -35,36 +33,16 @@ class Written(NamedTuple):
 
 
 class Worked(NamedTuple):
-    """A right value, others that are as good, and the usual slips with what to say of each."""
+    """A right value. Others that are as good, and the usual slips by what to say of each, are found on demand."""
 
     value: Any
-    also: Iterable[Any] = ()
-    slips: Mapping[str, Any] = {}
+    slips: Callable[[], Mapping[str, float]] = dict
+    also: Callable[[], Iterable[Any]] = list
     leeway: float = 0  # on top of the item's tolerance
 
 
-class Solver(Protocol):
-    from_log: dict[str, Worked]  # the answers that need no earlier ones
-
-    def worked(self, own: Answers) -> dict[str, Worked]:
-        """The right answers for a student whose earlier values were `own`."""
-
-    def key(self, truth: Mapping[str, float]) -> dict[str, Any]:
-        """The log's row in the answer key."""
-
-
-class Assignment(NamedTuple):
-    name: str
-    items: Sequence[Item]
-    written: Sequence[Written]
-    study: Callable[[np.random.Generator], tuple[pd.DataFrame, dict[str, float]]]
-    solver: Callable[[pd.DataFrame], Solver]
-    key_notes: Sequence[str]
-    choices: Sequence[str] = ()  # words that steer the marking and earn no points
-
-
 class Verdict(NamedTuple):
-    """`outcome` is right, follows (from the student's own earlier values), blank or wrong."""
+    """`outcome` is right, follows (from the student's own values), unfounded, wrong, blank or unrecorded."""
 
     item: Item
     given: Any
@@ -77,86 +55,73 @@ class Verdict(NamedTuple):
         return self.item.points if self.outcome in ("right", "follows") else 0
 
 
-def usable(assignment: Assignment, answers: Answers) -> dict[str, Any]:
-    """The answers that have the form asked for: a number above zero, or a word."""
-    found = {name: answers[name] for name in assignment.choices if isinstance(answers.get(name), str)}
-    for item in assignment.items:
-        value = _word(answers.get(item.name)) if item.is_word else _number(answers.get(item.name))
-        if value is not None:
-            found[item.name] = value
-    return found
+def usable(answers: Answers) -> dict[str, Any]:
+    """The answers that have the form asked for: a method's name, a level's letter, or a number above zero."""
+    found = {name: _letter(value) if name.startswith("level") else _number(value) for name, value in answers.items()}
+    if answers.get("most_minor_vph") == 0:  # A low capacity can be at level F with no traffic at all.
+        found["most_minor_vph"] = 0
+    found["method"] = answers["method"] if isinstance(answers.get("method"), str) else None
+    return {name: value for name, value in found.items() if value is not None}
 
 
-def judge(assignment: Assignment, solver: Solver, answers: Answers) -> Iterator[Verdict]:
-    """An early error costs once: each later answer may follow from the log, or from the student's own values."""
-    own = usable(assignment, answers)
-    from_log = solver.worked({name: own[name] for name in assignment.choices if name in own})
+def judge(items: Sequence[Item], worked: Callable[[Answers], dict[str, Worked]], answers: Answers) -> list[Verdict]:
+    """An early error costs once: later answers may follow from the student's values, if those start from the log."""
+    own = usable(answers)
+    from_log = worked({"method": own.get("method", "")})
     try:
-        from_own = solver.worked(own)
+        from_own = worked(own)
     except (ValueError, ArithmeticError):  # Values so wild that no formula takes them.
         from_own = from_log
-    for item in assignment.items:
-        given, worked = own.get(item.name), from_own[item.name]
-        if answers.get(item.name) is None:
-            yield Verdict(item, None, worked.value, "blank")
-        elif given is None:
-            wanted = "one letter from A to F, in quotes" if item.is_word else "one number above zero"
-            yield Verdict(item, answers[item.name], worked.value, "wrong", f"The answer is not {wanted}.")
-        elif is_right(item, given, from_log[item.name]):
-            yield Verdict(item, given, from_log[item.name].value, "right")
-        elif is_right(item, given, worked):
-            yield Verdict(item, given, worked.value, "follows")
-        else:
-            slips = (text for text, value in worked.slips.items() if _is_near(item, given, value))
-            yield Verdict(item, given, worked.value, "wrong", next(slips, ""))
+    right = {item for item in items if is_right(item, own, from_log[item.name])}
+    following = {item for item in items if is_right(item, own, from_own[item.name])}
+    used_the_log = sum(item.proof for item in right | following) >= ENOUGH_PROOF
+
+    def verdict(item: Item) -> Verdict:
+        given = answers.get(item.name)
+        expected = (from_own if used_the_log and item not in right else from_log)[item.name]
+        if item in right:
+            return Verdict(item, given, expected.value, "right")
+        if item in following:
+            return Verdict(item, given, expected.value, "follows" if used_the_log else "unfounded")
+        if given is None:
+            return Verdict(item, given, expected.value, "blank")
+        if item.name not in own:
+            return Verdict(item, given, expected.value, "wrong", "It is not in the form that was asked for.")
+        slips = expected.slips() if used_the_log else {}
+        named = (text for text, value in slips.items() if _is_close(item, own[item.name], value))
+        return Verdict(item, given, expected.value, "wrong", next(named, ""))
+
+    return [verdict(item) for item in items]
 
 
-def is_right(item: Item, given: Any, worked: Worked) -> bool:
-    return any(_is_near(item, given, value, worked.leeway) for value in (worked.value, *worked.also))
+def is_right(item: Item, own: Answers, worked: Worked) -> bool:
+    def is_near(value: Any) -> bool:
+        if isinstance(value, str):
+            return own[item.name] == value
+        allowed = max(item.margin, item.share * value) + worked.leeway + 1e-9
+        return math.isfinite(value) and abs(own[item.name] - value) <= allowed
 
-
-def verdict_on(volume_vph: float, capacity_vph: float, own: Answers) -> dict[str, Worked]:
-    """Control delay and level of service, with which both assignments end."""
-    delay_s = service(volume_vph=volume_vph, capacity_vph=capacity_vph).delay_s
-    slips = {
-        "The 5 s for slowing down and speeding up are missing.": delay_s - 5,
-        "That is 3600 / capacity + 5 s. The time in the queue is missing.": 3600 / max(capacity_vph, 1e-6) + 5,
-    }
-    level = level_of(own.get("control_delay_s", delay_s), is_over_capacity=volume_vph > capacity_vph)
-    return {"control_delay_s": Worked(delay_s, slips=slips), "level_of_service": level}
-
-
-def level_of(delay_s: float, *, is_over_capacity: bool) -> Worked:
-    """The level of a delay. Where rounding on the way could tip it over a limit, either level will do."""
-    if is_over_capacity:
-        return Worked("F")
-    level, *near = ("ABCDEF"[np.searchsorted(LEVEL_LIMITS_S, delay_s * share)] for share in (1, 0.99, 1.01))
-    return Worked(level, also=near)
+    return item.name in own and (is_near(worked.value) or any(map(is_near, worked.also())))
 
 
 def shown(answer: Any) -> str:
-    if isinstance(answer, float):
-        return f"{answer:.4g}"
-    return "" if answer is None else str(answer)[:100]
+    return f"{answer:.4g}" if isinstance(answer, float) else "" if answer is None else str(answer)[:100]
 
 
-def _is_near(item: Item, given: Any, value: Any, leeway: float = 0) -> bool:
-    if item.is_word:
-        return given == value
-    return math.isfinite(value) and abs(given - value) <= max(item.margin, item.share * abs(value)) + leeway + 1e-9
+def _is_close(item: Item, given: float, slip: float) -> bool:
+    """A slip is named only if it gives the student's number, but for rounding."""
+    rounded = [round(slip, digits) for digits in ([1, 2] if item.name.endswith("_s") else [])]
+    return given in rounded or math.isclose(given, slip, rel_tol=min(item.share or item.margin, 0.003))
 
 
 def _number(value: Any) -> float | None:
-    if isinstance(value, bool) or not isinstance(value, int | float | str):
-        return None
     try:
-        number = float(value)
-    except (ValueError, OverflowError):
+        return float(value) if not isinstance(value, bool) and 0 < float(value) < math.inf else None
+    except (TypeError, ValueError, OverflowError):
         return None
-    return number if 0 < number < math.inf else None
 
 
-def _word(value: Any) -> str | None:
+def _letter(value: Any) -> str | None:
     """'c', 'LOS C' and 'C (22 s)' are all C. 'C or D' is no answer."""
     letters = re.findall(r"\b[A-F]\b", value.upper()) if isinstance(value, str) else []
     return letters[0] if len(letters) == 1 else None

@@ -1,0 +1,114 @@
+"""The steps that both assignments share: what careful work on a log gives, and what the usual slips give."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Mapping
+from functools import cached_property
+from itertools import product
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from gaplab.estimators.machinery.sample import Rows, Sample
+from gaplab.observations.study import EARLY_S, Study
+from gaplab.traffic.capacity import LEVEL_LIMITS_S, service
+from gaplab.workbook.course.marking.scheme import Answers, Worked
+
+USUAL = "maximum_likelihood"
+SAME_S = 0.06  # allows for rounding to 0.1 s
+MEAN_ACCEPTED = "That is the mean accepted gap, which is far longer than the critical gap."
+DEFAULT = "That is the manual's default, not the log's."
+
+
+class Solver:
+    """A log and a decision table from it: the right one, or one with a student's slip."""
+
+    YIELDS_TO: Any = None
+    WRONG_STREAMS: Mapping[str, list[str]] = {}
+
+    def __init__(self, study: Study, kept: pd.Series | None = None) -> None:
+        self.study, log = study, study.log
+        # Our own logs need no audit, which is most of the time that `study.gaps` takes.
+        labels = study.drivers.filter(["driver", "movement"]).loc[study.decisions["driver"]].reset_index(drop=True)
+        gaps = study.decisions[["kind", "size_s", "accepted", "open_ended"]].join(labels)
+        self.gaps = gaps if kept is None else gaps[kept]
+        self.majors, self.departures = log[log["event"] == "major"], log[log["event"] == "depart"]
+        self.hours = (log["time_s"].max() - log["time_s"].min()) / 3600
+
+    @cached_property
+    def sample(self) -> Sample:
+        return Sample(Rows(self.gaps), brief=True)
+
+    @cached_property
+    def mistaken(self) -> dict[Self, str]:
+        """The usual wrong tables, with what to say of each."""
+        solver, gaps, study = type(self), self.gaps, self.study
+        found = {
+            solver(study, gaps["kind"] == "gap"): "That leaves out the lags, which are decisions too.",
+            solver(study, gaps["driver"].duplicated(keep=False)): "That leaves out the drivers who took their lag.",
+        }
+        # With the wrong streams, a student's table depends on the rule for early starts, which gaplab 0.1 lacked.
+        for (slip, streams), early_s in product(self.WRONG_STREAMS.items(), [0, EARLY_S]):
+            found[solver(Study.of(study.log.filter(regex="^[^_]"), streams, early_s))] = slip
+        for other in found:
+            other.mistaken = {}  # one slip at a time
+        return found
+
+    def as_reduced(self, own: Answers) -> Self:
+        """The student's table, as far as its length tells."""
+        if own.get("gaps") in (None, len(self.gaps)):
+            return self
+        return next((other for other in self.mistaken if len(other.gaps) == own["gaps"]), self)
+
+    def counted(self, counts: Mapping[str, int], own: Answers) -> dict[str, Worked]:
+        """The table's length and the flows. The wrong hours are one slip: the first flow pays, the others follow."""
+        slips = {"That is a row per driver, not per interval.": len(self.departures)}
+        if (table := self.as_reduced(own)) is not self:
+            slips[self.mistaken[table]] = len(table.gaps)
+        found = {"gaps": Worked(len(self.gaps), lambda: slips)}
+        found |= {name: Worked(count / self.hours) for name, count in counts.items()}
+        first, *others = counts
+        hours = {name: count / own.get(name, math.nan) for name, count in counts.items()}
+        is_one_slip = all(math.isclose(hours[name], hours[first], rel_tol=0.02) for name in others)
+        if is_one_slip and not math.isclose(hours[first], self.hours, rel_tol=0.02):
+            slip = f"Your flows are off by one factor. Divide the counts by {self.hours:.2f} h, the length of your log."
+            found[first] = Worked(found[first].value, lambda: {slip: own[first]})
+            found |= {name: Worked(own[name]) for name in others}
+        return found
+
+
+def entries(majors: pd.DataFrame, critical_s: float, follow_up_s: float) -> Worked:
+    """The queued drivers who fit into the first ten usable headways. On paper, the two times may be rounded."""
+    headways = majors["time_s"].diff().round(3).to_numpy()
+
+    def count(digits: int) -> float:
+        spare_s = headways[headways >= round(critical_s, digits)][:10] - round(critical_s, digits)
+        return np.sum(1 + np.floor(spare_s / max(round(follow_up_s, digits), 0.1) + 1e-9))
+
+    slips = {"That counts only the followers. Each headway has a first driver too.": count(9) - 10}
+    return Worked(count(9), lambda: slips, also=lambda: [count(1), count(2)])
+
+
+def verdict_on(volume_vph: float, capacity_vph: float, own: Answers) -> dict[str, Worked]:
+    """Control delay, level of service and the room for growth, with which both assignments end."""
+    delay_s = service(volume_vph=volume_vph, capacity_vph=capacity_vph).delay_s
+    slips = {
+        "The 5 s for slowing down and speeding up are missing.": delay_s - 5,
+        "That is 3600 / capacity + 5 s. The time in the queue is missing.": 3600 / max(capacity_vph, 1e-6) + 5,
+    }
+    most_vph = bisect_left(range(1, 3600), "F", key=lambda v: service(volume_vph=v, capacity_vph=capacity_vph).level)
+    return {
+        "control_delay_s": Worked(delay_s, lambda: slips),
+        "level_of_service": level_of(volume_vph, capacity_vph, own.get("control_delay_s")),
+        "most_minor_vph": Worked(most_vph, lambda: {"That is the capacity. Level F begins sooner.": capacity_vph}),
+    }
+
+
+def level_of(volume_vph: float, capacity_vph: float, delay_s: float | None = None) -> Worked:
+    """Where rounding on the way could tip the delay over a limit, either level will do."""
+    if volume_vph > capacity_vph:
+        return Worked("F")
+    delay_s = delay_s or service(volume_vph=volume_vph, capacity_vph=capacity_vph).delay_s
+    level, *near = ("ABCDEF"[bisect_left(LEVEL_LIMITS_S, delay_s * share)] for share in (1, 0.99, 1.01))
+    return Worked(level, also=lambda: near)
