@@ -1,12 +1,16 @@
 """What the tests and the docstrings' examples share."""
 
 import os
+import tempfile
 
 import pytest
 
 # Tests run side by side, so the threads of numpy's libraries would only get in each other's way.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Copying the lessons signs them, which must not reach the developer's own Jupyter.
+_JUPYTER_DATA = tempfile.TemporaryDirectory()
+os.environ["JUPYTER_DATA_DIR"] = _JUPYTER_DATA.name
 
 
 def pytest_addoption(parser):

@@ -7,7 +7,7 @@ dependencies:
   - python>=3.11
   - anywidget>=0.9.13
   - beautifulsoup4>=4.12
-  - ipywidgets>=8.1
+  - ipywidgets>=7.7
   - jinja2>=3.1
   - jupyterlab>=4.2
   - latex2mathml>=3.77
@@ -19,6 +19,7 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2
   - patsy>=1.0.2
+  - pillow>=10
   - python-calamine>=0.4
   - scipy>=1.12
   - statsmodels>=0.14.6

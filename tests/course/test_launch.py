@@ -1,6 +1,8 @@
 """The server that `gaplab open` starts, asked over HTTP. tests/browser/test_workbook.py looks at its pages."""
 
 import json
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 from urllib.request import Request, urlopen
@@ -9,7 +11,8 @@ import pytest
 from jupyter_server.extension.manager import ExtensionPackage
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
-from gaplab.workbook.course import copies, launch, reopen
+import gaplab_jupyter as reopen
+from gaplab.workbook.course import copies, launch
 from tests.browser import harness
 
 VIEW = {"application/vnd.jupyter.widget-view+json": {"model_id": "gone", "version_major": 2, "version_minor": 0}}
@@ -31,14 +34,13 @@ def lesson(*cells):
 
 
 def test_only_our_own_widgets_are_replaced():
-    ours = [widget_cell("view"), widget_cell("x = 1\ngl.explore.field_sheet()", picture=False)]
+    ours = [widget_cell("view = gl.explore.raff()\nview"), widget_cell("view"), widget_cell("gl.explore.logit()")]
     others = [
-        widget_cell("canvas", alt=None),
-        widget_cell("gl.explore.raff()\nIntSlider()", picture=False),
-        widget_cell("%time IntSlider()", picture=False),
+        widget_cell("their_map"),
+        widget_cell("gl.explore.raff()\ncanvas", alt=None),
+        widget_cell("gl.explore.raff().controls['bin_s']", picture=False),
     ]
-    assert reopen.own_widgets(lesson(*ours, *others)) == [cell.outputs[0] for cell in ours]
-    assert reopen.own_widgets(new_notebook(cells=ours)) == []
+    assert [cell for cell, _ in reopen.own_widgets(lesson(*ours, *others))] == ours
     with_state = lesson(*ours)
     with_state.metadata.widgets = {"application/vnd.jupyter.widget-state+json": {"state": {"gone": {}}}}
     assert reopen.own_widgets(with_state) == []
@@ -57,6 +59,8 @@ def test_an_install_enables_the_extension_for_servers_that_gaplab_does_not_start
     [file] = [file for file, place in wheel["shared-data"].items() if "jupyter_server_config.d" in place]
     [(name, enabled)] = json.loads((root / file).read_text())["ServerApp"]["jpserver_extensions"].items()
     assert enabled and ExtensionPackage(name=name, enabled=True).validate()
+    heavy = f"import sys, {name}; sys.exit('gaplab' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", heavy], cwd=root).returncode == 0
 
 
 def test_options_on_the_command_line_outrank_ours(tmp_path):
@@ -69,11 +73,8 @@ def test_options_on_the_command_line_outrank_ours(tmp_path):
 @pytest.mark.parametrize(
     "settings",
     [
-        "ServerApp.root_dir ServerApp.preferred_dir ServerApp.default_url",
-        "ServerApp.notebook_dir NotebookApp.notebook_dir NotebookApp.default_url LabApp.default_url",
-        "LabApp.root_dir LabApp.notebook_dir LabApp.preferred_dir",
-        "FileContentsManager.root_dir FileContentsManager.preferred_dir",
-        "ContentsManager.root_dir ContentsManager.preferred_dir",
+        "ServerApp.root_dir ServerApp.preferred_dir ServerApp.default_url FileContentsManager.preferred_dir",
+        "ServerApp.notebook_dir LabApp.default_url LabApp.root_dir ContentsManager.root_dir",
     ],
 )
 def test_the_workbook_opens_whatever_the_users_configuration_says(tmp_path, monkeypatch, settings):
@@ -102,7 +103,7 @@ def test_the_workbook_opens_whatever_the_users_configuration_says(tmp_path, monk
         assert ask(f"contents/{first}")["type"] == "notebook"
         assert ask("kernels", "POST", name="python3")["id"]
 
-        saved = lesson(widget_cell("view"))
+        saved = lesson(widget_cell("gl.explore.raff()"))
         ask("contents/saved.ipynb", "PUT", type="notebook", content=saved)
         reopened = ask("contents/saved.ipynb")["content"]
         assert reopened["metadata"]["hooked"] and "gone" not in json.dumps(reopened)

@@ -6,8 +6,13 @@ Each copy carries the fingerprint of its cells as they were handed out. One with
 import hashlib
 import json
 import os
+import sqlite3
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+import nbformat
+from nbformat.sign import NotebookNotary
 
 from gaplab.errors import DataError, counted
 from gaplab.observations.bundled import folder
@@ -114,7 +119,11 @@ def _examine(path: Path, lesson: Path) -> _Copy:
 def _stamped(lesson: Path, worked_at: float = 0) -> str:
     notebook = _handed_out(lesson)
     notebook["metadata"][_STAMP] = {"cells": _fingerprint(notebook), "worked_at": worked_at}
-    return json.dumps(notebook, indent=1, ensure_ascii=False) + "\n"
+    text = json.dumps(notebook, indent=1, ensure_ascii=False) + "\n"
+    # Like `jupyter trust`, for gaplab's own lesson only. Otherwise its widgets would not outlive a reload of the page.
+    with suppress(OSError, sqlite3.Error):
+        NotebookNotary().sign(nbformat.reads(text, as_version=4))
+    return text
 
 
 def _refresh(path: Path, lesson: Path) -> None:

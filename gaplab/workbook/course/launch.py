@@ -13,7 +13,7 @@ def start_lab(target: Path, options: list[str]) -> None:
     from ipykernel.kernelspec import write_kernel_spec
     from jupyterlab.labapp import LabApp
 
-    from gaplab.workbook.course.reopen import show_stills
+    from gaplab_jupyter import show_stills
 
     target = target.resolve()
     os.chdir(target)

@@ -3,9 +3,11 @@
 JupyterLab prefers a widget to the picture saved with it, even when the widget's kernel is gone, and then shows
 "model not found". So dead widgets are taken out as the notebook is sent to the browser. Doing that on saving would
 miss the notebooks saved earlier, and would lose a running logger at a reload of the page. No file is changed.
+
+Every Jupyter server of the environment imports this module, so it stands outside gaplab, which imports pandas.
 """
 
-import ast
+import re
 from html import escape
 from typing import Any
 
@@ -30,44 +32,30 @@ def show_stills(server: ServerApp) -> None:
 _load_jupyter_server_extension = show_stills
 
 
-def own_widgets(notebook: dict) -> list[dict]:
-    """The outputs that show one of gaplab's widgets and need a kernel to do so."""
+def own_widgets(notebook: dict) -> list[tuple[dict, dict]]:
+    """Each output that needs a kernel to show one of gaplab's widgets, after its cell."""
     cells = [cell for cell in notebook["cells"] if cell["cell_type"] == "code"]
-    if not any("gaplab" in cell["source"] for cell in cells):
-        return []
+    variables = re.findall(r"(\w+) = \w*\.?explore\.", "\n".join(cell["source"] for cell in cells))
+    ours = re.compile("|".join([r"\bexplore\.\w+\(", *(rf"\b{name}\b" for name in variables)]))
     stored = notebook["metadata"].get("widgets", {}).get(_STATE, {}).get("state", {})
-    found = []
-    for cell in cells:
-        for output in cell["outputs"]:
-            view = output.get("data", {}).get(_VIEW)
-            if view and view["model_id"] not in stored and _is_ours(output, cell["source"]):
-                found.append(output)
-    return found
-
-
-def _is_ours(output: dict, code: str) -> bool:
-    """Ours come with a described picture. The few that have none, such as the field sheet, are known by their call."""
-    if "image/png" in output["data"]:
-        return "alt" in output["metadata"].get("image/png", {})
-    try:
-        last = ast.parse(code).body[-1]
-    except (SyntaxError, IndexError):
-        return False
-    return output["output_type"] == "execute_result" and ast.unparse(last).startswith("gl.explore.")
+    return [
+        (cell, output)
+        for cell in cells
+        for output in cell["outputs"]
+        if _VIEW in output.get("data", {}) and output["data"][_VIEW]["model_id"] not in stored
+        if "alt" in output["metadata"].get("image/png", {}) and ours.search(cell["source"])
+    ]
 
 
 def make_still(output: dict) -> None:
     """Put an output's picture and sentence in its widget's place. As HTML, its description reaches a screen reader."""
-    data = output["data"]
+    data, look = output["data"], output["metadata"]["image/png"]
     del data[_VIEW]
-    sentence = escape(data.get("text/plain", ""))
-    html = f'<p class="mathjax_ignore tex2jax_ignore">{sentence} <i>{_HINT}</i></p>'
-    if "image/png" in data:
-        look = output["metadata"]["image/png"]
-        source = escape(f"data:image/png;base64,{data['image/png']}")
-        width = escape(str(look.get("width", "")))
-        html = f'<img src="{source}" alt="{escape(look["alt"])}" width="{width}">{html}'
-    data["text/html"] = html
+    source, width = escape(f"data:image/png;base64,{data['image/png']}"), escape(str(look.get("width", "")))
+    data["text/html"] = (
+        f'<img src="{source}" alt="{escape(look["alt"])}" width="{width}">'
+        f'<p class="mathjax_ignore tex2jax_ignore">{escape(data.get("text/plain", ""))} <i>{_HINT}</i></p>'
+    )
 
 
 class _Handler(ContentsHandler):
@@ -99,11 +87,10 @@ class _Reader:
 
     async def _replace_dead_widgets(self, model: dict) -> None:
         outputs = own_widgets(model["content"])
-        if not outputs:
-            return
-        alive = await self._living_widgets(model["path"])
-        for output in outputs:
-            if output["data"][_VIEW]["model_id"] not in alive:
+        alive = await self._living_widgets(model["path"]) if outputs else {}
+        for cell, output in outputs:
+            # In a notebook that it does not trust, JupyterLab shows the bare picture even of a living widget.
+            if output["data"][_VIEW]["model_id"] not in alive or not cell["metadata"].get("trusted"):
                 make_still(output)
 
     async def _living_widgets(self, path: str) -> dict[str, Any]:
