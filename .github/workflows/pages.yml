@@ -22,7 +22,7 @@ jobs:
           python-version: "3.11"
       - run: pip install .
       - run: gaplab site --live --figures -o gaplab-site
-      - uses: actions/upload-pages-artifact@v4
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: gaplab-site
 
@@ -37,4 +37,4 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

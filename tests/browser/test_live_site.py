@@ -11,7 +11,6 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 import gaplab as gl
 from gaplab.cli import main
 from gaplab.workbook.course import check
-from gaplab.workbook.course.site import rehearsal
 from tests.browser import harness
 
 pytestmark = pytest.mark.slow
@@ -93,6 +92,26 @@ def test_a_lesson_moves_answers_and_plays(phone, first_lesson):
     assert "Nothing to save yet" not in phone.locator("main").inner_text()
 
 
+def test_a_swipe_over_a_slider_scrolls_and_a_drag_along_it_slides(phone, first_lesson):
+    def swipe(right, up):
+        slider.scroll_into_view_if_needed()
+        box = slider.bounding_box()
+        x, y = box["x"] + 0.9 * box["width"], box["y"] + box["height"] / 2
+        for step, kind in enumerate(["touchStart", *["touchMove"] * 10, "touchEnd"]):
+            points = [] if kind == "touchEnd" else [{"x": x + step * right, "y": y - step * up}]
+            screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+        phone.wait_for_timeout(300)
+        return slider.input_value(), figure.get_by_role("status").inner_text()
+
+    phone.goto(first_lesson.as_uri())
+    screen, figure = phone.context.new_cdp_session(phone), phone.locator(".explorer").first
+    slider = figure.locator("fieldset:not([disabled]) input")
+    before = slider.input_value(), figure.get_by_role("status").inner_text()
+    assert swipe(1, 12) == before and phone.evaluate("scrollY") > 0
+    value, sentence = swipe(-20, 0)
+    assert value != before[0] and sentence != before[1]
+
+
 def test_labels_are_legible_on_a_phone_and_turning_it_keeps_the_values(phone, first_lesson):
     phone.goto(first_lesson.as_uri())
     figure = phone.locator(".explorer").first
@@ -109,9 +128,9 @@ def test_labels_are_legible_on_a_phone_and_turning_it_keeps_the_values(phone, fi
     assert figure.get_by_role("status").inner_text() == said
 
 
-def test_widgets_have_their_cells_arguments_and_their_questions_values(phone, tmp_path, monkeypatch):
-    monkeypatch.setattr(rehearsal, "MOST_STATES", 1)
+def test_widgets_have_their_cells_arguments_and_their_questions_values(phone, tmp_path):
     cells = [new_code_cell(f"import gaplab as gl\ngl.explore.raff({FEW})"), new_markdown_cell("1. Try 1.75 s.")]
+    cells.insert(0, new_code_cell("from gaplab.workbook.course.site import player\nplayer.MOST_STATES = 1"))
     cells.append(new_code_cell("gl.explore.be_the_driver(turns=1)"))
     nbformat.write(new_notebook(cells=cells), tmp_path / "mine.ipynb")
     assert main(["site", "--live", "--lessons", str(tmp_path), "-o", str(tmp_path / "site")]) == 0
@@ -153,12 +172,14 @@ def test_the_browser_judges_every_exercise_as_python_does(phone, first_lesson):
         assert said == [asdict(gl.check(name, value)) for value in values], name
 
 
-def test_no_page_scrolls_sideways_on_a_phone_even_with_a_picture_enlarged(phone, tmp_path):
+def test_a_phone_hides_no_part_of_a_page_a_formula_or_a_table(phone, tmp_path):
     assert main(["site", "-o", str(tmp_path)]) == 0
     for page in tmp_path.glob("*.html"):
         phone.goto(page.as_uri())
         phone.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
         assert phone.evaluate("document.documentElement.scrollWidth") <= 390, page.name
+        boxes = "[...document.querySelectorAll('.formula, .wide, .output')]"
+        phone.wait_for_function(f"{boxes}.every(box => box.scrollWidth <= box.clientWidth + 1)")
     phone.goto((tmp_path / "00_start_here.html").as_uri())
     still = phone.locator(".output img").first
     still.tap()

@@ -10,7 +10,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from gaplab.cli import main
 from gaplab.workbook.course.copies import lessons
-from gaplab.workbook.course.site.rehearsal import questions_on
+from gaplab.workbook.course.site.takes import questions_on, takes_of
 
 TINY = new_notebook(cells=[new_code_cell("import gaplab as gl\ngl.explore.self_test()")])
 
@@ -118,6 +118,8 @@ def test_the_demo_is_built_once_and_opened(tmp_path, monkeypatch):
     monkeypatch.setattr("gaplab.workbook.course.site.book.notebook", lambda name: nbformat.writes(TINY))
     assert main(["demo"]) == 0
     written = page.stat().st_mtime_ns
+    monkeypatch.setattr("gaplab.workbook.course.site.rehearsal._record", None)
+    assert main(["site", "--live", "--only", "workshop", "-o", "gaplab-demo"]) == 0
     assert main(["demo"]) == 0
     assert opened == [page.as_uri()] * 2 and page.stat().st_mtime_ns == written
     assert 'class="explorer"' in page.read_text(encoding="utf-8")
@@ -138,6 +140,33 @@ def test_a_notebook_that_fails_is_named_and_no_page_is_written(tmp_path, capsys)
     said = capsys.readouterr()
     assert "--live runs the code" in said.out and "my lesson stops with ZeroDivisionError" in said.err
     assert pages_in(tmp_path / "site") == {}
+
+
+def test_a_recording_is_kept_until_something_that_it_depends_on_changes(tmp_path, monkeypatch):
+    def names(first="x = 1", question="Try 2.", reuse=True):
+        cells = [new_code_cell(first), new_code_cell("gl.explore.raff()"), new_markdown_cell(question)]
+        return [take.name for take in takes_of(cells, tmp_path, reuse=reuse)]
+
+    def edited(module):
+        with monkeypatch.context() as patch:
+            read = Path.read_bytes
+            patch.setattr(Path, "read_bytes", lambda path: read(path) + b"#" * path.name.startswith(module))
+            return names()
+
+    assert names() == edited("lesson05")
+    for changed in (names(first="x = 2"), names(question="Try 3."), edited("lesson02"), edited("crossings")):
+        assert changed[1] != names()[1]
+    assert names(reuse=False) != names(reuse=False)
+
+
+@pytest.mark.slow
+def test_the_live_site_has_a_notebooks_own_exercise_and_the_page_that_it_wrote(tmp_path):
+    code = 'import gaplab as gl\nopen("report.html", "w").write("Mine")\ngl.exercise("own", answer=77, tolerance=0)'
+    cells = [new_code_cell(code), new_markdown_cell("[It](report.html)"), new_code_cell('gl.check("own", None)')]
+    assert own_site(tmp_path, cells, "--live") == 0
+    page = pages_in(tmp_path / "site")["my lesson.html"]
+    assert (tmp_path / "site" / re.search(r'href="([^"]+)">It<', page)[1]).read_text() == "Mine"
+    assert 'data-name="own"' in page and "exercise</span>" not in page
 
 
 def test_the_questions_on_an_explorer_reach_to_the_next_heading():

@@ -55,33 +55,31 @@ def line(ax, n, logarithm):
     return f"It rises to {n}, {logarithm}."
 
 
-def picture(film, key):
-    return "".join(film.pieces[number] for number in film.states[key][1])
-
-
-def test_each_state_has_its_own_sentence_and_picture_whatever_came_before():
+@pytest.mark.parametrize("screen", ["wide", "narrow"])
+def test_each_state_has_its_own_sentence_and_picture_whatever_came_before(screen):
     controls = {"n": slider("n", 1, 5, 1, 2), "logarithm": tick("Log")}
-    film = record(View(line, controls, alt="", origin="simulated"))
+    film = record(View(line, controls, alt="", origin="simulated"))[screen]
     assert len(film.states) == 10
-    assert film.start()[0] == "It rises to 2, False."
+    assert film.states["1,0"][0] == "It rises to 2, False."
     assert film.states["4,1"][0] == "It rises to 5, True."
     assert film.states["2,0"] == ("Three is too few.", [])
 
-    alone = record(View(line, {"n": steps("n", [5], 5), "logarithm": tick("Log")}, alt="", origin="simulated"))
-    shapes = [re.findall(r' d="([^"]*)"', each) for each in (picture(film, "4,0"), picture(alone, "0,0"))]
+    only_five = {"n": steps("n", [5], 5), "logarithm": tick("Log")}
+    alone = record(View(line, only_five, alt="", origin="simulated"))[screen]
+    shapes = [re.findall(r' d="([^"]*)"', each) for each in (film.picture("4,0"), alone.picture("0,0"))]
     numbers, expected = ([float(number) for number in re.findall(r"[\d.]+", " ".join(each))] for each in shapes)
     assert numbers == pytest.approx(expected, abs=1)
-    words = list(ElementTree.fromstring(picture(film, "4,0")).itertext())
+    words = list(ElementTree.fromstring(film.picture("4,0")).itertext())
     assert "<b>Line</b>" in words and "Simulated data" in words
 
 
 def test_a_phone_gets_the_same_states_and_words_on_a_narrower_figure():
     view = View(line, {"n": slider("n", 1, 4, 1, 2), "logarithm": steps("Log", [False], False)}, alt="", origin="")
-    wide, narrow = record(view), record(view, narrowest(view))
+    wide, narrow = record(view).values()
     for key, (sentence, pieces) in wide.states.items():
         assert narrow.states[key][0] == sentence
         if pieces:
-            assert 'viewBox="0 0 345.6 ' in picture(narrow, key) and "&lt;b&gt;Line" in picture(narrow, key)
+            assert 'viewBox="0 0 345.6 ' in narrow.picture(key) and "&lt;b&gt;Line" in narrow.picture(key)
 
 
 @pytest.mark.parametrize(("letters", "second", "width_in"), [(10, 0.1, 4.8), (49, 0.1, 5.2), (30, 0.5, 6.0)])

@@ -226,10 +226,6 @@ def all_exercises() -> dict[str, Number | Choice]:
     return {name: exercise_from(fields) for file in files for name, fields in json.loads(file.read_bytes()).items()}
 
 
-def read_exercises(file: Path) -> dict[str, Number | Choice]:
-    return {name: entry for name, entry in _entries(file).items() if not isinstance(entry, Exception)}
-
-
 def _entries(file: Path) -> dict[str, Number | Choice | Exception]:
     """A lecturer's exercises. Each is parsed by itself, so that even a lost comma or brace spoils only one."""
     from bs4 import UnicodeDammit

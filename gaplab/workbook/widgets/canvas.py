@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
+from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
 from gaplab.plots.style import SERIES
@@ -76,6 +77,21 @@ class Canvas:
         """All that the background shows, apart from the legends."""
         return [_frame(ax) for ax in self._axes]
 
+    def words(self) -> list[list[str]]:
+        """For each axes, the words around it."""
+        legends = [legend.get_texts() if (legend := ax.get_legend()) else [] for ax in self._axes]
+        return [
+            [*(word for part in frame for word in part if isinstance(word, str)), *map(Text.get_text, legend)]
+            for frame, legend in zip(self.frames(), legends, strict=True)
+        ]
+
+    def place(self, boxes: list[Bbox]) -> None:
+        """Put the axes where a layout had them."""
+        for ax, box in zip(self._axes, boxes, strict=True):
+            ax.set_position(box)
+            ax.set_in_layout(True)
+            ax.apply_aspect()
+
     def legends(self) -> list[Legend]:
         return [legend for ax in self._axes if (legend := ax.get_legend())]
 
@@ -126,4 +142,4 @@ def _frame(ax: Axes) -> tuple:
         for axis in (ax.xaxis, ax.yaxis)
         if ax.axison
     ]
-    return axes, [ax.get_title(side) for side in ("left", "center", "right")]
+    return *axes, [ax.get_title(side) for side in ("left", "center", "right")]

@@ -1,6 +1,7 @@
 """A view recorded at every combination of its controls' values, for a page with no kernel.
 
-A picture is two SVG layers: the axes, which many pictures share, and the data on them.
+A picture is pieces of SVG that many states share: the axes, and each mark on them. A state is worked out once, for a
+wide screen. A phone's picture takes the same marks, and draws again only those that it has not met before.
 """
 
 import re
@@ -16,8 +17,8 @@ from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
-from gaplab.workbook.widgets.canvas import DPI, WIDTH_IN
-from gaplab.workbook.widgets.narrow import lay_out
+from gaplab.workbook.widgets.canvas import DPI, WIDTH_IN, Canvas
+from gaplab.workbook.widgets.narrow import Layouts, lay_out, narrowest
 from gaplab.workbook.widgets.view import Drawing, View, why_no_picture
 
 _POINTS_PER_INCH = 72
@@ -28,7 +29,6 @@ _OPENING = (
     '<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" '
     'viewBox="0 0 {:g} {:g}" stroke-linejoin="round" style="display:block">'
 )
-_ARTIST = re.compile(r'<g id="[^"]*">')
 _COORDINATES = re.compile(r' [dxy]="[^"]*"')
 _FINE_DIGITS = re.compile(r"(?<=\.\d)\d+")
 
@@ -37,78 +37,101 @@ _FINE_DIGITS = re.compile(r"(?<=\.\d)\d+")
 class Film:
     """`states` maps the controls' positions, as in "0,3", to a sentence and the numbers of its picture's `pieces`."""
 
-    view: View
     states: dict[str, tuple[str, list[int]]] = field(default_factory=dict)
-    pieces: list[str] = field(default_factory=list)
+    pieces: dict[str, int] = field(default_factory=dict)
 
-    def start(self) -> tuple[str, str]:
-        """The sentence and the SVG picture, before any control is moved."""
-        sentence, numbers = self.states[_key(each.values.index(each.start) for each in self.view.controls.values())]
-        return sentence, "".join(self.pieces[number] for number in numbers)
+    def add(self, key: str, sentence: str, pieces: list[str]) -> None:
+        self.states[key] = sentence, [self.pieces.setdefault(piece, len(self.pieces)) for piece in pieces]
+
+    def picture(self, key: str) -> str:
+        pieces = list(self.pieces)
+        return "".join(pieces[number] for number in self.states[key][1])
 
 
-def record(view: View, width_in: float = WIDTH_IN) -> Film:
-    """Draw every state of a view. A state with no picture has no pieces, and its sentence says why."""
+def record(view: View) -> dict[str, Film]:
+    """Every state of a view, in a "wide" film and a "narrow" one. A state with no picture has a sentence on why."""
     controls = view.controls
     # Sliders change fastest, since any other control starts from new axes.
     order = sorted(controls, key=lambda name: controls[name].slides)
-    drawing = Drawing(view)
-    camera = _Camera(drawing, width_in)
-    film = Film(view)
-    numbers: dict[str, int] = {}
-    for combination in product(*(range(len(controls[name].values)) for name in order)):
-        places = dict(zip(order, combination, strict=True))
-        choices = [place for name, place in places.items() if not controls[name].slides]
-        try:
-            sentence = drawing.move(**{name: controls[name].values[place] for name, place in places.items()}).sentence
-            pieces = camera.pieces(choices)
-        except Exception as error:  # The notebook shows these too, in the same words.
-            sentence, pieces = why_no_picture(error), []
-        picture = [numbers.setdefault(piece, len(numbers)) for piece in pieces]
-        film.states[_key(places[name] for name in controls)] = sentence, picture
-    film.pieces = list(numbers)
-    return film
+    camera, wide, narrow = _Camera(view), Film(), Film()
+    with matplotlib.rc_context(_SETTINGS):
+        for combination in product(*(range(len(controls[name].values)) for name in order)):
+            places = dict(zip(order, combination, strict=True))
+            try:
+                sentence, *pictures = camera.take({name: controls[name].values[places[name]] for name in controls})
+            except Exception as error:  # The notebook shows these too, in the same words.
+                sentence, pictures = why_no_picture(error), [[], []]
+            for film, pieces in zip((wide, narrow), pictures, strict=True):
+                film.add(key_of(places[name] for name in controls), sentence, pieces)
+    return {"wide": wide, "narrow": narrow}
 
 
-def _key(places: Iterable[int]) -> str:
+def key_of(places: Iterable[int]) -> str:
     return ",".join(map(str, places))
 
 
+@dataclass
+class _Stage:
+    """A background as pieces, and the layout that puts marks on it."""
+
+    pieces: list[str]
+    size_in: tuple[float, float]
+    boxes: list[Bbox]
+
+    def arrange(self, canvas: Canvas) -> None:
+        canvas.figure.set_size_inches(self.size_in, forward=False)
+        canvas.place(self.boxes)
+
+
 class _Camera:
-    """Takes a canvas's picture as pieces of SVG. Each background is laid out and drawn only once."""
+    """Takes a view's pictures. Each background is laid out and drawn only once."""
 
-    def __init__(self, drawing: Drawing, width_in: float) -> None:
-        self._canvas, self._view, self._width_in = drawing.canvas, drawing.view, width_in
-        self._backgrounds: dict[str, tuple[list[str], list[Bbox]]] = {}
+    def __init__(self, view: View) -> None:
+        self._view, self._narrow_in = view, narrowest(view)
+        self._drawing = Drawing(view)
+        self._renderer = RendererSVG(1, 1, StringIO())
+        self._stages: dict[str, tuple[_Stage, _Stage]] = {}
+        self._layouts: Layouts = {}
+        self._narrow_marks: dict[tuple[str, str], str] = {}
 
-    def pieces(self, choices: list[int]) -> list[str]:
-        canvas, figure = self._canvas, self._canvas.figure
+    def take(self, values: dict[str, Any]) -> tuple[str, list[str], list[str]]:
+        """The sentence at these values, the wide picture and the narrow one."""
+        sentence, canvas = self._drawing.move(**values).sentence, self._drawing.canvas
+        choices = [value for name, value in values.items() if not self._view.controls[name].slides]
         labels = [text.get_text() for legend in canvas.legends() for text in legend.get_texts()]
         look = repr((choices, canvas.frames(), labels))
-        if look not in self._backgrounds:
-            figure.set_dpi(DPI)  # Letters are measured in whole pixels.
-            lay_out(canvas, self._view, self._width_in)
-            figure.set_dpi(_POINTS_PER_INCH)
-            with canvas.without_data():
-                pieces = [_OPENING.format(*figure.bbox.size), *_svg(figure, [figure])]
-            self._backgrounds[look] = pieces, [ax.get_position(True) for ax in figure.axes]
-        background, boxes = self._backgrounds[look]
-        for ax, box in zip(figure.axes, boxes, strict=True):
-            ax.set_position(box)
-            ax.set_in_layout(True)
-            ax.apply_aspect()
-        return [*background, *_svg(figure, canvas.artists()), "</svg>"]
+        if look not in self._stages:
+            # A phone's layout changes ticks and legends, so it gets a canvas of its own.
+            phone = self._view.draw(**values).canvas
+            self._stages[look] = self._stage(canvas, WIDTH_IN), self._stage(phone, self._narrow_in)
+        wide, narrow = self._stages[look]
 
+        wide.arrange(canvas)
+        marks = [(self._svg(canvas.figure, artist), artist) for artist in canvas.artists()]
+        if new := [(mark, artist) for mark, artist in marks if (look, mark) not in self._narrow_marks]:
+            narrow.arrange(canvas)
+            self._narrow_marks |= {(look, mark): self._svg(canvas.figure, artist) for mark, artist in new}
+            wide.arrange(canvas)
+        on_wide = [mark for mark, _ in marks]
+        on_narrow = [self._narrow_marks[look, mark] for mark in on_wide]
+        return sentence, [*wide.pieces, *on_wide, "</svg>"], [*narrow.pieces, *on_narrow, "</svg>"]
 
-def _svg(figure: Figure, artists: list[Artist]) -> list[str]:
-    """The inside of an SVG picture of these artists, cut where each begins, to a tenth of a point."""
-    text = StringIO()
-    with matplotlib.rc_context(_SETTINGS):
-        renderer = RendererSVG(figure.bbox.width, figure.bbox.height, text, metadata=_NO_METADATA)
-        for artist in artists:
-            artist.draw(renderer)
-        renderer.finalize()
-    inside = text.getvalue().partition("</defs>")[2].rpartition("</svg>")[0]
-    inside = _COORDINATES.sub(lambda found: _FINE_DIGITS.sub("", found[0]), inside)
-    first, *others = _ARTIST.split(re.sub(r"\s*\n\s*", " ", inside))
-    return [first, *(f"<g>{piece}" for piece in others)]
+    def _stage(self, canvas: Canvas, width_in: float) -> _Stage:
+        figure = canvas.figure
+        figure.set_dpi(DPI)  # Letters are measured in whole pixels.
+        lay_out(canvas, self._view, width_in, self._layouts)
+        figure.set_dpi(_POINTS_PER_INCH)
+        with canvas.without_data():
+            pieces = [_OPENING.format(*figure.bbox.size), *re.split("(?=<g>)", self._svg(figure, figure))]
+        return _Stage(pieces, (width_in, figure.get_figheight()), [ax.get_position(True) for ax in figure.axes])
+
+    def _svg(self, figure: Figure, artist: Artist) -> str:
+        """The inside of an SVG picture of one artist, to a tenth of a point."""
+        text = StringIO()
+        # matplotlib remembers the sizes of words for each renderer, so this one is reset and not replaced.
+        RendererSVG.__init__(self._renderer, figure.bbox.width, figure.bbox.height, text, metadata=_NO_METADATA)
+        artist.draw(self._renderer)
+        self._renderer.finalize()
+        inside = text.getvalue().partition("</defs>")[2].rpartition("</svg>")[0]
+        inside = _COORDINATES.sub(lambda found: _FINE_DIGITS.sub("", found[0]), " ".join(inside.split()))
+        return re.sub(r'<g id="[^"]*">', "<g>", inside)

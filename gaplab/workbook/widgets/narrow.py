@@ -1,5 +1,6 @@
 """A view's figure laid out again for a phone. A narrower figure is shrunk less, so its labels stay legible."""
 
+import re
 import textwrap
 from contextlib import suppress
 from itertools import combinations
@@ -9,15 +10,17 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
 from matplotlib.ticker import AutoLocator
+from matplotlib.transforms import Bbox
 
 from gaplab.plots import style
 from gaplab.workbook.widgets.canvas import WIDTH_IN, Canvas
 from gaplab.workbook.widgets.view import View
 
-# On a screen of 390 px, 10-point letters are 11 px high at the first of these widths, and 7 px at the notebook's.
-_WIDTHS_IN = (4.8, 5.2, 5.6, 6.0, 6.4)
+# On a screen of 390 px, 9-point letters are 10 px high at the first of these widths, and 8 px at the last.
+_WIDTHS_IN = (4.8, 5.2, 5.6, 6.0)
 _TALL = 1.08  # A height, in widths, that leaves room on the screen for the controls.
 _MOST_LETTERS, _FEW_ROWS = 22, 8
+Layouts = dict[str, list[Bbox]]
 
 
 def narrowest(view: View) -> float:
@@ -37,21 +40,22 @@ def narrowest(view: View) -> float:
     return min(faults, key=faults.__getitem__)
 
 
-def lay_out(canvas: Canvas, view: View, width_in: float) -> None:
-    """Place a drawn view's axes on a figure of this width."""
+def lay_out(canvas: Canvas, view: View, width_in: float, known: Layouts | None = None) -> None:
+    """Place a drawn view's axes on a figure of this width. `known` keeps the layouts that were worked out."""
+    known = {} if known is None else known
     if width_in < WIDTH_IN:
         _reshape(canvas.figure, view, width_in)
         with_legend = [legend.axes for legend in canvas.legends()]
         for legend in canvas.legends():
             legend.remove()
-        _arrange(canvas)
+        _arrange(canvas, known)
         for ax in with_legend:
             _fit_legend(ax)
         for ax in canvas.figure.axes:
             # Left to follow the height, the ticks could change after their margin is set.
             if isinstance(ticks := ax.yaxis.get_major_locator(), AutoLocator):
                 ticks.set_params(nbins=6)
-    _arrange(canvas)
+    _arrange(canvas, known)
 
 
 def clashes(figure: Figure) -> list[str]:
@@ -86,9 +90,16 @@ def _reshape(figure: Figure, view: View, width_in: float) -> None:
         figure.set_size_inches(width_in, 0.1 + view.height_in * width_in / WIDTH_IN)
 
 
-def _arrange(canvas: Canvas) -> None:
-    with canvas.without_data():
-        ConstrainedLayoutEngine().execute(canvas.figure)
+def _arrange(canvas: Canvas, known: Layouts) -> None:
+    """Margins take long to work out, and they depend only on the labels. All digits are equally wide."""
+    figure = canvas.figure
+    words = [sorted({re.sub(r"\d", "0", word) for word in frame}) for frame in canvas.words()]
+    key = repr((figure.get_size_inches(), words))
+    if key not in known:
+        with canvas.without_data():
+            ConstrainedLayoutEngine().execute(figure)
+        known[key] = [ax.get_position(original=True) for ax in figure.axes]
+    canvas.place(known[key])
 
 
 def _reads_rows_of(first: Axes, ax: Axes) -> bool:

@@ -12,11 +12,11 @@ from gaplab.errors import DataError
 from gaplab.observations.bundled import folder
 from gaplab.observations.writing import free_name, remedy
 from gaplab.workbook.course import upkeep
-from gaplab.workbook.course.check import OWN_FILE, all_exercises, read_exercises
 from gaplab.workbook.course.copies import lessons
 from gaplab.workbook.course.pages import notebook
 from gaplab.workbook.course.site import prose
 from gaplab.workbook.course.site.chapter import Chapter
+from gaplab.workbook.course.site.rehearsal import rehearse
 from gaplab.workbook.course.site.slides import figure_files
 
 WORKSHOP = "workshop"
@@ -32,20 +32,15 @@ def write_site(
     `live` runs the notebooks, to record their explorers. `only` holds the beginnings of the names to keep.
     """
     chapters = _chapters(source, only, workshop=live and source is None)
-    exercises = dict(all_exercises())
-    if source and (source / OWN_FILE).exists():
-        exercises |= read_exercises(source / OWN_FILE)
     files = _fixed_files()
     # Before the minutes that recording takes.
     _require_room(target, ["index.html", *(chapter.file for chapter in chapters), *files])
-    shown = {}
-    if live:
-        from gaplab.workbook.course.site.rehearsal import rehearse
-
-        shown = rehearse({chapter.name: chapter.cells for chapter in chapters}, source and source.resolve())
+    cells = {chapter.name: chapter.cells for chapter in chapters if live}
+    shown = rehearse(cells, target / "assets", source and source.resolve())
     for chapter in chapters:
-        chapter.lay_out(exercises, shown.get(chapter.name, {}))
-        files |= _chapter_files(chapter)
+        chapter.lay_out(shown.get(chapter.name, {}))
+        if chapter.path:
+            files[f"notebooks/{chapter.path.name}"] = chapter.path.read_bytes()
         if figures:
             files |= figure_files(chapter)
     pages = _pages(chapters, live)
@@ -87,26 +82,10 @@ def _require_room(target: Path, names: list[str]) -> None:
 
 
 def _fixed_files() -> Files:
-    """The field sheet, and a font whose brackets and roots can stretch, which many devices lack."""
+    """The logger, the field sheet, and a font whose brackets and roots can stretch, which many devices lack."""
     fonts = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
     files: Files = {f"assets/{name}": (fonts / name).read_bytes() for name in ("DejaVuSerif.ttf", "LICENSE_DEJAVU")}
     return files | {"assets/field_sheet.html": (folder("data") / "field_sheet.html").read_bytes()}
-
-
-def _chapter_files(chapter: Chapter) -> Files:
-    """Its notebook and its explorers' states. Those are scripts, since a page in a folder may not fetch data."""
-    files: Files = {}
-    if chapter.path:
-        files[f"notebooks/{chapter.path.name}"] = chapter.path.read_bytes()
-    for part in chapter.parts:
-        part["films"] = []
-        for number, explorer in enumerate(part["shown"].explorers if part.get("shown") else []):
-            name = f"assets/{chapter.name}-{part['place']}-{number}"
-            for screen, reel in explorer.reels.items():
-                files[f"{name}-{screen}.js"] = f'document.currentScript.packed = "{reel.packed}";\n'
-                files[f"{name}-{screen}.svg"] = reel.picture
-            part["films"].append((name, explorer))
-    return files
 
 
 def _pages(chapters: list[Chapter], live: bool) -> dict[str, str]:

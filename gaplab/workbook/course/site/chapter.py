@@ -2,25 +2,24 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import nbformat
+from markupsafe import Markup
 from nbformat import NotebookNode
 
 from gaplab.errors import DataError
-from gaplab.workbook.course.check import Choice, Number
+from gaplab.workbook.course import check
+from gaplab.workbook.course.problems.practice import fragment
 from gaplab.workbook.course.site import prose
-
-if TYPE_CHECKING:
-    from gaplab.workbook.course.site.rehearsal import Shown
+from gaplab.workbook.course.site.rehearsal import Shown
 
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 # Inside a folded output, a widget's still is a picture with a sentence.
 _FOLDED_STILL = re.compile(r"<img [^>]*><p>[^<]+</p>")
-# Arithmetic can be done on paper. A solution that calls gaplab or pandas, or defines a function, cannot.
-_PYTHON = re.compile(r"\bgl\.(?!check\b)|\bdef |\.(query|groupby|loc|mean|sum|cdf)\b")
 
 
 @dataclass
@@ -64,44 +63,57 @@ class Chapter:
     def core_questions(self) -> list[str]:
         return [question["name"] for part in self.parts if not part["further"] for question in part["questions"]]
 
-    def lay_out(self, exercises: Mapping[str, Number | Choice], shown: Mapping[int, "Shown"]) -> None:
+    def lay_out(self, shown: Mapping[int, Shown]) -> None:
         """Make a part of each cell."""
         further = False
+        written = {link: page for each in shown.values() for link, page in each["pages"].items()}
         for place, cell in enumerate(self.cells):
             further = further or cell.source.startswith("## Going further")
+            questions = self._questions(cell, shown.get(place, {}).get("exercises", {}))
             if cell.cell_type == "code":
-                names = re.findall(r"""(?m)^gl\.check\(\s*["']([^"']+)""", cell.source)
-                part = _code(cell, shown.get(place))
-                if names and names[-1] in exercises:
+                part = _code(cell, shown.get(place, {}))
+                if questions:
                     part["outputs"] = part["outputs"][:-1]  # The saved feedback, which the box replaces.
+            elif "practice" in cell.metadata:
+                part = {"prose": Markup(fragment(cell.metadata["practice"]))}
             else:
-                names = [cell.metadata.get("prediction")]
-                part = {"prose": prose.html(cell.source)}
-            questions = [
-                {"name": name, "exercise": asdict(exercises[name]), "python": self._needs_python(name)}
-                for name in names
-                if name in exercises
-            ]
-            self.parts.append(part | {"place": place, "further": further, "questions": questions})
+                text = cell.source
+                for link, page in written.items():
+                    text = text.replace(f"]({link})", f"](assets/{page})")
+                part = {"prose": prose.html(text)}
+            self.parts.append(part | {"further": further, "questions": questions})
+
+    def _questions(self, cell: NotebookNode, defined: Mapping[str, dict]) -> list[dict[str, Any]]:
+        """What a cell asks. An exercise that the notebook itself defines is known only if that was run."""
+        names = re.findall(r"""(?m)^gl\.check\(\s*["']([^"']+)""", cell.source) if cell.cell_type == "code" else []
+        questions = []
+        for name in filter(None, [*names, cell.metadata.get("prediction")]):
+            with suppress(DataError):
+                exercise = defined.get(name) or asdict(check.find(name, self.path.parent if self.path else Path()))
+                questions.append({"name": name, "exercise": exercise, "python": self._needs_python(name)})
+        return questions
 
     def _first(self, pattern: str) -> str:
         matches = (re.match(pattern, cell.source) for cell in self.cells if cell.cell_type == "markdown")
         return next((found[1] for found in matches if found), "")
 
     def _needs_python(self, name: str) -> bool:
+        """Whether the first solution calls gaplab or uses a table, which a calculator cannot."""
         solutions = [code for cell in self.cells for code in re.findall(r"(?s)~~~python\n(.*?)~~~", cell.source)]
-        return any(_PYTHON.search(code) for code in solutions if f'"{name}"' in code)
+        first = next((code for code in solutions if f'"{name}"' in code), "")
+        return bool(re.search(r"\bdef |[a-z)\]]\.(?!check|exp\b|log|sqrt|pi\b)[a-z]", first))
 
 
-def _code(cell: NotebookNode, shown: "Shown | None") -> dict[str, Any]:
-    stored = [_output(output, cell) for output in cell.outputs]
+def _code(cell: NotebookNode, shown: Shown) -> dict[str, Any]:
+    stored = [_output(output, cell) for output in cell.outputs if "gl-fold" not in str(output.get("data"))]
     sheet = "explore.field_sheet(" in cell.source
-    plays = bool(shown and (shown.explorers or shown.games))
+    plays = bool(shown.get("explorers") or shown.get("games") or shown.get("logs"))
     outputs = _without_stills(stored) if plays else stored
-    if sheet or (shown and shown.reads_play):
+    if sheet or shown.get("reads_play"):
         outputs = []
     return {
         "code": prose.html(f"````python\n{cell.source}\n````"),
+        "secret": "gl.exercise(" in cell.source,
         "stored": stored,
         "outputs": outputs,
         "shown": shown,

@@ -4,37 +4,22 @@ import base64
 import gzip
 import json
 import re
-from dataclasses import dataclass
 from typing import Any
 
-from gaplab.workbook.widgets.film import Film, record
-from gaplab.workbook.widgets.narrow import narrowest
+from gaplab.workbook.widgets.coarse import coarser
+from gaplab.workbook.widgets.film import Film, key_of, record
 from gaplab.workbook.widgets.view import View
 
-
-@dataclass(frozen=True)
-class Reel:
-    """A film for one kind of screen: its first `picture` as SVG, and itself as JSON, gzipped, in base 64."""
-
-    aspect: float
-    picture: str
-    packed: str
+# For each explorer. A slow view simulates for every state.
+MOST_STATES, MOST_SLOW_STATES = 700, 120
+# Even steps are worth something, so a view is recorded whole up to this many times its budget.
+_LEEWAY = 1.5
 
 
-@dataclass(frozen=True)
-class Player:
-    """`reels` has a "wide" one and a "narrow" one, of the same states."""
-
-    controls: list[dict[str, Any]]
-    coarse: bool
-    alt: str
-    sentence: str
-    reels: dict[str, Reel]
-
-
-def player(view: View, original: View) -> Player:
-    """`original` is the view before its steps were made coarser."""
-    coarse = view.controls != original.controls
+def player(whole: View, questions: str, name: str) -> tuple[dict[str, Any], dict[str, str]]:
+    """What a page's template shows of a view, and the files that it loads, whose names start with `name`."""
+    budget = MOST_SLOW_STATES if whole.slow else MOST_STATES
+    view = whole if whole.count_states() <= _LEEWAY * budget else coarser(whole, questions, budget)
     controls = [
         {
             "name": name,
@@ -46,14 +31,19 @@ def player(view: View, original: View) -> Player:
         }
         for name, control in view.controls.items()
     ]
-    films = {"wide": record(view), "narrow": record(view, narrowest(view))}
-    sentence, _ = films["wide"].start()
-    return Player(controls, coarse, view.alt, sentence, {screen: _reel(film) for screen, film in films.items()})
+    start = key_of(control.values.index(control.start) for control in view.controls.values())
+    files, aspects = {}, {}
+    for screen, film in record(view).items():
+        sentence, picture = film.states[start][0], film.picture(start)
+        size = re.search(r'viewBox="0 0 (\S+) (\S+)"', picture)
+        aspects[screen] = float(size[1]) / float(size[2]) if size else 2
+        files |= {f"{name}-{screen}.svg": picture, f"{name}-{screen}.js": _script(film)}
+    shown = {"name": name, "controls": controls, "aspects": aspects, "alt": view.alt, "sentence": sentence}
+    return shown | {"coarse": view.controls != whole.controls}, files
 
 
-def _reel(film: Film) -> Reel:
-    _, picture = film.start()
-    data = json.dumps({"states": film.states, "pieces": film.pieces}, separators=(",", ":"))
+def _script(film: Film) -> str:
+    """A film as JSON, gzipped, in base 64. It is a script, since a page in a folder may not fetch data."""
+    data = json.dumps({"states": film.states, "pieces": list(film.pieces)}, separators=(",", ":"))
     packed = base64.b64encode(gzip.compress(data.encode(), compresslevel=6, mtime=0)).decode()
-    size = re.search(r'viewBox="0 0 (\S+) (\S+)"', picture)
-    return Reel(float(size[1]) / float(size[2]) if size else 2, picture, packed)
+    return f'document.currentScript.packed = "{packed}";\n'

@@ -5,8 +5,9 @@ from collections.abc import Container
 from html import unescape
 from typing import Any
 from urllib.parse import quote, unquote
+from xml.etree.ElementTree import tostring
 
-from latex2mathml.converter import convert
+from latex2mathml.converter import convert_to_element
 from markupsafe import Markup
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 
@@ -27,7 +28,21 @@ class _Renderer(IPythonRenderer):
 
 
 def _mathml(latex: str, display: str) -> str:
-    return re.sub(r"<mi>(?=(ln|log|exp)<)", '<mi class="function">', convert(latex, display=display))
+    """A browser breaks no formula into lines, so each term outside brackets becomes a formula of its own."""
+    opening = f'<math displaystyle="{str(display == "block").lower()}"><mrow>'
+    math, depth, after_term = f"<span>{opening}", 0, False
+    for part in convert_to_element(latex, display=display)[0]:
+        sign = unescape(part.text or "")
+        depth += (sign in ("(", "[")) - (sign in (")", "]"))
+        if part.get("width") in ("1em", "2em") and display == "block":  # \quad and \qquad part two equations.
+            math += f"</mrow></math></span><span>{opening}"
+        else:
+            if sign in ("=", "≈", "+", "\N{MINUS SIGN}") and after_term and not depth:
+                part.set("form", "infix")
+                math += f"</mrow></math><wbr>{opening}"
+            math += unescape(tostring(part, encoding="unicode"))
+        after_term = part.tag != "mspace" and (part.tag != "mo" or sign in (")", "]"))
+    return re.sub(r"<mi>(?=(ln|log|exp)<)", '<mi class="function">', f"{math}</mrow></math></span>")
 
 
 def html(markdown: str) -> Markup:
@@ -55,11 +70,11 @@ def relinked(page: str, names: Container[str]) -> str:
 
     def mended(link: re.Match[str]) -> str:
         path, anchor, words = link.groups("")
-        if " download" in link[0]:
+        if " download" in link[0] or path.startswith("assets/"):
             return link[0]
         if _site_name(path) in names:
             return f'<a href="{quote(_site_name(path))}{anchor.lower()}">{words}</a>'
-        return words if path.endswith((".ipynb", ".md")) or path.startswith("../") else link[0]
+        return words if path.endswith((".ipynb", ".md", ".html")) or path.startswith("../") else link[0]
 
     return _LOCAL_LINK.sub(mended, page)
 

@@ -29,14 +29,37 @@ function play(figure, film) {
       slider.nextElementSibling.textContent = text;
       slider.setAttribute("aria-valuetext", text);
     }
-    const [sentence, pieces] = film.states[[...controls.elements].map(position).join()];
+    const [sentence, pieces] = film.states[[...controls.querySelectorAll("[name]")].map(position).join()];
     const said = pieces.length ? sentence : `No picture. ${sentence}`;
     screen.innerHTML = pieces.map((number) => film.pieces[number]).join("");
     picture.setAttribute("aria-label", `${figure.dataset.alt} ${said}`);
     figure.querySelector("figcaption").textContent = said;
   }
 
-  controls.oninput = show;
+  // A browser moves a slider as soon as a finger lands on it, but that finger may be about to scroll the page.
+  let touch = null;
+  controls.onpointerdown = ({ target, pointerType, clientX }) => {
+    touch = pointerType === "touch" && target.type === "range" ? { target, clientX, value: target.value } : null;
+  };
+  controls.onpointermove = ({ clientX }) => {
+    if (touch && Math.abs(clientX - touch.clientX) > 16) settle();
+  };
+  controls.onpointercancel = () => {
+    if (touch) touch.target.value = touch.value;
+    settle();
+  };
+  controls.onpointerup = settle;
+  controls.oninput = () => touch || show();
+  function settle() {
+    touch = null;
+    show();
+  }
+
+  controls.onclick = ({ target }) => {
+    if (target.type !== "button") return;
+    target.parentElement.querySelector("[type=range]").stepUp(Number(target.value));
+    show();
+  };
   controls.disabled = false;
   show();
 }
