@@ -5,6 +5,8 @@ import linecache
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 import gaplab
 from gaplab.workbook.course import check
 
@@ -29,7 +31,7 @@ class Backstage:
             if name not in self._seen or self._seen[name] is not value:
                 self._names[name] = value
         self._seen = dict(self._lesson)
-        self._names |= {"Number": self._number, "Choice": self._choice}
+        self._names |= {"Number": self._number, "Choice": self._choice, "np": np}
         self._in_solution, self._defined = kind == "solution", []
         # This lets a traceback quote the line that failed.
         file = f"{kind} cell"

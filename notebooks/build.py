@@ -24,6 +24,7 @@ from outputs import LessonError, stored_outputs, tagged
 
 from gaplab.workbook.course.check import exercise_from
 from gaplab.workbook.course.pages import KERNEL
+from gaplab.workbook.course.problems.practice import invitation
 
 HERE = Path(__file__).parent
 HIDDEN = ("claims", "exercise")
@@ -46,6 +47,8 @@ def parse(source: Path) -> list[NotebookNode]:
         cell.metadata = {key: cell.metadata[key] for key in ("tags", "alt") if key in cell.metadata}
         if unknown := set(cell.metadata.get("tags", [])) - set(TAGS):
             raise LessonError(f"There is no tag {unknown.pop()!r}. Choose from: {', '.join(TAGS)}.")
+        if tagged(cell, "spoiler"):
+            cell.source = f"gl.answer_first()\n{cell.source}"
     return cells
 
 
@@ -68,6 +71,9 @@ def build(source: Path) -> tuple[NotebookNode, dict[str, dict[str, Any]]]:
         elif not tagged(cell, "claims"):
             shown.append(cell)
     _match(shown, definitions)
+    if practice := invitation(source.name[:2]):
+        end = pattern.further(shown) or len(shown)
+        shown.insert(end, new_markdown_cell(practice, metadata={"practice": source.name[:2]}))
     return student_copy(shown), {name: definition["fields"] for name, definition in definitions.items()}
 
 
@@ -101,9 +107,7 @@ def _rehearse(cells: list[NotebookNode]) -> None:
         if kind := hidden_kind(cell):
             cell.source = f"_backstage.run({cell.source!r}, {kind!r})"
         steps.append(cell)
-        if cell.cell_type == "markdown":
-            solutions = re.findall(r"(?s)~~~python\n(.*?)~~~", cell.source)
-            steps += [new_code_cell(f"_backstage.run({code!r}, 'solution')") for code in solutions]
+        steps += [new_code_cell(f"_backstage.run({code!r}, 'solution')") for code in pattern.solutions(cell)]
     questions = [name for cell in cells if not hidden_kind(cell) for name in pattern.asked(cell)]
     steps.append(new_code_cell(f"_backstage.require_solved({questions!r})"))
     try:

@@ -9,8 +9,9 @@ import nbformat
 from nbformat import NotebookNode
 from PIL import Image
 
+from gaplab.workbook.widgets.fold import FOLD
+
 WIDGET = "application/vnd.jupyter.widget-view+json"
-FOLD = "Answer first. Then run this cell, or click here for its result."
 _FOR_SCREEN_READERS = "display:block;width:1px;height:1px;overflow:hidden"
 
 
@@ -23,7 +24,7 @@ def tagged(cell: NotebookNode, tag: str) -> bool:
 
 
 def stored_outputs(cell: NotebookNode) -> list[NotebookNode]:
-    outputs = [part for output in cell.outputs for part in _stored(output, cell)]
+    outputs = [part for output in cell.outputs if text_of(output) != FOLD for part in _stored(output, cell)]
     if outputs and tagged(cell, "spoiler"):
         return [_folded(outputs)]
     return outputs

@@ -1,8 +1,14 @@
-"""What a built lesson must keep to: a short core that ends properly, and no answer in sight of its question."""
+"""What a built lesson must keep to: a short core that a calculator can answer, and no answer in sight of its question.
 
+To try some built notebooks: python notebooks/pattern.py notebooks/02_*.ipynb
+"""
+
+import ast
 import re
+import sys
 from collections.abc import Iterator, Mapping
 
+import nbformat
 from nbformat import NotebookNode
 from outputs import tagged, text_of
 
@@ -11,6 +17,9 @@ from gaplab.workbook.course.check import Choice, Number, floats
 MOST_WORDS = 1300
 _NUMBER = r"(?<![\w.])(-?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?)( ?%)?"
 _HEADING = r"(?m)^#{1,6} "
+_SOLUTION = r"(?s)~~~python\n(.*?)~~~"
+_ON_A_CALCULATOR = {"gl", "np", "math", "check", "exp", "log", "log10", "sqrt", "pi", "e", "abs", "min", "max", "round"}
+_KNOWN_TO_ALL = {*range(13), 0.5, 60, 100, 3600}
 
 
 def further(cells: list[NotebookNode]) -> int | None:
@@ -30,7 +39,8 @@ def asked(cell: NotebookNode) -> list[str]:
 
 def core_words(cells: list[NotebookNode]) -> int:
     """The words of prose in sight before Going further. A formula is one word; code and outputs are none."""
-    prose = " ".join(_in_sight(cell) for cell in cells[: further(cells)] if cell.cell_type == "markdown")
+    core = [cell for cell in cells[: further(cells)] if "practice" not in cell.metadata]
+    prose = " ".join(_in_sight(cell) for cell in core if cell.cell_type == "markdown")
     prose = re.sub(r"(?s)\$\$.*?\$\$|\$.*?\$", "formula", prose)
     return sum(1 for word in prose.split() if re.search(r"\w", word))
 
@@ -46,7 +56,79 @@ def faults(cells: list[NotebookNode], exercises: Mapping[str, Number | Choice]) 
     prose = "\n".join(_in_sight(cell) for cell in cells[:start] if cell.cell_type == "markdown")
     if re.findall(r"(?m)^## (.+)", prose)[-2:] != ["Exercises", "Takeaways"]:
         found.append("The core must end with '## Exercises' and then '## Takeaways'.")
-    return [*found, *spoilers(cells, exercises)]
+    return [*found, *spoilers(cells, exercises), *beyond_a_calculator(cells[:start]), *needs_of_folded_cells(cells)]
+
+
+def solutions(cell: NotebookNode) -> list[str]:
+    return re.findall(_SOLUTION, cell.source) if cell.cell_type == "markdown" else []
+
+
+def beyond_a_calculator(cells: list[NotebookNode]) -> Iterator[str]:
+    """Each check whose first solution needs Python, or a number that the page has not shown by its question."""
+    shown, questions = set(_KNOWN_TO_ALL), {}
+    for cell in cells:
+        for code in solutions(cell):
+            for name in [name for name in questions if f'"{name}"' in code]:
+                if lacking := _not_at_hand(code, questions.pop(name)):
+                    yield f"The first solution of {name!r} needs what the page does not show: {', '.join(lacking)}"
+        shown |= {abs(number) for number in _numbers(_on_the_page(cell))}
+        if cell.cell_type == "code":
+            questions |= {name: set(shown) for name in asked(cell)}
+
+
+def _not_at_hand(code: str, shown: set[float]) -> list[str]:
+    tree, lines = ast.parse(code), code.splitlines()
+    lacking = _names(tree, ast.Load) - _names(tree, ast.Store) - _ON_A_CALCULATOR
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Attribute) and node.attr not in _ON_A_CALCULATOR:
+            lacking.add(f".{node.attr}")
+        elif isinstance(node, ast.Constant) and isinstance(node.value, int | float):
+            read_off = lines[node.lineno - 1].endswith(("# read off", "# counted"))
+            if not read_off and not any(abs(node.value - number) < 1e-9 for number in shown):
+                lacking.add(str(node.value))
+    return sorted(lacking)
+
+
+def _on_the_page(cell: NotebookNode) -> str:
+    """The text that the site has for a cell, folds included and code not."""
+    if cell.cell_type == "markdown":
+        return re.sub(rf"{_SOLUTION}|\]\([^)]*\)", "", cell.source).replace("{,}", ",").replace("\\", " ")
+    return "\n".join(out.get("metadata", {}).get("gaplab", {}).get("folded") or text_of(out) for out in cell.outputs)
+
+
+def needs_of_folded_cells(cells: list[NotebookNode]) -> Iterator[str]:
+    """Each use of a variable that a folded cell set. A student who clicks the fold never runs that cell."""
+    folded: set[str] = set()
+    for cell in cells:
+        for code in solutions(cell) or [cell.source] * (cell.cell_type == "code"):
+            own: set[str] = set()
+            for statement in ast.parse(code).body:
+                made = _names(statement, ast.Store)
+                # In `x = x + 1` the old x is used, but a loop or a function makes its names before it uses them.
+                own |= made - _names(statement, ast.Load) if _is_plain(statement) else made
+                for name in sorted(_names(statement, ast.Load) & folded - own):
+                    yield f"Only a folded cell sets {name!r}, which is used at: {code[:60]!r}"
+                own |= made
+            if cell.cell_type == "code":
+                folded = folded | own if tagged(cell, "spoiler") else folded - own
+
+
+def _is_plain(statement: ast.stmt) -> bool:
+    inner = (ast.comprehension, ast.Lambda)
+    return isinstance(statement, ast.Assign) and not any(isinstance(node, inner) for node in ast.walk(statement))
+
+
+def _names(tree: ast.AST, context: type) -> set[str]:
+    """The names that code uses (ast.Load) or makes (ast.Store)."""
+    names = set()
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Name) and isinstance(node.ctx, context):
+            names.add(node.id)
+        elif context is ast.Store and isinstance(node, ast.FunctionDef | ast.alias):
+            names.add(getattr(node, "asname", None) or node.name)
+        elif context is ast.Store and isinstance(node, ast.arg):
+            names.add(node.arg)
+    return names
 
 
 def spoilers(cells: list[NotebookNode], exercises: Mapping[str, Number | Choice]) -> Iterator[str]:
@@ -99,10 +181,7 @@ def _answer_in(text: str, exercise: Number | Choice) -> str:
     if isinstance(exercise, Choice):
         named = [word for word in exercise.replies if re.search(rf"(?i)(?<![\w.]){re.escape(word)}\b", text)]
         return exercise.answer if named == [exercise.answer] else ""
-    numbers = []
-    for digits, percent in re.findall(_NUMBER, text.replace("\N{MINUS SIGN}", "-")):
-        number = float(digits.replace(",", ""))
-        numbers += [number, number / 100] if percent else [number]
+    numbers = _numbers(text)
     reach = max(margin for margin in exercise.margins() if margin < float("inf"))
     seen = []
     for part in floats(exercise.answer):
@@ -113,5 +192,19 @@ def _answer_in(text: str, exercise: Number | Choice) -> str:
     return ", ".join(seen)
 
 
+def _numbers(text: str) -> list[float]:
+    numbers = []
+    for digits, percent in re.findall(_NUMBER, text.replace("\N{MINUS SIGN}", "-")):
+        number = float(digits.replace(",", ""))
+        numbers += [number, number / 100] if percent else [number]
+    return numbers
+
+
 def _start(cell: NotebookNode) -> str:
     return repr(cell.source[:60])
+
+
+if __name__ == "__main__":
+    for file in sys.argv[1:]:
+        built = nbformat.read(file, as_version=4).cells
+        print(file, *beyond_a_calculator(built[: further(built)]), *needs_of_folded_cells(built), sep="\n- ")

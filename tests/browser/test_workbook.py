@@ -3,6 +3,7 @@ import pytest
 from gaplab.workbook.course.copies import lessons
 from tests.browser import harness
 
+expect = pytest.importorskip("playwright.sync_api").expect
 WIDGETS = ["import gaplab as gl", "gl.explore.raff()", "gl.explore.field_sheet()", "gl.explore.logger('site.csv')"]
 
 
@@ -74,10 +75,27 @@ def test_a_lessons_link_to_the_papers_opens_the_manuals_page(lab):
 
 
 @pytest.mark.slow
-def test_a_slider_moved_by_key_changes_the_picture(lab):
-    lab.open(lab.write(*WIDGETS[:2]))
-    lab.run_all()
-    explorer = lab.page.locator(".widget-vbox", has_text="The curves cross").first
+def test_run_all_leaves_a_spoiler_folded_but_shows_its_error(lab):
+    lab.open(
+        lab.write(WIDGETS[0], "gl.answer_first()\nprint(6 * 7)\ngl.explore.self_test()", "gl.answer_first()\n1 / 0")
+    )
+    lab.command("notebook:run-all-cells")
+    lab.page.get_by_text("division by zero").wait_for()
+    answer = lab.page.locator(".jp-OutputArea pre", has_text="42")
+    answer.wait_for(state="attached")
+    assert not answer.is_visible() and not lab.page.locator(".gl-explorer").is_visible()
+    lab.page.get_by_text("Answer first.").first.click()
+    answer.wait_for()
+    lab.page.locator(".gl-explorer img").wait_for()
+
+
+@pytest.mark.slow
+def test_shift_enter_leaves_the_sliders_in_view_and_a_key_changes_the_picture(lab):
+    lab.open(lab.write("#\n" * 22 + "\n".join(WIDGETS[:2]), "#\n" * 40))
+    lab.page.locator(".jp-InputPrompt").first.click()
+    lab.page.keyboard.press("Shift+Enter")
+    explorer = lab.page.locator(".gl-explorer")
+    expect(explorer).to_be_in_viewport(ratio=0.99)
     picture = explorer.locator("img")
     before = picture.get_attribute("src")
     explorer.locator(".noUi-handle").first.press("ArrowRight")

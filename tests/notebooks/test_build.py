@@ -128,6 +128,34 @@ def test_an_answer_in_sight_below_its_question_is_found(build, cells, spoiled):
     assert bool(list(build.pattern.spoilers(cells, EXERCISES))) == spoiled
 
 
+@pytest.mark.parametrize(
+    ("solution", "lacking"),
+    [
+        ("share = np.exp(-1200 / 3600 * 6.5)\ngl.check('x', 0.85 * share)", None),
+        ("gl.check('x', 7.25)  # read off", None),
+        ("gl.check('x', 7.25)", "7.25"),
+        ("gl.check('x', 333)", "333"),
+        ("gl.check('x', 44)", "44"),
+        ("gl.check('x', flow / 2)", "flow"),
+        ("gl.check('x', gl.capacity(1200, 6.5, 3))", ".capacity"),
+    ],
+)
+def test_a_core_check_needs_only_a_calculator_and_the_numbers_on_its_page(build, solution, lacking):
+    cells = [new_markdown_cell("At 1,200 veh/h, 85 % go."), new_code_cell("flow = 333"), result("6.5 s"), question("x")]
+    cells.append(new_markdown_cell("It is 44.\n~~~python\n{}\n~~~".format(solution.replace("'", '"'))))
+    faults = list(build.pattern.beyond_a_calculator(cells))
+    assert [fault.rpartition(": ")[2] for fault in faults] == [lacking] * bool(lacking)
+
+
+@pytest.mark.parametrize(
+    ("later", "needs"),
+    [("print(x)", True), ("x = x + 1", True), ("np.exp(1)", True), ("x = 2\nx", False), ("[x for x in y]", False)],
+)
+def test_no_cell_needs_a_folded_one(build, later, needs):
+    folded = new_code_cell("import numpy as np\nx = 1", metadata={"tags": ["spoiler"]})
+    assert bool(list(build.pattern.needs_of_folded_cells([folded, new_code_cell(later)]))) == needs
+
+
 def test_a_core_is_short_and_ends_with_exercises_and_takeaways(build):
     def faults(*texts):
         return " ".join(build.pattern.faults([new_markdown_cell(text) for text in texts], {}))

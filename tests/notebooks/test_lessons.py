@@ -114,7 +114,7 @@ def test_the_lesson_keeps_to_the_pattern(build, source):
     assert "widget-view" not in json.dumps(cells) and "image/png" in json.dumps(cells)
     for cell in cells:
         if cell.cell_type == "code":
-            assert len(cell.source.splitlines()) <= 15, cell.source
+            assert len(cell.source.removeprefix("gl.answer_first()\n").splitlines()) <= 15, cell.source
         assert cell.source.count("<details>") == cell.source.count("</details>"), "Two blank lines split a solution"
         for link in re.findall(r"\]\((\w+\.ipynb)", cell.source):
             assert (NOTEBOOKS / link).exists()

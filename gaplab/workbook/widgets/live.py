@@ -18,6 +18,11 @@ from gaplab.workbook.widgets.view import Drawing, View, why_no_picture
 _PIXELS = round(WIDTH_IN * 100)
 _WIDTH = f"{_PIXELS}px"
 _TEXT = f"max-width:{_WIDTH};min-height:3em;margin:4px 0;line-height:1.5;font-size:14px"
+# Shift+Enter scrolls to the next cell before this one has its output. So a new explorer brings itself back into view.
+_INTO_VIEW = (
+    "setTimeout(() => this.closest('.jp-Cell:has(+ .jp-mod-active) .gl-explorer')"
+    "?.scrollIntoView({block: 'nearest'}), 300)"
+)
 
 
 class Explorer(widgets.VBox):
@@ -26,6 +31,8 @@ class Explorer(widgets.VBox):
     `controls` maps names to widgets. `sentence` is what the panel says now, and `error` is the
     exception behind it, if there is one. `save` writes the picture to a file.
     """
+
+    _ipython_display_ = None  # ipywidgets 7, as on Colab, would show the widget without its still picture.
 
     def __init__(self, view: View) -> None:
         self.controls = {name: _widget(control, view.slow) for name, control in view.controls.items()}
@@ -40,7 +47,7 @@ class Explorer(widgets.VBox):
         knobs = widgets.Box(list(self.controls.values()), layout={"flex_flow": "row wrap", "max_width": _WIDTH})
         super().__init__([knobs, self._busy, self._panel] if view.slow else [knobs, self._panel])
         self.add_class("gl-explorer")
-        self._draw()
+        self._draw(_INTO_VIEW)
         # A fault at the first drawing belongs to the cell, where a reader and the tests both see it.
         if self.error and not isinstance(self.error, DataError | NotEstimable):
             raise self.error
@@ -75,7 +82,7 @@ class Explorer(widgets.VBox):
         self._draw()
         self._busy.value = ""
 
-    def _draw(self) -> None:
+    def _draw(self, on_load: str = "") -> None:
         with self._lock:
             values = {name: control.value for name, control in self.controls.items()}
             try:
@@ -84,24 +91,25 @@ class Explorer(widgets.VBox):
             except Exception as error:  # An error inside a callback is invisible unless shown here.
                 self.sentence = why_no_picture(error)
                 self._png, self.error = b"", error
-            self._panel.value = self._html()
+            self._panel.value = self._html(on_load)
 
     def _alt(self) -> str:
         return f"{self._view.alt} {self.sentence}"
 
-    def _html(self) -> str:
+    def _html(self, on_load: str) -> str:
         # The ignore class keeps MathJax from reading a user's dollar signs as a formula.
         text = f'<p class="mathjax_ignore tex2jax_ignore" role="status" style="{_TEXT}">{{}}</p>'
         if self.error:
             return text.format(f"<b>No picture.</b> {escape(self.sentence)}")
         source = f"data:image/png;base64,{b64encode(self._png).decode()}"
         size = f"width:{_WIDTH};max-width:100%;aspect-ratio:{WIDTH_IN}/{self._view.height_in}"
-        image = f'<img src="{source}" alt="{escape(self._alt())}" style="{size};display:block">'
+        image = f'<img src="{source}" alt="{escape(self._alt())}" style="{size};display:block" onload="{on_load}">'
         return image + text.format(escape(self.sentence))
 
     def _repr_mimebundle_(self, **kwargs: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         """The widget, and a still picture for wherever no kernel runs."""
-        widget = {**super()._repr_mimebundle_(**kwargs), "text/plain": self.sentence}
+        view = {"version_major": 2, "version_minor": 0, "model_id": self.model_id}
+        widget = {"application/vnd.jupyter.widget-view+json": view, "text/plain": self.sentence}
         if self.error:
             return widget, {}
         look = {"alt": self._alt(), "width": _PIXELS}

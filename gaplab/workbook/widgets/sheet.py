@@ -29,6 +29,8 @@ def field_sheet() -> widgets.HTML:
 class _Link(widgets.HTML):
     """Still a widget, which can go into a box with others, but by itself it is shown as plain HTML."""
 
+    _ipython_display_ = None  # ipywidgets 7 would prefer it.
+
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, str]:
         return {"text/html": f"<p>{self.value}</p>", "text/plain": repr(self)}
 
