@@ -21,6 +21,14 @@ RECORD = """async () => {
 }"""
 
 
+# The page's clock stands still and is set by hand, so that times are exact on any machine.
+CLOCK_BY_HAND = """() => {
+    window.now = Date.now();
+    Date.now = () => now;
+    Object.defineProperty(Event.prototype, "timeStamp", {get: () => performance.now()});
+}"""
+
+
 def press(lab, *keys):
     for key in keys:
         lab.page.keyboard.press(key)
@@ -42,10 +50,12 @@ def click(lab, name):
     lab.page.locator(".gl-logger").get_by_role("button", name=name).click()
 
 
-def open_video(lab, video):
+def open_video(lab, video, answer=None):
     with lab.page.expect_file_chooser() as chooser:
         click(lab, "Open a video")
     chooser.value.set_files(video)
+    if answer:
+        click(lab, answer)
     lab.page.locator(".gl-logger button:enabled", has_text="Play (Space)").wait_for()
 
 

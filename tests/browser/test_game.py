@@ -35,6 +35,8 @@ def test_a_game_by_key_and_tap_disturbs_no_cell(lab):
     lab.reload()
     page.get_by_text("2 cars out").wait_for()
     page.get_by_role("button", name="Erase and start over").press("Enter")
+    assert lab.value("len(game.gaps)")
+    page.get_by_role("button", name="Yes, erase").press("Enter")
     lab.wait_until("game.gaps.empty")
     wait_for(lab, "at-line")
     page.get_by_text("after = 2").click()

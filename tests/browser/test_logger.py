@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 from tests.browser.logging_steps import (
+    CLOCK_BY_HAND,
     IMPORTS,
     LOGGER,
     ODD_LABEL,
@@ -13,13 +14,6 @@ from tests.browser.logging_steps import (
     see,
     start,
 )
-
-# The page's clock stands still and is set by hand, so that times are exact on any machine.
-CLOCK_BY_HAND = """() => {
-    window.now = Date.now();
-    Date.now = () => now;
-    Object.defineProperty(Event.prototype, "timeStamp", {get: () => performance.now()});
-}"""
 
 
 def test_a_video_is_logged_by_keys_and_survives_a_reload(lab, video):
@@ -80,59 +74,38 @@ def test_events_pressed_during_a_restart_are_kept_and_no_gap_spans_the_break(lab
     assert logged(lab) == ["arrive", "depart", "major"]
     lab.reload()
     lab.run_all()
-    see(lab, "5 events saved")
-    assert logged(lab) == ["arrive", "depart", "major", "arrive", "depart"]
+    see(lab, "6 events saved")
 
     # The second driver's gap was still open, so the next major vehicle must not close it.
-    see(lab, "Logging stopped with 1 unfinished driver")
     click(lab, "Major")
-    press(lab, "Space", "m")
     see(lab, "the clock is not running")
-    click(lab, "Delete 1 unfinished driver and resume")
-    press(lab, "u")
-    see(lab, "Pause first")
-    click(lab, "Major")
-    see(lab, "4 events saved")
-    assert logged(lab) == lab.value("log.events.event.tolist()") == ["arrive", "depart", "major", "major"]
-    assert lab.value("len(log.gaps)") == 1
+    press(lab, "Space", "m")
+    see(lab, "7 events saved")
+    assert logged(lab) == ["arrive", "depart", "major", "arrive", "depart", "break", "major"]
+    assert lab.value("log.gaps.open_ended.tolist()")[-1]
 
-
-@pytest.mark.slow
-def test_carrying_on_after_a_pause_counts_the_pause(lab):
-    start(lab, LOGGER, "after = 1")
-    click(lab, "Start the clock")
-    press(lab, "a", "Space")
-    lab.page.wait_for_timeout(1500)
-    click(lab, "I missed nothing")
-    press(lab, "m")
-    see(lab, "2 events saved")
-    assert lab.value("log.gaps.size_s[0]") > 1.4
     press(lab, "Space")
     click(lab, "End the log")
-    see(lab, "3 events saved")
-    assert logged(lab) == ["arrive", "major", "end"]
-    click(lab, "I missed nothing")
-    press(lab, "d")
-    lab.wait_until("log.events.event.tolist() == ['arrive', 'major', 'depart']")
-    press(lab, "Space")
-    lab.page.get_by_text("after = 1").click()
-    see(lab, "The keys are off")
+    lab.wait_until("log.events.event.tolist()[-2:] == ['major', 'end']")
+    press(lab, "Space", "a", "u")
+    lab.wait_until("log.events.event.tolist()[-2:] == ['major', 'break']")
 
 
 @pytest.mark.slow
 def test_the_drill_is_scored_and_writes_no_file(lab):
     start(lab, f"{IMPORTS}drill = practice(duration_s=1)\ndrill")
-    click(lab, "Ahead 2 s")
+    click(lab, "+2 s")
     press(lab, "ArrowRight", ".", ".", "a")  # The first car always arrives at 4 s.
     lab.page.get_by_label("Position in seconds").focus()
     press(lab, *["ArrowRight"] * 3)
     see(lab, "0:04.5")
-    click(lab, "Ahead 2 s")
+    click(lab, "+2 s")
     press(lab, *["ArrowRight"] * 30)
     see(lab, "You found 1 of")
     assert lab.value("drill.score().timing_error_s") == pytest.approx(0.2)
     assert not list(lab.folder.glob("*.csv"))
     click(lab, "Try again")
+    click(lab, "Yes, erase")
     lab.wait_until("drill.events.empty")
 
 
@@ -142,7 +115,7 @@ def test_an_old_event_is_picked_and_moved_relabeled_or_deleted(lab, video):
     (lab.folder / "site.csv").write_text("\n".join(["time_s,event,movement,vehicle", *rows]))
     start(lab, f"{IMPORTS}log = logger('site.csv')\nlog")
     page = lab.page
-    open_video(lab, video)
+    open_video(lab, video, "The log began with it")
     see(lab, "The vehicle that arrived at 0:00.5 had not left when the next arrived at 0:03.0")
     click(lab, "Show me")
     page.wait_for_function("document.querySelector('video').currentTime === 0.5")

@@ -36,6 +36,16 @@ def tap(page, name):
     page.get_by_role("button", name=name).tap()
 
 
+def swipe(page, locator):
+    """Scroll with a finger that lands on this element."""
+    box, touch = locator.bounding_box(), page.context.new_cdp_session(page)
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    for kind, points in [("Start", [y]), ("Move", [y + 20]), ("Move", [y + 40]), ("End", [])]:
+        touch.send(
+            "Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": [{"x": x, "y": y} for y in points]}
+        )
+
+
 def downloaded(page):
     with page.expect_download() as download:
         tap(page, "Download my log")
@@ -45,8 +55,20 @@ def downloaded(page):
 def test_the_game_plays_by_touch_beside_a_drill(phone):
     page = phone(be_the_driver(turns=1), practice())
     assert page.evaluate(SMALLEST_TEXT) >= 13
-    tap(page, "Start (tap)")
-    page.locator(".gl-game[data-phase=at-line] canvas").tap()
+    game = page.locator(".gl-game")
+    for phase, button in {"ready": "Start (tap)", "at-line": "Pull out"}.items():
+        for element in (game.get_by_role("button", name=button), game.locator("canvas")):
+            swipe(page, element)
+            page.wait_for_timeout(100)
+            assert game.get_attribute("data-phase") == phase
+        game.locator("canvas").tap()
+    swipe(page, page.get_by_role("button", name="Major"))
+    assert not page.get_by_text("Logged major").count()
+
+    page.get_by_text("1 car out").wait_for()
+    tap(page, "Erase and start over")
+    tap(page, "No, keep it")
+    page.reload()
     tap(page, "Show my critical gap")
     gaps = downloaded(page)
     assert "simulated" in origin_of(gaps) and gaps["accepted"].sum() == 1
@@ -77,11 +99,12 @@ def test_the_players_brackets_are_those_of_the_decision_table(phone, played, hea
 
 def test_the_drill_is_logged_by_touch_and_scored(phone):
     page = phone(practice(duration_s=1, two_way=True))
-    for name in ("Ahead 2 s", "Ahead 2 s", "Arrive", "Ahead 2 s", "left (1)", "Depart", "Ahead 2 s", "near (M)"):
+    for name in ("+2 s", "+2 s", "Arrive", "+2 s", "left", "Depart", "+2 s", "near"):
         tap(page, name)
     page.get_by_label("Position in seconds").press("End")
-    tap(page, "Ahead 2 s")
+    tap(page, "+2 s")
     page.get_by_text("You found").wait_for()
+    page.reload()
     gaps = downloaded(page)
     assert gaps[["size_s", "movement"]].to_numpy().tolist() == [[4, "left"]]
     assert "simulated" in origin_of(gaps)
@@ -95,7 +118,7 @@ def test_a_quick_hand_never_meets_a_control_that_is_out_of_date(phone):
         await new Promise((resolve) => setInterval(resolve, 200));
     }""")
     slider = page.get_by_label("Position in seconds")
-    tap(page, "Ahead 2 s")
+    tap(page, "+2 s")
     assert slider.input_value() == "2"
     page.keyboard.press(".")
     slider.press("ArrowRight")
@@ -105,6 +128,20 @@ def test_a_quick_hand_never_meets_a_control_that_is_out_of_date(phone):
     page.get_by_label("Event to correct").select_option(label="arrive at 0:02.2")
     tap(page, "Delete")
     assert page.get_by_role("button", name="Delete").is_hidden()
+
+
+def test_correcting_an_events_kind_loses_no_label_and_logs_nothing(phone):
+    page = phone(practice(duration_s=1, two_way=True))
+    for name in ("Arrive", "+2 s", "far", "+2 s", "right", "Depart"):
+        tap(page, name)
+    events, kind = page.get_by_label("Event to correct"), page.get_by_label("Its event")
+    before = events.locator("option").all_inner_texts()
+    for label, back in {"major (far) at 0:02.0": "major (far)", "depart (right) at 0:04.0": "depart"}.items():
+        events.select_option(label=label)
+        kind.select_option("queue")
+        kind.select_option(back)
+    events.press("m")
+    assert events.locator("option").all_inner_texts() == before
 
 
 def test_a_time_is_typed_as_people_write_it_or_else_refused(phone):

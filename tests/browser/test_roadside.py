@@ -35,13 +35,13 @@ def test_keys_are_logged_after_a_stray_click_or_a_restart_or_else_the_recording_
     page.locator(".gl-logger").scroll_into_view_if_needed()
     click(lab, "Resume")
     page.evaluate("dispatchEvent(new Event('blur'))")
-    on_screen(page.get_by_text("Recording stopped: the keyboard went to another window"))
+    on_screen(page.get_by_text("Recording stopped: another window came to the front"))
     page.get_by_role("button", name="OK (Esc)").click()
 
     page.locator(".jp-InputPrompt").nth(1).click()
     press(lab, "m")
     see(lab, "Not logged: the keys were off")
-    assert page.evaluate(KEPT) == 2
+    assert page.evaluate(KEPT) == 3  # D, M and the break
     assert [(cell["cell_type"], cell["source"]) for cell in lab.cells()] == sources
 
 
@@ -60,9 +60,8 @@ def test_with_the_server_stopped_no_press_is_lost(chromium, video, tmp_path):
 
     # A video cannot be watched behind a dialog, so it stops.
     page.locator(".gl-logger input[type=file]").set_input_files(video)
-    page.wait_for_function(
-        "document.querySelector('video')?.currentTime > 0 && !document.querySelector('video').seeking"
-    )
+    page.get_by_text("The log began with it").dispatch_event("click")
+    page.wait_for_function("document.querySelector('.gl-transport input').max > 0")
     page.evaluate("() => { const film = document.querySelector('video'); film.loop = true; film.play() }")
     on_screen(page.get_by_text("Recording stopped: a dialog covered the video"))
     assert page.evaluate("document.querySelector('video').paused")
@@ -75,12 +74,13 @@ def test_run_all_says_that_it_missed_the_events_that_the_browser_kept(lab):
     lab.restart_kernel()
     for name in ("Arrive", "Depart", "Major"):
         click(lab, name)
-    see(lab, "3 changes not saved yet")
+    press(lab, "Space")
+    see(lab, "4 changes not saved yet")
     lab.run_all()
     assert "the latest may be missing" in str(lab.cells()[1]["outputs"])
-    on_screen(lab.page.get_by_text("Only now saved in site.csv: 3 changes"))
+    on_screen(lab.page.get_by_text("Only now saved in site.csv: 4 changes"))
     lab.run_all()
-    assert lab.value("len(gaps)") == 1 and lab.cells()[1]["outputs"] == []
+    assert lab.value("int(gaps.accepted.sum())") == 1 and lab.cells()[1]["outputs"] == []
 
 
 def test_run_all_during_a_recording_stops_it_unmistakably(lab):
@@ -156,10 +156,10 @@ def test_undo_in_another_tab_leaves_the_log_alone(lab, video):
 def test_a_file_from_a_spreadsheet_goes_on_with_any_keyboard_and_lasting_labels(lab, video):
     (lab.folder / "site.csv").write_bytes(b"time_s;event;movement;vehicle\r\n0,2;Major\r\n;;;\r\n0,5;major;;\r\n")
     start(lab, f"{IMPORTS}log = logger('site.csv')\nlog")
-    open_video(lab, video)
+    open_video(lab, video, "The log began with it")
     press(lab, "3", "3", "5")
     lab.reload()
-    open_video(lab, video)
+    open_video(lab, video, "The log began with it")
     # Russian, Greek, and French, whose A is where a US keyboard has Q.
     for key, code in [("ф", "KeyA"), ("ю", "Period"), ("δ", "KeyD"), ("Ь", "KeyM"), ("a", "KeyQ")]:
         lab.page.locator(".gl-logger").dispatch_event("keydown", {"key": key, "code": code})
@@ -178,10 +178,6 @@ def test_trouble_with_a_video_is_explained_on_the_screen(lab, video):
     see(lab, "This is the end")
     assert page.evaluate("document.querySelector('video').paused")
 
-    open_video(lab, {"name": "other.webm", "mimeType": "video/webm", "buffer": video.read_bytes()})
-    on_screen(page.get_by_text('made against the video "junction.webm"'))
-    on_screen(page.locator("video"))
-
     # To a browser that lacks the codec, a phone's HEVC video is sound with no picture, like this.
     with wave.open(str(lab.folder / "phone.mov"), "wb") as sound:
         sound.setparams((1, 2, 8000, 0, "NONE", ""))
@@ -190,3 +186,22 @@ def test_trouble_with_a_video_is_explained_on_the_screen(lab, video):
     on_screen(page.get_by_text("convert the file to MP4 (H.264)"))
     press(lab, "a")
     see(lab, "Not logged")
+
+
+def test_events_that_a_spreadsheet_overwrote_come_back_before_the_clock_runs_again(lab):
+    start(lab, LOGGER, "after = 1")
+    click(lab, "Start the clock")
+    press(lab, "a")
+    see(lab, "1 event saved")
+    older = (lab.folder / "site.csv").read_text()
+    press(lab, "d", "m", "Space")
+    see(lab, "4 events saved")
+    lab.page.get_by_text("after = 1").click()
+    (lab.folder / "site.csv").write_text(older)
+    click(lab, "Major")
+    see(lab, "site.csv has lost 3 events")
+    press(lab, "Space")
+    see(lab, "Not started")
+    click(lab, "Put them back")
+    see(lab, "4 events saved")
+    assert logged(lab) == ["arrive", "depart", "major", "break"]

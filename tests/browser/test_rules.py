@@ -13,8 +13,9 @@ from tests.browser import harness
 
 DECISIONS = """([rows, setup]) => {
     const log = summarize(rows, setup);
-    const decisions = log.drivers.flatMap((driver) => decisionsOf(driver, log.last));
-    return decisions.map(({start, end, accepted}) => [toMillisecond(end - start), accepted]);
+    const decisions = log.drivers.filter(({movement}) => movement).flatMap((driver) => decisionsOf(driver, log.last));
+    const row = ({start, end, accepted, open}) => [toMillisecond(end - start), accepted, Boolean(open)];
+    return [decisions.map(row), raffOf(decisions)];
 }"""
 
 
@@ -74,8 +75,19 @@ def test_a_scrap_of_a_log_still_gets_a_score(page, events):
     assert (score.extra, score.decisions_right) == (len(events), 0) and np.isnan(score.timing_error_s)
 
 
-def test_the_browser_reduces_a_log_as_python_does(page):
-    drill = practice(two_way=True, duration_s=600)
-    rows = true_rows(page, drill)
-    gaps = gl.from_events(pd.DataFrame(rows, columns=Row._fields), yields_to=drill._setup["yields_to"])
-    assert page.evaluate(DECISIONS, [rows, drill._setup]) == gaps[["size_s", "accepted"]].to_numpy().tolist()
+@pytest.mark.parametrize("seed", range(4))
+def test_the_browser_reduces_a_log_with_breaks_and_early_starts_as_python_does(page, seed):
+    drill, rng = practice(seed=seed, two_way=True, duration_s=600), np.random.default_rng(seed)
+    log = pd.DataFrame(true_rows(page, drill), columns=Row._fields)
+    departs = log["event"] == "depart"
+    waited = log["time_s"][departs].to_numpy() - log["time_s"][log["event"] == "arrive"].to_numpy() > 3
+    log.loc[departs, "time_s"] -= waited * rng.uniform(0.5, 2.5, len(waited))
+    log["time_s"] = log["time_s"].round(1)
+    for start_s in np.arange(50.05, 550, 70):
+        log = log[~log["time_s"].between(start_s, start_s + 8)]
+        log = pd.concat([log, pd.DataFrame([Row(round(start_s, 2), "break")])], ignore_index=True)
+    gaps = gl.from_events(log, yields_to=drill._setup["yields_to"])
+    assert "moved off" in str(gaps.attrs["notes"]) and gaps["open_ended"].any()
+    decisions, raff_s = page.evaluate(DECISIONS, [log.to_numpy().tolist(), drill._setup])
+    assert decisions == gaps[["size_s", "accepted", "open_ended"]].to_numpy().tolist()
+    assert raff_s == pytest.approx(gl.raff(gaps).seconds)

@@ -60,7 +60,9 @@ def test_traffic_has_the_flow_asked_for_and_follows_the_seed():
     assert majors == be_the_driver(major_vph=600, seed=3)._majors != be_the_driver(major_vph=600)._majors
 
 
-@pytest.mark.parametrize("bad", [{"major_vph": 5000}, {"major_vph": "800"}, {"turns": 0}, {"seed": -1}])
+@pytest.mark.parametrize(
+    "bad", [{"major_vph": 5000}, {"major_vph": "800"}, {"turns": 0}, {"seed": -1}, {"drive_on": "UK"}]
+)
 def test_bad_settings_are_named(bad):
     with pytest.raises(gl.DataError, match=next(iter(bad))):
         be_the_driver(**bad)
@@ -71,3 +73,8 @@ def test_a_picture_and_a_sentence_stand_in_for_the_widget():
     assert "application/vnd.jupyter.widget-view+json" in data
     assert base64.b64decode(data["image/png"]).startswith(b"\x89PNG")
     assert "simulated" in data["text/plain"] and "simulated" in metadata["image/png"]["alt"]
+
+
+def test_the_picture_is_mirrored_where_traffic_keeps_left():
+    stills = {side: be_the_driver(drive_on=side)._still()[0].axes[0] for side in ("right", "left")}
+    assert stills["left"].get_xlim() == stills["right"].get_xlim()[::-1]

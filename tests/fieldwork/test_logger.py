@@ -62,7 +62,7 @@ def test_undo_keeps_lines_added_by_hand(path):
         file.write("7,major,,")
     send(log, changes(ROWS[1:2], add=False) + changes(ROWS[3:]))
     assert path.read_text() == HEADER + "1.000,arrive,,\n7,major,,\n9.000,major,,\n"
-    assert list(path.parent.iterdir()) == [path]
+    assert log._saved["lost"] == []
 
 
 @pytest.mark.parametrize(
@@ -70,7 +70,7 @@ def test_undo_keeps_lines_added_by_hand(path):
     [b"", b"size_s,accepted\n3,0\n", b"PK\x03\x04\xff"]
     + [
         HEADER.encode() + line
-        for line in (b"1,lunch,,", b"nan,major,,", b"1,5,major", b"1,depart,\x81,", b'1,depart,,"a')
+        for line in (b"1,lunch,,", b"nan,major,,", b"1,5,major", b"1,depart,\xef\xbf\xbd,", b'1,depart,,"a')
     ]
     + [b"time_s,event,movement,vehicle,driver\n1,arrive,,,7\n"],
 )
@@ -107,6 +107,34 @@ def test_a_correction_keeps_its_place_and_the_users_own_columns(path):
         assert path.read_text() == "time_s,event,movement,vehicle,note\n1.200,arrive,,,bus\n2.5,major,,,\n"
 
 
+def test_events_that_an_older_copy_overwrote_are_offered_back_until_they_are_settled(path):
+    send(logger(path), changes([[1.234, "arrive", "", ""], *ROWS[1:]]))
+    path.write_text("time_s;event;movement;vehicle;note\n1,2;arrive;;bus;late\n2,5;major;;;\n")
+    send(logger(path), changes([[20, "major", "", ""]]))
+    log = logger(path)
+    assert [list(row[:4]) for row in log._saved["lost"]] == ROWS[2:]
+    with pytest.warns(UserWarning, match="lost 2 saved events"):
+        assert "lost 2" in log.gaps.attrs["notes"][0]
+    send(log, changes(ROWS[2:3]) + changes(ROWS[3:], add=False))
+    assert logger(path)._saved["lost"] == []
+    assert log.events["time_s"].tolist() == [1.2, 2.5, 3, 20] and "bus,late" in path.read_text()
+
+
+def test_deleting_the_file_starts_afresh(path):
+    send(logger(path), changes(ROWS))
+    path.unlink()
+    send(logger(path), changes(ROWS[:1]))
+    assert logger(path)._saved["lost"] == []
+
+
+def test_no_interval_spans_a_break(path):
+    log = logger(path)
+    events = {1: "arrive", 3: "major", 4: "break", 5: "depart", 6: "arrive", 7: "depart", 9: "break", 10: "major"}
+    send(log, changes([[time_s, event, "", ""] for time_s, event in events.items()]))
+    for gaps in (log.gaps, gl.read(path, quiet=True)):
+        assert gaps[["size_s", "accepted", "open_ended"]].to_numpy().tolist() == [[2, False, False], [3, True, True]]
+
+
 def test_an_older_log_goes_on_with_streams_and_keeps_its_decisions(path):
     send(logger(path, movements=["through"]), changes([*ROWS[:2], [3, "depart", "through", ""], ROWS[3]]))
     log = logger(path, **TWO_WAY)
@@ -116,7 +144,7 @@ def test_an_older_log_goes_on_with_streams_and_keeps_its_decisions(path):
     assert path.read_text().startswith("time_s,event,movement,vehicle,stream\n1.000,arrive,,,\n")
     pd.testing.assert_frame_equal(log.gaps.head(2), before, check_dtype=False)
     assert log.gaps["size_s"].tolist() == [1.5, 6.5, 7]
-    assert "Before 11 s the log names no streams" in log.gaps.attrs["notes"][-1]
+    assert "Before 11 s the log names no streams" in log.gaps.attrs["notes"][0]
     with pytest.raises(gl.DataError, match=r"streams=\['far', 'near'\]"):
         logger(path)
 
@@ -149,14 +177,14 @@ FILL_THE_DISK = """
 import resource, signal, sys
 from pathlib import Path
 from gaplab.errors import DataError
-from gaplab.workbook.fieldwork.storage import Change, LogFile, Row
+from gaplab.workbook.fieldwork.storage import LogFile
 
 file = LogFile(Path(sys.argv[1]))
 signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
 resource.setrlimit(resource.RLIMIT_FSIZE, (file.path.stat().st_size + 3,) * 2)
-for old in (None, Row(1, "arrive")):
+for more in ({}, {"was": [1, "arrive"]}):
     try:
-        file.apply([Change(old, Row(123456, "arrive"))])
+        file.update([{"add": True, "row": [123456, "arrive"], **more}])
     except DataError as error:
         print(error)
 """
@@ -169,7 +197,7 @@ def test_a_full_disk_leaves_the_log_whole(path):
     before = path.read_bytes()
     ran = subprocess.run([sys.executable, "-c", FILL_THE_DISK, path], capture_output=True, text=True, check=True)
     assert ran.stdout.count("File too large. Free some space") == 2
-    assert path.read_bytes() == before and list(path.parent.iterdir()) == [path]
+    assert path.read_bytes() == before and len(list(path.parent.iterdir())) == 2
 
 
 def test_results_say_so_while_the_browser_has_not_answered(path, monkeypatch):
@@ -212,6 +240,18 @@ def test_bad_paths_are_refused(tmp_path):
     for bad in (tmp_path, tmp_path / "missing" / "site.csv"):
         with pytest.raises(gl.DataError, match="another"):
             logger(bad)
+
+
+def test_keeping_left_swaps_the_drills_turns():
+    right, left = (practice(two_way=True, drive_on=side)._setup for side in ("right", "left"))
+    assert left["yields_to"] == {"left": ["near"], "right": ["near", "far"]}
+    turns = {
+        (one["movement"], other["movement"], other["crossing"])
+        for one, other in zip(right["scene"]["minors"], left["scene"]["minors"], strict=True)
+    }
+    assert turns == {("left", "right", True), ("right", "left", False)}
+    with pytest.raises(gl.DataError, match="drive_on"):
+        practice(drive_on="middle")
 
 
 def test_pictures_and_sentences_stand_in_for_the_widgets(path):

@@ -3,7 +3,8 @@
 import base64
 import io
 import re
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Mapping
 from importlib.resources import files
 from typing import Any
 
@@ -13,7 +14,7 @@ from IPython import get_ipython
 from matplotlib.figure import Figure
 
 from gaplab.observations.eventlog import is_blank, labels_in, plain
-from gaplab.observations.events import from_events
+from gaplab.observations.study import Study
 
 Conflicts = Mapping[str, list[str]]
 _UNNAMED = "unnamed"
@@ -43,43 +44,36 @@ def cell_request() -> dict[str, Any]:
     return request if request.get("content", {}).get("allow_stdin") else {}
 
 
-def decisions(events: pd.DataFrame, yields_to: Conflicts | None = None, notes: Sequence[str] = ()) -> pd.DataFrame:
-    """The decision table of a log, which is empty until a driver has reached the line."""
-    if not (events["event"] == "arrive").any():
-        types = {"driver": int, "kind": str, "size_s": float, "accepted": bool, "wait_s": float}
-        gaps = pd.DataFrame(columns=list(types)).astype(types)
-    elif yields_to and labels_in(events, "stream") and (events["event"] == "depart").any():
-        gaps = _by_streams(events, yields_to)
-    else:
-        gaps = from_events(events)
-    gaps.attrs["notes"] = list(dict.fromkeys([*notes, *gaps.attrs.get("notes", [])]))
+def decisions(events: pd.DataFrame, yields_to: Conflicts | None, notes: list[str]) -> pd.DataFrame:
+    """The decision table of a log that is still growing. It is empty until a driver has reached the line."""
+    types = {"driver": int, "kind": str, "size_s": float, "accepted": bool, "wait_s": float}
+    gaps = pd.DataFrame(columns=list(types)).astype(types)
+    if (events["event"] == "arrive").any():
+        rules = None
+        if yields_to and labels_in(events, "stream") and (events["event"] == "depart").any():
+            events, rules, notes = _by_streams(events, yields_to, notes)
+        study = Study.of(events, rules)
+        gaps, notes = study.gaps, notes + study.notes
+        if serious := [finding.message for finding in study.findings if finding.serious]:
+            warnings.warn(serious[0], stacklevel=3)
+    gaps.attrs["notes"] = notes
     return gaps
 
 
-def _by_streams(events: pd.DataFrame, yields_to: Conflicts) -> pd.DataFrame:
-    """Reduce a growing log. A stream may have had no vehicle yet, and the log may be older than its streams."""
-    events = events.reindex(columns=events.columns.union(["movement"], sort=False))
-    events = events.astype({"movement": object, "stream": object})
-    first_named_s = events["time_s"][~is_blank(events["stream"])].min()
-    older = events["time_s"] < first_named_s
-    unnamed = older & (events["event"] == "major")
-    if unnamed.any():
-        departed = older & (events["event"] == "depart")
-        events.loc[unnamed, "stream"] = _UNNAMED
-        events.loc[departed & is_blank(events["movement"]), "movement"] = _UNNAMED
-        every_stream = labels_in(events, "stream")
-        earlier = {plain(movement): every_stream for movement in labels_in(events[departed], "movement")}
+def _by_streams(events: pd.DataFrame, yields_to: Conflicts, notes: list[str]) -> tuple[pd.DataFrame, dict, list[str]]:
+    """A stream may have had no vehicle yet, and the log may be older than its streams."""
+    events = events.assign(movement=events.get("movement")).astype({"movement": object, "stream": object})
+    named_s = events["time_s"][~is_blank(events["stream"])].min()
+    older = events["event"].where(events["time_s"] < named_s)
+    if (older == "major").any():
+        events.loc[older == "major", "stream"] = _UNNAMED
+        events.loc[(older == "depart") & is_blank(events["movement"]), "movement"] = _UNNAMED
+        turns = labels_in(events[older == "depart"], "movement")
+        earlier = {plain(movement): labels_in(events, "stream") for movement in turns}
         yields_to = earlier | {plain(movement): [*names, _UNNAMED] for movement, names in yields_to.items()}
-
+        notes = [*notes, f"Before {named_s:g} s the log names no streams, so all count. If need be, fill them in."]
     seen = [plain(stream) for stream in labels_in(events, "stream")]
-    rules = {movement: [name for name in names if plain(name) in seen] for movement, names in yields_to.items()}
-    gaps = from_events(events, yields_to=rules)
-    if unnamed.any():
-        gaps.attrs["notes"].append(
-            f"Before {first_named_s:g} s the log names no streams, so there every driver yields to every major "
-            "vehicle. If that is untrue, those drivers' gaps are too short: fill in the streams."
-        )
-    return gaps
+    return events, {turn: [name for name in names if plain(name) in seen] for turn, names in yields_to.items()}, notes
 
 
 class BrowserWidget(anywidget.AnyWidget):

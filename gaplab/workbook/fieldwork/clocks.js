@@ -1,76 +1,93 @@
 // The three things to log against. Each has `name`, `running`, `at(stamp)`, `play()` and `pause()`.
 import { SceneClock, make } from "./panel.js";
+import { toMillisecond } from "./rules.js";
 
-// Nobody can vouch for a longer break than this.
-const LONGEST_BREAK_S = 120;
+// A page that has not run for this long was asleep, whether or not the browser said so.
+const ASLEEP_MS = 15_000;
+// A longer jump in a video passes over traffic unseen.
+export const LONGEST_STEP_S = 2;
 const NO_PICTURE = `This browser cannot show that file's picture. Phones often record in HEVC (H.265): convert the file to MP4 (H.264), as HandBrake or VLC can, or try another browser. On an iPhone, choose "Most Compatible" before you film.`;
 
-/** A stopwatch. It stands still during a break, so the log holds only time that was watched. */
+/** A stopwatch. It stands still during a break, at the log's last event, and keeps the screen awake while it runs. */
 export class Stopwatch {
   name = "the clock";
   running = false;
-  resumedAt = 0;
+  #origin = 0;
+  #ticked = 0;
+  #wakeLock = null;
 
-  constructor(shelf, lastEvent) {
-    Object.assign(this, { shelf, lastEvent, origin: null, stopped: 0 });
-    const kept = shelf.get("clock");
-    if (kept && lastEvent() !== null && kept.stopped >= lastEvent()) Object.assign(this, kept);
+  constructor(lastEvent) {
+    this.lastEvent = lastEvent;
+  }
+
+  /** The device slept, or its clock was set back. */
+  get lostTrack() {
+    const silence = Date.now() - this.#ticked;
+    return this.running && (silence > ASLEEP_MS || silence < -1000);
+  }
+
+  tick() {
+    if (!this.lostTrack) this.#ticked = Date.now();
   }
 
   at(stamp = performance.now()) {
-    if (!this.running) return Math.max(this.stopped, this.lastEvent() ?? 0);
-    return (Date.now() - (performance.now() - stamp) - this.origin) / 1000;
+    if (!this.running) return this.lastEvent() ?? 0;
+    const now = this.lostTrack ? this.#ticked : Date.now() - (performance.now() - stamp);
+    return (now - this.#origin) / 1000;
   }
 
   play() {
-    this.resumedAt = this.at() + 0.001;
-    this.origin = Date.now() - 1000 * this.resumedAt;
-    this.carryOn();
-  }
-
-  get canCarryOn() {
-    const missed = (Date.now() - this.origin) / 1000 - this.at();
-    return this.origin !== null && missed >= 0 && missed < LONGEST_BREAK_S;
-  }
-
-  /** Run as if there had been no break. */
-  carryOn() {
-    this.running = true;
-    this.remember();
+    this.#ticked = Date.now();
+    this.#origin = this.#ticked - 1000 * this.at() - 2; // So that no event falls on the break itself.
+    this.running = this.used = true;
+    this.#wakeLock = navigator.wakeLock?.request("screen") ?? Promise.reject();
+    this.#wakeLock.catch(() => (this.maySleep = true));
   }
 
   pause() {
-    this.remember();
     this.running = false;
-  }
-
-  remember() {
-    if (!this.running) return;
-    this.stopped = this.at() + 0.002;
-    this.shelf.set("clock", { origin: this.origin, stopped: this.stopped });
+    this.#wakeLock?.then((lock) => lock.release()).catch(() => {});
   }
 }
 
-/** A local video. It is played from an object URL, so it never leaves the browser. */
+/**
+ * A local video. It is played from an object URL, so it never leaves the browser. Its times are the log's,
+ * on whose clock it begins at `start`. It adds the stretches [from, to] that it shows to `seen`.
+ */
 export class Film {
+  start = null;
   #playedFrom = 0;
+  #stretch = null;
 
-  constructor(file, start) {
-    this.name = `the video "${file.name}"`;
+  constructor(file, seen) {
+    Object.assign(this, { file, seen, name: `the video "${file.name}"` });
     this.video = make("video", { muted: true, playsInline: true, preload: "auto", src: URL.createObjectURL(file) });
     this.video.onerror = () => (this.trouble = NO_PICTURE);
     this.video.onloadedmetadata = () => {
       // A browser that lacks the codec plays the sound alone, and reports no error.
       if (!this.video.videoWidth) return (this.trouble = NO_PICTURE);
       // Some recorders write no duration. Seeking past the end makes the browser find it.
-      this.video.addEventListener("seeked", () => this.#open(start), { once: true });
-      this.video.currentTime = Number.isFinite(this.video.duration) ? 0 : 1e9;
+      this.video.addEventListener("seeked", () => this.#open(), { once: true });
+      this.video.currentTime = Number.isFinite(this.video.duration) ? 0.001 : 1e9;
     };
   }
 
-  #open(start) {
-    this.ready = true;
-    this.seek(start);
+  /** Put the video on the log's clock, and show the moment `time`. */
+  place(start, time) {
+    this.start = start;
+    this.#playedFrom = time;
+    if (this.loaded) this.#open();
+  }
+
+  #open() {
+    this.loaded = true;
+    this.ready = this.start !== null;
+    if (this.ready) this.seek(this.#playedFrom);
+    else this.video.currentTime = 0;
+  }
+
+  tick() {
+    if (this.#stretch) this.#stretch[1] = Math.max(this.#stretch[1], this.at());
   }
 
   get running() {
@@ -79,11 +96,11 @@ export class Film {
 
   /** Told to play at its end, a video would start again. */
   get over() {
-    return Boolean(this.ready) && this.at() >= this.end;
+    return Boolean(this.ready) && toMillisecond(this.at()) >= this.end;
   }
 
   get end() {
-    return Number.isFinite(this.video.duration) ? this.video.duration : 0;
+    return this.ready ? toMillisecond(this.start + this.video.duration) : 0;
   }
 
   get rate() {
@@ -97,13 +114,21 @@ export class Film {
   /** A video plays on while the page is busy, so a key press that had to wait is dated back. */
   at(stamp) {
     if (!this.ready) return 0;
-    if (!this.running || stamp === undefined) return this.video.currentTime;
+    const shown = this.start + this.video.currentTime;
+    if (!this.running || stamp === undefined) return shown;
     const waited = (performance.now() - stamp) / 1000;
-    return Math.max(this.video.currentTime - waited * this.rate, this.#playedFrom);
+    return Math.max(shown - waited * this.rate, this.#playedFrom);
   }
 
-  seek(time) {
-    if (this.ready) this.#playedFrom = this.video.currentTime = Math.min(Math.max(time, 0), this.end);
+  seek(wanted) {
+    if (!this.ready) return;
+    this.tick();
+    const time = Math.min(Math.max(wanted, this.start), this.end);
+    const isStep = this.#stretch && Math.abs(time - this.at()) < LONGEST_STEP_S + 0.1;
+    if (isStep) this.#stretch[0] = Math.min(this.#stretch[0], time);
+    else this.seen.push((this.#stretch = [time, time]));
+    this.video.currentTime = time - this.start;
+    this.#playedFrom = time;
   }
 
   play() {
@@ -117,6 +142,7 @@ export class Film {
   }
 
   close() {
+    this.tick();
     this.pause();
     URL.revokeObjectURL(this.video.src);
   }
@@ -126,10 +152,11 @@ export class Film {
 export class Rehearsal extends SceneClock {
   name = "a simulated intersection";
   ready = true;
+  start = 0;
 
-  constructor(end, start) {
+  constructor(end, time) {
     super();
-    Object.assign(this, { end, time: start });
+    Object.assign(this, { end, time });
   }
 
   get over() {

@@ -1,7 +1,7 @@
 // The row of controls in which an old event is picked, and then moved, relabeled or deleted.
 import { box, button, labeled, make } from "./panel.js";
 import { described } from "./recorder.js";
-import { toMillisecond } from "./rules.js";
+import { isStop, toMillisecond } from "./rules.js";
 
 const option = (value, text) => make("option", { value }, text);
 
@@ -20,14 +20,24 @@ export function corrections(recorder) {
   const { movements, vehicles, streams } = recorder.setup;
   let shown = {};
 
-  /** Change one cell of the picked row. Labels that its kind of event cannot have go. */
-  function set(slot, value) {
-    const row = [...recorder.picked];
-    row[slot] = value;
-    if (slot === 1) row.splice(2, 3, "", "", value === "major" ? (streams[0] ?? "") : "");
+  // The labels of the departures that were made another kind of event, by time, in case they are changed back.
+  const setAside = new Map();
+  // Each stream is a kind of its own, so that a major vehicle's stream is never a guess.
+  const kinds = [...(streams.length ? streams : [""]).map((stream) => ["major", stream]), ["queue", ""], ["arrive", ""], ["depart", ""]];
+  const kindName = ([event, stream]) => (stream ? `${event} (${stream})` : event);
+
+  function change(row) {
     recorder.correct(row);
     shown = {};
     update();
+  }
+  const set = (slot, value) => change(recorder.picked.with(slot, value));
+
+  function setKind([event, stream]) {
+    const [time, was, movement, vehicle] = recorder.picked;
+    if (was === "depart") setAside.set(time, [movement, vehicle]);
+    const labels = (event === "depart" && setAside.get(time)) || ["", ""];
+    change([time, event, ...labels, stream]);
   }
 
   const list = make("select", { ariaLabel: "Event to correct" });
@@ -42,27 +52,27 @@ export function corrections(recorder) {
   });
   const here = button("Move here", () => set(0, toMillisecond(recorder.clock.at())));
   here.title = "Move the event to the moment that is showing";
+  const kind = make("select", { ariaLabel: "Its event", onchange: () => setKind(kinds[kind.selectedIndex]) });
   const menus = [
-    { slot: 1, name: "event", choices: ["major", "queue", "arrive", "depart"] },
-    { slot: 2, name: "movement", choices: movements, of: "depart" },
-    { slot: 3, name: "vehicle", choices: vehicles, of: "depart" },
-    { slot: 4, name: "stream", choices: streams, of: "major" },
+    { slot: 2, name: "movement", choices: movements },
+    { slot: 3, name: "vehicle", choices: vehicles },
   ];
   for (const menu of menus) {
     menu.select = make("select", { ariaLabel: `Its ${menu.name}`, onchange: () => set(menu.slot, menu.select.value) });
   }
   const remove = button("Delete", () => recorder.correct(null));
-  const tools = box("gl-row", time, "s", here, ...menus.map(({ select }) => select), remove);
+  const tools = box("gl-row", time, "s", here, kind, ...menus.map(({ select }) => select), remove);
   const row = labeled(box("gl-row gl-small", list, tools), "group", "Corrections");
 
   function showPicked(picked) {
     time.value = picked[0];
-    for (const { slot, name, choices, of, select } of menus) {
+    const own = kindName([picked[1], picked[4]]);
+    kind.replaceChildren(...[...new Set([...kinds.map(kindName), own])].map((each) => option(each, each)));
+    Object.assign(kind, { value: own, hidden: isStop(picked) });
+    for (const { slot, name, choices, select } of menus) {
       const value = picked[slot] ?? "";
-      const values = new Set(of ? [...choices, value, ""] : [...choices, value]);
-      select.replaceChildren(...[...values].map((each) => option(each, each || `no ${name}`)));
-      select.value = value;
-      select.hidden = !choices.length || picked[1] === "end" || (Boolean(of) && picked[1] !== of);
+      select.replaceChildren(...[...new Set([...choices, value, ""])].map((each) => option(each, each || `no ${name}`)));
+      Object.assign(select, { value, hidden: !choices.length || picked[1] !== "depart" });
     }
   }
 

@@ -9,27 +9,28 @@ from matplotlib.figure import Figure
 
 from gaplab.errors import DataError, require_number
 from gaplab.traffic.headways import random_headways
+from gaplab.traffic.mirror import mirrored, side
 from gaplab.traffic.simulator import simulate
 from gaplab.workbook.fieldwork import stills
 from gaplab.workbook.fieldwork.game import SHORTEST_HEADWAY_S
-from gaplab.workbook.fieldwork.logger import Logger, settings
-from gaplab.workbook.fieldwork.storage import Scratch
+from gaplab.workbook.fieldwork.logger import Logger, near_and_far, settings
+from gaplab.workbook.fieldwork.storage import Row, changed
 
 _CRITICAL_S = 5.0
-_YIELDS_TO = {"right": ["near"], "left": ["near", "far"]}
 # Simulated drivers leave at the very instant a gap opens. Nobody could log that in the right order.
 _START_UP_S = 1.2
 _MOVE_UP_S = 3.0
 _LEAD_IN_S = 4.0
 
 
-def practice(*, seed: int = 1, duration_s: float = 90, two_way: bool = False) -> "Drill":
+def practice(*, seed: int = 1, duration_s: float = 90, two_way: bool = False, drive_on: str = "right") -> "Drill":
     """The logger, against a simulated intersection whose true events are known. It writes no file.
 
     Args:
         seed: Another seed gives other traffic.
         duration_s: About how long the drill lasts, up to 600 s.
         two_way: Traffic comes from both sides, with a key for each, and drivers turn left or right.
+        drive_on: "left" where traffic keeps left.
 
     Returns:
         The widget. Keep it and show it. Its `score()` compares your log with what really happened.
@@ -43,13 +44,20 @@ def practice(*, seed: int = 1, duration_s: float = 90, two_way: bool = False) ->
     if duration_s > 600:
         raise DataError(f"duration_s must be at most 600, but it is {duration_s!r}.")
     if two_way:
-        scene = _with_far_stream(_scene(seed, duration_s, major_vph=450), seed)
-        setup = settings(["left", "right"], [], ["near", "far"], _YIELDS_TO)
+        scene = _with_far_stream(_scene(seed, duration_s, major_vph=450), seed, drive_on)
+        conflicts = {turn: near_and_far(drive_on)[turn] for turn in ("left", "right")}
+        setup = settings(conflicts, [], ["near", "far"], conflicts)
     else:
         scene = _scene(seed, duration_s, major_vph=650)
         setup = settings([], [], [], None)
-    setup |= {"scene": scene, "origin": "your log of simulated traffic"}
-    return Drill(Scratch(), setup)
+    setup |= {"scene": scene | {"side": side(drive_on)}, "origin": "your log of simulated traffic"}
+    rows: list[Row] = []
+
+    def in_memory(changes: list[dict]) -> tuple[list[Row], list[Row]]:
+        rows[:] = filter(None, changed(rows, changes))
+        return list(rows), []
+
+    return Drill(in_memory, setup)
 
 
 def _scene(seed: int, duration_s: float, major_vph: float) -> dict[str, Any]:
@@ -79,8 +87,8 @@ def _scene(seed: int, duration_s: float, major_vph: float) -> dict[str, Any]:
     return {"majors": majors.tolist(), "minors": minors, "end": float(majors[-1]) + 3}
 
 
-def _with_far_stream(scene: dict[str, Any], seed: int) -> dict[str, Any]:
-    """Add traffic in the far lane. A driver who leaves with that lane clear too turns left, and any other right."""
+def _with_far_stream(scene: dict[str, Any], seed: int, drive_on: str) -> dict[str, Any]:
+    """Add traffic in the far lane. A driver who leaves with that lane clear too turns into it."""
     headways_ms = next(random_headways(np.random.default_rng(seed), 300, SHORTEST_HEADWAY_S, 1))
     far = 1 + np.cumsum(headways_ms) / 1000
     far = far[far < scene["majors"][-1]].round(3)
@@ -88,7 +96,7 @@ def _with_far_stream(scene: dict[str, Any], seed: int) -> dict[str, Any]:
     for car in scene["minors"]:
         into_gap_s = far - (car["depart"] - _START_UP_S)
         blocked = ((into_gap_s > 0) & (into_gap_s < _CRITICAL_S)).any()
-        minors.append(car | {"movement": "right" if blocked else "left"})
+        minors.append(car | {"movement": mirrored("right" if blocked else "left", drive_on), "crossing": not blocked})
     return scene | {"far": far.tolist(), "minors": minors}
 
 
@@ -134,4 +142,5 @@ class Drill(Logger):
 
     def _still(self) -> tuple[Figure, str]:
         alt = "A simulated intersection to practice on: two cars wait at a stop sign while traffic passes."
-        return stills.junction("Practice logging", "Run this cell, then log with the M, A and D keys."), alt
+        invitation = "Run this cell, then log with the M, A and D keys."
+        return stills.junction("Practice logging", invitation, self._setup["scene"]["side"]), alt

@@ -1,11 +1,9 @@
 // Be the driver. Python supplies the traffic and gets back when each car arrived and departed.
 import { bracketChart, bracketsOf } from "./brackets.js";
 import { MOVE_UP_S, YOUR_PAINT, drawJunction } from "./junction.js";
-import { SceneClock, animate, beep, box, button, downloadLog, labeled, make, panel, plural, reveal, trigger, write } from "./panel.js";
-import { inOrder, toMillisecond } from "./rules.js";
+import { SceneClock, animate, asking, beep, box, button, downloadLog, labeled, make, onPress, panel, plural, reveal, trigger, write } from "./panel.js";
+import { EARLY_S, inOrder, toMillisecond } from "./rules.js";
 
-// People press just before the car they mean to follow has passed. That is not taking the gap ahead of it.
-const ANTICIPATION_S = 0.8;
 // With less time than this in hand, the next main-road car must brake, or brake hard.
 const [HORN_S, NEAR_MISS_S] = [3.3, 2];
 const FIRST_CAR_S = 1.9;
@@ -92,8 +90,9 @@ class Drive {
   /** Returns whether it drew a horn. */
   pullOut(stamp) {
     if (!this.atLine) return false;
-    let time = this.clock.at(stamp);
-    if (this.nextMajor(time) - time < ANTICIPATION_S) time = this.nextMajor(time) + 0.05;
+    let time = Math.max(this.clock.at(stamp), this.mine.arrive);
+    // An early start: the car lets the main-road vehicle by, and follows it.
+    if (toMillisecond(this.nextMajor(time) - toMillisecond(time)) < EARLY_S) time = this.nextMajor(time) + 0.05;
     const next = this.nextMajor(time);
     const horn = next - time < HORN_S;
     const praise = PRAISE[this.done.length % PRAISE.length];
@@ -142,6 +141,7 @@ function notice(drive) {
 
 function render({ model, el }) {
   const drive = new Drive(model);
+  const side = model.get("_side");
   let audio = null;
   let wasPlaying = false;
 
@@ -165,7 +165,7 @@ function render({ model, el }) {
 
   const keys = { " ": act, enter: act, p: togglePause, escape: pause };
   const root = panel("gl-game", "Be the driver. Space pulls out, P pauses.", keys, () => drive.phase === "playing");
-  const canvas = labeled(make("canvas"), "img", "Simulated traffic passes a side road, where your yellow car waits to turn right.");
+  const canvas = labeled(make("canvas"), "img", `Simulated traffic passes a side road, where your yellow car waits to turn ${side < 0 ? "left" : "right"}.`);
   const [heading, text, news] = [box("gl-heading"), box("gl-text"), labeled(box("gl-news"), "status")];
   const card = labeled(box("gl-card", heading, text), "status");
   const scores = ["Car", "Time waited", "Horns"].map((name) => [name, make("b")]);
@@ -176,13 +176,14 @@ function render({ model, el }) {
   const download = button("Download my log", () => downloadLog("my_game_log.csv", drive.rows, model.get("_origin")));
   const more = button(`Drive ${model.get("_turns")} more`, () => drive.start(false));
   const rest = button("Pause (P)", togglePause);
-  const again = button("Erase and start over", () => drive.start(true));
+  const again = asking("Erase and start over", "Erase your play?", () => drive.start(true));
   const sound = button("", toggleSound);
   const large = button("Full screen", () => (document.fullscreenElement ? document.exitFullscreen() : root.requestFullscreen()));
   large.hidden = !document.fullscreenEnabled;
-  stage.onpointerdown = (event) => event.button === 0 && act(event);
+  onPress(stage, act);
   root.addEventListener("focusout", (event) => root.contains(event.relatedTarget) || pause());
   root.append(stage, results, box("gl-row", go, show, more, download, rest, again, sound, large));
+  root.classList.toggle("gl-keeps-left", side < 0);
   el.append(root);
 
   function draw() {
@@ -190,7 +191,7 @@ function render({ model, el }) {
     const { phase, goal, clock } = drive;
     const fresh = clock.time < drive.news.until ? drive.news : { text: "" };
     const minors = phase === "ready" ? [{ queue: FIRST_CAR_S, paint: YOUR_PAINT, says: "YOU" }] : drive.cars;
-    drawJunction(canvas, { time: clock.time, majors: drive.majors, minors, honk: fresh.honk });
+    drawJunction(canvas, { time: clock.time, majors: drive.majors, minors, honk: fresh.honk, side });
     const values = [`${Math.min(drive.done.length + 1, goal)} of ${goal}`, `${Math.round(drive.waited)} s`, `${drive.horns}`];
     scores.forEach(([, value], index) => write(value, values[index]));
     write(news, fresh.text);
@@ -210,6 +211,7 @@ function render({ model, el }) {
     rest.disabled = phase === "ready";
     more.hidden = phase !== "over" || !drive.trafficLeft;
     again.hidden = phase === "ready" || phase === "playing";
+    if (again.hidden) again.withdraw();
     show.hidden = download.hidden = phase !== "over" || !drive.done.length;
     if (show.hidden) results.hidden = true;
     stage.hidden = !results.hidden;

@@ -12,6 +12,7 @@ from gaplab.errors import DataError, require_number, require_whole
 from gaplab.observations.origin import with_origin
 from gaplab.observations.writing import csv_text, free_name, write_new
 from gaplab.traffic.headways import random_headways
+from gaplab.traffic.mirror import side
 from gaplab.workbook.fieldwork import stills
 from gaplab.workbook.fieldwork.browser import BrowserWidget, cell_request, decisions, source
 
@@ -21,7 +22,7 @@ SHORTEST_HEADWAY_S = 1.5
 _LATEST: dict[tuple, "Game"] = {}
 
 
-def be_the_driver(*, major_vph: float = 800, turns: int = 10, seed: int = 1) -> "Game":
+def be_the_driver(*, major_vph: float = 800, turns: int = 10, seed: int = 1, drive_on: str = "right") -> "Game":
     """A game: pull out into simulated traffic with Space or a tap.
 
     Running the cell again brings back its play, unless you have saved it.
@@ -30,6 +31,7 @@ def be_the_driver(*, major_vph: float = 800, turns: int = 10, seed: int = 1) -> 
         major_vph: The main road's flow, from 100 to 1,800 veh/h.
         turns: How many cars you drive, up to 100.
         seed: Another seed gives other traffic.
+        drive_on: "left" where traffic keeps left.
 
     Returns:
         The game. Keep it and show it. After play, its `gaps` holds the intervals that you accepted
@@ -50,7 +52,7 @@ def be_the_driver(*, major_vph: float = 800, turns: int = 10, seed: int = 1) -> 
     request = cell_request()
     place = (request.get("metadata", {}).get("cellId"), major_vph, seed)
     earlier = _LATEST.get(place) if request else None
-    game = Game(_majors=majors, _turns=int(turns), _played=earlier._unsaved() if earlier else [])
+    game = Game(_majors=majors, _turns=int(turns), _side=side(drive_on), _played=earlier._unsaved() if earlier else [])
     if request:
         _LATEST[place] = game
     return game
@@ -63,6 +65,7 @@ class Game(BrowserWidget):
     _css = source("panel.css", "game.css")
     _majors = traitlets.List().tag(sync=True)
     _turns = traitlets.Int().tag(sync=True)
+    _side = traitlets.Int(1).tag(sync=True)
     _played = traitlets.List().tag(sync=True)  # [arrive, depart] for each finished turn
     _origin = traitlets.Unicode("your play on simulated traffic").tag(sync=True)
     _last_saved: list | None = None
@@ -84,7 +87,7 @@ class Game(BrowserWidget):
     @property
     def gaps(self) -> pd.DataFrame:
         """Your decision table, with each turn as one driver. It is empty before you play."""
-        return with_origin(decisions(self.events), self._origin)
+        return with_origin(decisions(self.events, None, []), self._origin)
 
     def save(self, path: str | os.PathLike[str] = "my_gaps.csv") -> Path | None:
         """Write `gaps` to a CSV file, with a column that says that the traffic was simulated.
@@ -120,4 +123,4 @@ class Game(BrowserWidget):
 
     def _still(self) -> tuple[Figure, str]:
         alt = "A yellow car waits at a stop sign while simulated traffic passes on the main road."
-        return stills.junction("Be the driver", "Run this cell, then press Space or tap to pull out."), alt
+        return stills.junction("Be the driver", "Run this cell, then press Space or tap to pull out.", self._side), alt

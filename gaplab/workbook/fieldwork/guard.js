@@ -1,6 +1,6 @@
 // While a recording runs, a key press is logged or the recording stops, unmistakably.
 // Left to the notebook, M would turn the logger's cell into Markdown, and D twice would delete it.
-import { beep, banner, keyOf, runKey } from "./panel.js";
+import { beep, banner, hint, keyOf, runKey } from "./panel.js";
 
 const isTyping = ({ target }) => target.isContentEditable || target.matches?.("input, textarea, select");
 
@@ -19,7 +19,7 @@ export function guard(root, recorder, keys, isOnScreen) {
 
   /** A letter meant for a logger that is in use, in sight and paused, but has lost the keys. */
   function isStray(event) {
-    const inUse = !recorder.setup.scene && (!recorder.live || recorder.clock.origin !== null);
+    const inUse = !recorder.setup.scene && (!recorder.live || recorder.clock.used);
     const ours = /^[a-z0-9]$/.test(keyOf(event)) && keyOf(event) in keys;
     const spokenFor = isTyping(event) || event.target.closest?.(".gl-panel");
     return inUse && ours && isOnScreen() && !spokenFor;
@@ -47,7 +47,7 @@ export function guard(root, recorder, keys, isOnScreen) {
   }
 
   function onBlur() {
-    recorder.halt("the keyboard went to another window");
+    recorder.halt("another window came to the front");
     update();
   }
 
@@ -58,7 +58,7 @@ export function guard(root, recorder, keys, isOnScreen) {
     }
     if (!recorder.halted) return alarm?.remove();
     if (alarm?.isConnected) return;
-    alarm = banner(`Recording stopped: ${recorder.halted}. No key is being logged.`, "OK (Esc)", acknowledge);
+    alarm = banner(`Recording stopped: ${recorder.halted}. Nothing is being logged.`, ["OK", hint("Esc")], acknowledge);
     sound();
   }
 

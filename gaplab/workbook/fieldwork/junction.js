@@ -21,7 +21,7 @@ function ease(share) {
 }
 
 /** This size of text, or more where the picture is too small for it to be read. */
-const readable = (pen, size) => Math.max(size, (SMALLEST_TEXT_PX * devicePixelRatio) / pen.getTransform().a);
+const readable = (pen, size) => Math.max(size, (SMALLEST_TEXT_PX * devicePixelRatio) / pen.getTransform().d);
 
 function block(pen, color, x, y, width, height, radius = 0) {
   pen.fillStyle = color;
@@ -34,9 +34,13 @@ function disk(pen, color, x, y, radius) {
   block(pen, color, x - radius, y - radius, 2 * radius, 2 * radius, radius);
 }
 
-function words(pen, text, x, y, size, color, textAlign = "center") {
-  Object.assign(pen, { font: `700 ${size}px system-ui, sans-serif`, textAlign, textBaseline: "middle", fillStyle: color });
-  pen.fillText(text, x, y);
+/** Where traffic keeps left the pen draws a mirror image, in which words must still read forward. */
+function words(pen, text, x, y, size, color) {
+  Object.assign(pen, { font: `700 ${size}px system-ui, sans-serif`, textAlign: "center", textBaseline: "middle", fillStyle: color });
+  const side = Math.sign(pen.getTransform().a);
+  pen.scale(side, 1);
+  pen.fillText(text, side * x, y);
+  pen.scale(side, 1);
 }
 
 function shape(pen, color, points) {
@@ -95,7 +99,7 @@ function drawLand(pen, beyond) {
   // On a phone the sign is too small for its word.
   if (readable(pen, 13) < 30) words(pen, "STOP", SIDE_X + 84, STOP_Y + 35, 13, "#fff");
   const size = readable(pen, 17);
-  words(pen, "Simulated traffic", (beyond ? TWO_WAY_SHIFT : 0) + 24, HEIGHT - beyond - size, size, "#24401f", "left");
+  words(pen, "Simulated traffic", (beyond ? TWO_WAY_SHIFT : 0) + 24 + 4.6 * size, HEIGHT - beyond - size, size, "#24401f");
 }
 
 /** A car centered on (x, y), heading right when `angle` is zero. */
@@ -147,12 +151,12 @@ function sideCars(time, minors) {
   let ahead = 0;
   return minors.map((minor, index) => {
     const gone = time >= minor.depart;
-    const crossing = minor.movement === "left";
+    const { crossing } = minor;
     const coming = Math.max(minor.queue - time, 0);
     const y = STOP_Y + CAR_LENGTH / 2 + SPACING * ahead + 26 * coming * (coming + 1);
     const place = gone ? turning(time - minor.depart, crossing ? LANE_Y - FAR_LANE : LANE_Y) : { x: SIDE_X, y, angle: -Math.PI / 2 };
     ahead += gone ? 1 - ease((time - minor.depart) / (minor.moveUp ?? MOVE_UP_S)) : 1;
-    return { ...minor, ...place, paint: minor.paint ?? PAINTS[(3 * index) % 7], gone, crossing, braking: !gone && time >= minor.arrive };
+    return { ...minor, ...place, paint: minor.paint ?? PAINTS[(3 * index) % 7], gone, braking: !gone && time >= minor.arrive };
   });
 }
 
@@ -174,14 +178,15 @@ function mainCars(time, majors, merged, y) {
 
 /**
  * `majors` are passage times, and so is `far`, on a two-way road. `minors` are {queue, arrive, depart} in order,
- * with an optional `paint`, `movement`, `says` and `moveUp` (the seconds that the next car takes to reach the line). `honk` is the passage time
- * of a car that sounds its horn. `marker` draws the line to log at.
+ * with an optional `paint`, `movement`, `crossing` (to the far lane), `says` and `moveUp` (the seconds that the next car takes to reach the line). `honk` is the passage time
+ * of a car that sounds its horn. `marker` draws the line to log at. A `side` of -1 mirrors it all, for keeping left.
  */
-export function drawJunction(canvas, { time, majors, far, minors, honk, marker }) {
+export function drawJunction(canvas, { time, majors, far, minors, honk, marker, side }) {
   const state = JSON.stringify([time, minors, honk, canvas.clientWidth, devicePixelRatio]);
   if (state === canvas.drawnState) return;
   canvas.drawnState = state;
   const pen = surface(canvas, WIDTH, HEIGHT);
+  if (side < 0) pen.transform(-1, 0, 0, 1, WIDTH, 0);
   const beyond = far ? FAR_LANE : 0;
   if (far) pen.translate(-TWO_WAY_SHIFT, beyond);
   // The scenery is most of the work, so it is drawn once for each size and then copied.
@@ -200,15 +205,15 @@ export function drawJunction(canvas, { time, majors, far, minors, honk, marker }
     drawBubble(pen, "Major: nose at this line", SIDE_X, LANE_Y - 72 - beyond, "#ffcf24", "#1c1c1c", 0.65);
   }
   if (far) {
-    drawBubble(pen, "near (M) →", LAND_WIDTH - 16, LANE_Y + 78, "#fff", "#1c1c1c", 1);
-    drawBubble(pen, "← far (N)", LAND_WIDTH - 16, LANE_Y - 78 - beyond, "#fff", "#1c1c1c", 1);
+    drawBubble(pen, side < 0 ? "← near (M)" : "near (M) →", LAND_WIDTH - 16, LANE_Y + 78, "#fff", "#1c1c1c", 1);
+    drawBubble(pen, side < 0 ? "far (N) →" : "← far (N)", LAND_WIDTH - 16, LANE_Y - 78 - beyond, "#fff", "#1c1c1c", 1);
   }
-  const side = sideCars(time, minors);
-  const main = mainCars(time, majors, side.filter((car) => car.gone && !car.crossing), LANE_Y);
-  const oncoming = mainCars(time, far ?? [], side.filter((car) => car.gone && car.crossing), LANE_Y - FAR_LANE);
+  const minor = sideCars(time, minors);
+  const main = mainCars(time, majors, minor.filter((car) => car.gone && !car.crossing), LANE_Y);
+  const oncoming = mainCars(time, far ?? [], minor.filter((car) => car.gone && car.crossing), LANE_Y - FAR_LANE);
   for (const car of [...main, ...oncoming.map(mirrored)]) drawCar(pen, car);
-  for (const car of side) drawCar(pen, car.crossing ? mirrored(car) : car);
-  const waiting = side.filter((car) => !car.gone);
+  for (const car of minor) drawCar(pen, car.crossing ? mirrored(car) : car);
+  const waiting = minor.filter((car) => !car.gone);
   for (const car of waiting.filter((car) => car.says)) {
     drawBubble(pen, car.says, car.x - 54, car.y + 4, car.paint === YOUR_PAINT ? YOUR_PAINT : "#fff", "#1c1c1c", 1);
   }

@@ -1,10 +1,12 @@
 // The field logger and its practice drill: what is on the screen.
+import { LONGEST_STEP_S } from "./clocks.js";
 import { corrections } from "./corrections.js";
 import { guard } from "./guard.js";
 import { drawJunction } from "./junction.js";
 import { Outbox } from "./outbox.js";
-import { animate, banner, box, button, downloadLog, labeled, make, panel, plural, reveal, trigger, write } from "./panel.js";
+import { animate, asking, banner, box, button, downloadLog, hint, labeled, make, panel, plural, reveal, trigger, write } from "./panel.js";
 import { Recorder } from "./recorder.js";
+import { decisionsOf, raffOf } from "./rules.js";
 import { scoreOf } from "./score.js";
 import { clockFace, drawTimeline, rowAt } from "./strip.js";
 
@@ -13,20 +15,24 @@ const MINOR_PADS = [
   { event: "arrive", key: "A", title: "Arrive", meaning: "reaches the line" },
   { event: "depart", key: "D", title: "Depart", meaning: "pulls out" },
 ];
-const STEPS = [["arrowleft", -2, "Back 2 s (←)"], [",", -0.1, "Back 0.1 s (,)"], [".", 0.1, "Ahead 0.1 s (.)"], ["arrowright", 2, "Ahead 2 s (→)"]];
+const STEPS = [["arrowleft", "←", -LONGEST_STEP_S], [",", ",", -0.1], [".", ".", 0.1], ["arrowright", "→", LONGEST_STEP_S]];
 
 /** A large button for each event, and for each major stream. */
 function eventPads(recorder, keys) {
   const { streams, stream_keys: letters } = recorder.setup;
   const majors = streams.map((stream, index) => ({ event: "major", stream, key: letters[index], title: stream, meaning: "a major vehicle passes" }));
   if (!majors.length) majors.push({ event: "major", key: "M", title: "Major", meaning: "a conflicting vehicle passes" });
-  const pads = [...majors, ...MINOR_PADS].map(({ event, stream = "", key, title, meaning }) => {
-    const log = ({ timeStamp }) => recorder.record(event, stream, timeStamp) && pad.animate({ background: ["#ffcf24", "#1e2a38"] }, 350);
-    const pad = trigger(log, "", make("b", {}, `${title} (${key})`), meaning);
+  function pad({ event, stream = "", key, title, meaning }) {
+    function log({ timeStamp, pointerType }) {
+      if (!recorder.record(event, stream, timeStamp)) return;
+      element.animate({ background: ["#ffcf24", "#1e2a38"] }, 350);
+      if (pointerType === "touch") navigator.vibrate?.(20);
+    }
+    const element = trigger(log, "", make("b", {}, title, hint(key)), meaning);
     keys[key.toLowerCase()] = log;
-    return pad;
-  });
-  return box("gl-pads", ...pads);
+    return element;
+  }
+  return box("gl-pads", box("gl-majors", ...majors.map(pad)), box("gl-minors", ...MINOR_PADS.map(pad)));
 }
 
 /** Rows of labels, each of which stays on until another is chosen. The first nine get number keys. */
@@ -41,7 +47,7 @@ function labelChooser(recorder, keys) {
       const number = choices.length + 1;
       const action = () => choose(recorder.labels.with(slot, label));
       if (number < 10) keys[number] = action;
-      const element = button(number < 10 ? `${label} (${number})` : label, action);
+      const element = trigger(action, "", label, number < 10 ? hint(number) : "");
       choices.push({ element, slot, label });
       return element;
     });
@@ -49,18 +55,24 @@ function labelChooser(recorder, keys) {
   });
   keys[0] = () => choose(["", ""]);
   choose(recorder.labels);
-  return Object.assign(box("gl-row gl-labels", "Label departures:", ...groups, button("none (0)", keys[0])), { hidden: !choices.length });
+  const none = trigger(keys[0], "", "none", hint(0));
+  return Object.assign(box("gl-row gl-labels", make("span", {}, "Label departures:"), ...groups, none), { hidden: !choices.length });
 }
 
 /** What most needs the user's attention, and the names of the buttons that answer it. */
 function concern(recorder) {
-  const { clock, log, otherClock, slip, setup } = recorder;
+  const { clock, log, slip, setup, videos, outbox } = recorder;
   if (clock.trouble) return [clock.trouble];
-  if (otherClock) return [`This log was made against ${otherClock}. Open the same to go on, or log to a new file.`];
-  if (recorder.interrupted) {
-    const drivers = plural(log.unfinished.length, "unfinished driver");
-    const text = `Logging stopped with ${drivers}: still waiting, or in a gap that no major vehicle has closed. If you are done, end the log. To go on, choose here, since an interval that spans a break would be false.`;
-    return clock.canCarryOn ? [text, "drop", "carryOn"] : [text, "drop"];
+  if (outbox.lost.length) {
+    const [first, last] = [outbox.lost[0], outbox.lost.at(-1)].map(([time]) => clockFace(time));
+    const text = `${setup.name} has lost ${plural(outbox.lost.length, "event")} that the logger saved, from ${first} to ${last}. A spreadsheet may have saved an older copy over it, or you may have changed them by hand.`;
+    return [text, "restore", "forget"];
+  }
+  if (recorder.live && videos.length) return [`This log was made against the video "${videos.at(-1).name}". Open it or the next one to go on, or start a new log.`];
+  if (clock.start === null) {
+    const text = `Where does "${clock.file.name}" belong in this log?`;
+    if (videos.length) return [`${text} So far it ends in "${videos.at(-1).name}".`, "next", "later", "first"];
+    return [`${text} If the log runs over several videos, open them in their order.`, "first", "later"];
   }
   if (slip?.missed === "depart") {
     const text = `Missed a departure? The vehicle that arrived at ${clockFace(slip.row[0])} had not left when the next arrived at ${clockFace(slip.time)}. Correct it, or later drivers are paired wrongly.`;
@@ -68,7 +80,7 @@ function concern(recorder) {
   }
   if (slip) return [`Missed an arrival? No vehicle was at the line for the departure at ${clockFace(slip.time)}.`, "show"];
   const unlabeled = setup.yields_to && log.rows.findLast((row) => row[1] === "depart" && !row[2] && row[0] > log.lastUnnamed);
-  if (unlabeled) return [`The departure at ${clockFace(unlabeled[0])} has no movement, so its streams are unknown. Press a number before D, and correct this one.`];
+  if (unlabeled) return [`The departure at ${clockFace(unlabeled[0])} has no movement, so its streams are unknown. Choose the turn before each departure, and correct this one.`];
   if (setup.streams.length && log.lastUnnamed === log.majors.at(-1)?.time) {
     return ["This log's major vehicles have no stream so far. You can go on, and they will count against every driver, but a new file is cleaner."];
   }
@@ -78,11 +90,15 @@ function concern(recorder) {
 /** The yellow box for `concern`. Returns it and a function that brings it up to date. */
 function alarmBox(recorder) {
   const warning = labeled(box(""), "alert");
+  const nextMinute = () => 60 * Math.ceil((Math.max(recorder.log.last, recorder.videos.at(-1)?.end ?? 0) + 1) / 60);
   const answers = {
-    drop: button("", () => recorder.dropAndResume()),
-    carryOn: button("I missed nothing: carry on", () => recorder.clock.carryOn()),
+    restore: button("Put them back", () => recorder.settleLost(true)),
+    forget: button("Leave them out", () => recorder.settleLost(false)),
+    next: button("Straight after that video", () => recorder.placeVideo(recorder.videos.at(-1).end)),
+    later: button("Later, after a break", () => recorder.placeVideo(nextMinute())),
+    first: button("The log began with it", () => recorder.placeVideo(0)),
     show: button("Show me", () => recorder.pick(recorder.slip.row)),
-    excuse: button("They were side by side", () => recorder.excuse()),
+    excuse: button("They were side by side", () => recorder.excuse(recorder.slip.time)),
   };
   const element = box("gl-row gl-alarm gl-small", warning, ...Object.values(answers));
   function update() {
@@ -90,12 +106,23 @@ function alarmBox(recorder) {
     const isNew = text !== warning.textContent;
     element.hidden = !text;
     write(warning, text);
-    write(answers.drop, `Delete ${plural(recorder.log.unfinished.length, "unfinished driver")} and resume`);
     for (const [name, answer] of Object.entries(answers)) answer.hidden = !offered.includes(name);
     // Scrolling during a recording would move the picture and the pads.
     if (text && isNew && !recorder.clock.running && element.closest(".gl-panel:focus-within")) reveal(element);
   }
   return { element, update };
+}
+
+/** The study so far: its decisions and Raff's value, for each turn if turns yield to different streams. */
+function tally({ drivers, last }, { yields_to: yieldsTo }) {
+  const groups = Object.keys(yieldsTo ?? { "": [] }).map((turn) => {
+    const decisions = drivers.filter(({ movement }) => !turn || movement === turn).flatMap((driver) => decisionsOf(driver, last));
+    const accepted = decisions.filter((decision) => decision.accepted).length;
+    const raff = raffOf(decisions);
+    const counts = `${turn && `${turn}: `}${accepted} accepted, ${decisions.length - accepted} rejected`;
+    return decisions.length ? [box("", counts, ...(raff === null ? [] : [", Raff ", make("b", {}, `${raff.toFixed(1)} s`)]))] : [];
+  });
+  return groups.flat();
 }
 
 function playLabel({ clock, live }) {
@@ -114,7 +141,7 @@ function render(model, outbox, el) {
   const refocus = () => root.focus({ preventScroll: true });
   let onScreen = false;
   let wasRunning = false;
-  let scored = null;
+  let counted = null;
 
   function slowDown() {
     if (!recorder.live) recorder.clock.rate = recorder.clock.rate > 0.25 ? recorder.clock.rate / 2 : 1;
@@ -131,48 +158,47 @@ function render(model, outbox, el) {
   }
   const stripTime = () => (recorder.live && !recorder.clock.running && recorder.picked ? recorder.picked[0] : recorder.clock.at());
 
-  const steps = STEPS.map(([key, seconds, label]) => {
+  const steps = STEPS.map(([key, shown, seconds]) => {
     keys[key] = () => recorder.clock.seek?.(recorder.clock.at() + seconds);
-    return button(label, keys[key]);
+    return button([`${seconds < 0 ? "−" : "+"}${Math.abs(seconds)} s`, hint(shown)], keys[key]);
   });
   const road = labeled(make("canvas"), "img", "A simulated intersection, where cars wait at a stop line for a gap.");
   const verdict = labeled(box("gl-verdict"), "status");
   const stage = box("gl-stage", ...(scene ? [road, verdict] : []));
   const picker = make("input", { type: "file", accept: "video/*", hidden: true, onchange: openVideo });
   const open = button("Open a video…", () => picker.click());
-  const again = button("Try again", () => recorder.startOver());
-  const download = button("Download my log", () => downloadLog("my_practice_log.csv", recorder.log.rows, setup.origin));
+  const again = asking("Try again", "Erase this attempt?", () => recorder.startOver());
+  const download = button("Download my log", () => downloadLog(setup.name ?? "my_practice_log.csv", recorder.log.rows, setup.origin));
   const end = button("End the log here", () => recorder.end());
-  const play = button("", keys[" "], "gl-go");
-  const speed = button("", slowDown);
+  const play = button([make("span"), hint("Space")], keys[" "], "gl-go");
+  const speed = button([make("span"), hint("S")], slowDown);
   const slider = make("input", { type: "range", step: 0.1, ariaLabel: "Position in seconds", onpointerup: refocus });
   slider.oninput = () => recorder.clock.seek(slider.valueAsNumber);
   const screen = box("gl-screen", stage, box("gl-row gl-small gl-transport", ...steps, speed, slider));
-  const [face, count, saved] = [box("gl-face"), box("gl-count"), box("gl-saved")];
+  const [face, count, saved, results] = [box("gl-face"), box("gl-count"), box("gl-saved"), box("gl-row gl-tally")];
   const message = labeled(box("gl-message"), "status");
   const strip = labeled(make("canvas", { className: "gl-strip" }), "img", "A timeline of the latest events and decisions.");
   strip.onclick = (click) => recorder.pick(rowAt(strip, click, recorder.log.rows, streams, stripTime()) ?? null);
   const alarm = alarmBox(recorder);
   const mending = corrections(recorder);
   root.append(
-    box("gl-row", play, open, again, download, end, button("Undo (U)", keys.u), picker, count, face),
+    box("gl-row gl-bar", play, open, again, download, end, button(["Undo", hint("U")], keys.u, "gl-undo"), picker, count, face),
     box("gl-desk", screen, box("gl-keys", eventPads(recorder, keys), labelChooser(recorder, keys))),
     box("gl-row", message, saved),
     alarm.element,
     strip,
-    mending.row,
+    box("gl-row gl-foot", results, mending.row),
   );
   // The file may have been edited while the user was elsewhere.
   root.addEventListener("focusin", (event) => root.contains(event.relatedTarget) || outbox.send());
   el.append(root);
   const watch = guard(root, recorder, keys, () => onScreen);
 
-  function drawScene(time) {
-    drawJunction(road, { ...scene, time, marker: true });
-    verdict.hidden = time < scene.end;
-    if (scored === recorder.log) return;
-    scored = recorder.log;
-    const score = scoreOf(scored.rows, setup);
+  function drawResults() {
+    if (counted === recorder.log) return;
+    counted = recorder.log;
+    if (!scene) return results.replaceChildren(...tally(counted, setup));
+    const score = scoreOf(counted.rows, setup);
     write(verdict, score.sentence ?? "Nothing was logged. Try again.");
     model.set("_score", score);
     model.save_changes();
@@ -181,24 +207,29 @@ function render(model, outbox, el) {
   function drawControls(time) {
     const { clock, log, live } = recorder;
     write(face, clockFace(time));
-    write(count, `${plural(log.departed, "driver")} done, ${log.arrived - log.departed} at the line`);
-    write(play, `${playLabel(recorder)} (Space)`);
-    write(speed, `Speed ${clock.rate ?? 1}× (S)`);
-    play.disabled = live ? recorder.interrupted || Boolean(recorder.otherClock) : !clock.ready || clock.over;
+    write(count, `${plural(log.departed, "driver")} done, ${log.waiting} at the line`);
+    write(play.firstChild, playLabel(recorder));
+    write(speed.firstChild, `Speed ${clock.rate ?? 1}×`);
+    play.disabled = Boolean(recorder.obstacle || clock.over);
     open.hidden = Boolean(scene) || (live && clock.running);
     again.hidden = !scene || clock.running || time === 0;
-    download.hidden = !scene || clock.running || log.last === null;
-    end.hidden = Boolean(scene) || clock.running || log.last === null || Boolean(recorder.otherClock);
+    if (again.hidden) again.withdraw();
+    download.hidden = !(scene || setup.roadside) || clock.running || log.last === null;
+    // On a phone, the break that a pause logs is end enough.
+    end.hidden = Boolean(scene || recorder.obstacle || (live && setup.roadside)) || clock.running || log.last === null;
     screen.hidden = live;
     root.classList.toggle("gl-watching", !live);
-    if (!live) Object.assign(slider, { max: clock.end, value: time });
+    if (!live) Object.assign(slider, { min: clock.start ?? 0, max: clock.end, value: time });
   }
 
   function drawStatus() {
     const { clock } = recorder;
     const [state, unsaved] = recorder.saving();
-    const listening = clock.running || (root.matches(":focus-within") && document.hasFocus());
-    const resting = clock.running ? "Recording: every key goes to the logger until you pause." : `Logging against ${clock.name}.`;
+    const byTouch = matchMedia("(hover: none)").matches;
+    const listening = byTouch || clock.running || (root.matches(":focus-within") && document.hasFocus());
+    let resting = `Logging against ${clock.name}${clock.start ? `, which begins at ${clockFace(clock.start)}` : ""}.`;
+    if (clock.running) resting = byTouch ? "Recording." : "Recording: every key goes to the logger until you pause.";
+    if (clock.running && byTouch && clock.maySleep) resting += " This browser cannot keep the screen awake: turn off the automatic lock.";
     root.classList.toggle("gl-recording", clock.running);
     write(message, listening ? recorder.message || resting : "The keys are off. Click in this panel to turn them on.");
     write(saved, state);
@@ -212,10 +243,12 @@ function render(model, outbox, el) {
 
   function draw() {
     const { clock, live } = recorder;
-    clock.tick?.();
+    recorder.tick();
     if (clock.running && !live && isCovered()) recorder.halt("a dialog covered the video");
     const time = clock.at();
-    if (scene) drawScene(time);
+    if (scene) drawJunction(road, { ...scene, time, marker: true });
+    verdict.hidden = !scene || time < scene.end;
+    drawResults();
     drawControls(time);
     drawStatus();
     drawTimeline(strip, recorder.log, streams, stripTime(), clock.running ? null : recorder.picked);
@@ -231,7 +264,7 @@ function render(model, outbox, el) {
   // Out of sight, the logger must neither take the keys nor count the time as watched.
   function sight(visible) {
     onScreen = visible;
-    if (!visible) recorder.halt("the logger went off the screen");
+    if (!visible) recorder.halt(document.hidden ? "the page was hidden or the screen locked" : "the logger went off the screen");
     watch.update();
   }
   const stop = animate(root, draw, sight);

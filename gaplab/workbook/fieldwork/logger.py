@@ -4,7 +4,7 @@ import hashlib
 import os
 import threading
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +12,12 @@ import pandas as pd
 import traitlets
 from matplotlib.figure import Figure
 
-from gaplab.errors import DataError, require_choice
+from gaplab.errors import DataError, counted, require_choice
 from gaplab.observations.origin import with_origin
+from gaplab.traffic.mirror import mirrored
 from gaplab.workbook.fieldwork import stills
 from gaplab.workbook.fieldwork.browser import BrowserWidget, Conflicts, cell_request, decisions, source
-from gaplab.workbook.fieldwork.storage import Change, LogFile, Row, Scratch
+from gaplab.workbook.fieldwork.storage import LogFile, Row
 
 # JupyterLab delivers messages on other threads, and two loggers may share a file.
 _WRITING = threading.RLock()
@@ -39,9 +40,8 @@ def logger(
 ) -> "Logger":
     """Log one minor-road lane by key or touch, against the clock or a video on your computer.
 
-    Each event goes to the file as it happens. The clock stands still during a pause. If a driver's
-    interval was open then, the logger resumes only once you delete that driver or confirm that you
-    missed nothing.
+    Each event goes to the file as it happens. A pause, a locked screen or skipped video is logged as a
+    `break`, which no interval spans.
 
     Args:
         path: A CSV file, made at the first event. An existing log is continued. Any other file is refused.
@@ -64,12 +64,21 @@ def logger(
         raise DataError(f"The folder {file.parent} does not exist. Make it, or choose another path.")
     setup = settings(movements, vehicles, streams, yields_to)
     setup |= {"name": file.name, "key": hashlib.sha256(os.fsencode(file)).hexdigest()[:16]}
-    store = LogFile(file)
-    try:
-        _require_known_streams(store.rows(), setup)
-    except OSError as error:
-        raise DataError(f"Cannot read {file}: {error.strerror}. Choose another path.") from error
-    return Logger(store, setup)
+    update = LogFile(file).update
+    # Going on under other names, or under none, would split one stream into two.
+    logged = {row.stream.lower(): row.stream for row in update()[0] if row.stream}
+    if set(logged) - {stream.lower() for stream in setup["streams"]}:
+        raise DataError(
+            f"{file.name} was logged with streams. To open it, name them all, in the order of their keys: "
+            f"streams={list(logged.values())}."
+        )
+    return Logger(update, setup)
+
+
+def near_and_far(drive_on: str) -> Conflicts:
+    """The streams of a two-way road that each movement yields to."""
+    conflicts = {"left": ["near", "far"], "through": ["near", "far"], "right": ["near"]}
+    return {movement: conflicts[mirrored(movement, drive_on)] for movement in conflicts}
 
 
 def settings(
@@ -118,29 +127,8 @@ def _conflicts(yields_to: Conflicts, movements: list[str], streams: list[str]) -
     return conflicts
 
 
-def _require_known_streams(rows: list[Row], setup: dict[str, Any]) -> None:
-    """Going on under other names, or under none, would split one stream into two."""
-    logged = {row.stream.lower(): row.stream for row in rows if row.stream}
-    if set(logged) - {stream.lower() for stream in setup["streams"]}:
-        raise DataError(
-            f"{setup['name']} was logged with streams. To open it, name them all, in the order of their keys: "
-            f"streams={list(logged.values())}."
-        )
-
-
-def _change(sent: dict[str, Any]) -> Change:
-    """A change as the browser writes it: `row` is added (in place of `was`, if given) or deleted."""
-
-    def row(cells: list | None) -> Row | None:
-        return Row(round(float(cells[0]), 3), *cells[1:]) if cells else None
-
-    if sent["add"]:
-        return Change(row(sent.get("was")), row(sent["row"]))
-    return Change(row(sent["row"]), None)
-
-
 class Logger(BrowserWidget):
-    """The widget that `logger` returns."""
+    """The widget that `logger` returns. Its `update` is that of a LogFile."""
 
     _esm = source("logger.js")
     _css = source("panel.css", "logger.css")
@@ -148,59 +136,59 @@ class Logger(BrowserWidget):
     # One value, so that the browser learns of the rows and of the changes that made them together.
     _saved = traitlets.Dict().tag(sync=True)
 
-    def __init__(self, store: LogFile | Scratch, setup: dict[str, Any]) -> None:
-        self._store = store
+    def __init__(self, update: Callable[[list[dict]], tuple[list[Row], list[Row]]], setup: dict[str, Any]) -> None:
+        self._update = update
         self._applied: set[str] = set()
-        super().__init__(_setup=setup, _saved={"rows": store.rows(), "done": [], "problem": "", "reply": 0})
+        rows, lost = update([])
+        super().__init__(_setup=setup, _saved={"rows": rows, "lost": lost, "done": [], "problem": "", "reply": 0})
         self.on_msg(self._receive)
 
     @property
     def events(self) -> pd.DataFrame:
-        """The events so far, in order of time. If the browser may hold more, a warning and a note say so."""
-        notes = self._doubts()
-        with _WRITING:
-            events = pd.DataFrame(self._store.rows(), columns=Row._fields).astype({"time_s": float})
-        if not self._setup["streams"]:
-            events = events.drop(columns="stream")
-        events = events.mask(events == "").sort_values("time_s", kind="stable", ignore_index=True)
-        if notes:
-            warnings.warn(notes[0], stacklevel=2)
-            events.attrs["notes"] = notes
-        return with_origin(events, self._setup.get("origin", ""))
+        """The events so far, in order of time. If some may be missing, a warning and a note say so."""
+        return self._events()[0]
 
     @property
     def gaps(self) -> pd.DataFrame:
         """The decision table of the events so far. It is empty until a driver has arrived."""
-        events = self.events
+        events, notes = self._events()
         unused = [name for name in events.columns[2:] if events[name].isna().all()]
-        gaps = decisions(events.drop(columns=unused), self._setup["yields_to"], self._doubts())
+        gaps = decisions(events.drop(columns=unused), self._setup["yields_to"], notes)
         return with_origin(gaps, self._setup.get("origin", ""))
 
-    def _doubts(self) -> list[str]:
-        """Why the file may lack events. If it surely does, that is an error."""
+    def _events(self) -> tuple[pd.DataFrame, list[str]]:
         if self._saved["problem"]:
             raise DataError(f"Some events are not saved yet, and wait in the browser. {self._saved['problem']}")
+        with _WRITING:
+            rows, lost = self._update([])
+        events = pd.DataFrame(rows, columns=Row._fields).astype({"time_s": float})
+        if not self._setup["streams"]:
+            events = events.drop(columns="stream")
+        events = events.mask(events == "").sort_values("time_s", kind="stable", ignore_index=True)
         key = self._setup.get("key")
-        return [_UNHEARD] if key and key not in _CAUGHT_UP and cell_request() else []
+        notes = [_UNHEARD] if key and key not in _CAUGHT_UP and cell_request() else []
+        if lost:
+            notes.append(f"The file has lost {counted(len(lost), 'saved event')}. The logger offers to put them back.")
+        if notes:
+            warnings.warn(" ".join(notes), stacklevel=3)
+            events.attrs["notes"] = notes
+        return with_origin(events, self._setup.get("origin", "")), notes
 
     def _receive(self, _widget: object, message: dict[str, Any], _buffers: object) -> None:
         """Apply changes in order. The browser repeats them until it hears back, even from a new kernel."""
         done = [change["id"] for change in message["changes"]]
-        rows, problem = self._saved["rows"], ""
+        key = self._setup.get("key")
         with _WRITING:
-            fresh = [_change(change) for change in message["changes"] if change["id"] not in self._applied]
             try:
-                rows = self._store.apply(fresh)
+                rows, lost = self._update([each for each in message["changes"] if each["id"] not in self._applied])
                 self._applied.update(done)
-            except (OSError, DataError) as error:
-                problem = str(error) if done else ""
-                done = []
-            if problem:
-                _CAUGHT_UP.discard(self._setup.get("key"))
-            else:
-                _CAUGHT_UP.add(self._setup.get("key"))
+                reply = {"rows": rows, "lost": lost, "done": done, "problem": ""}
+                _CAUGHT_UP.add(key)
+            except DataError as error:
+                reply = {"done": [], "problem": str(error) if done else ""}
+                _CAUGHT_UP.discard(key)
             # traitlets sends no value twice, so each reply has its own number.
-            self._saved = {"rows": rows, "done": done, "problem": problem, "reply": self._saved["reply"] + 1}
+            self._saved = self._saved | reply | {"reply": self._saved["reply"] + 1}
 
     def __repr__(self) -> str:
         return "A field logger for the clock or a video: run this cell in JupyterLab to use it."

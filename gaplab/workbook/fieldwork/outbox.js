@@ -31,16 +31,23 @@ export class Shelf {
     this.#attempt(() => localStorage.removeItem(this.prefix + name));
   }
 
+  #names(start) {
+    const keys = this.#attempt(() => Object.keys(localStorage)) ?? [];
+    return keys.filter((key) => key.startsWith(this.prefix + start)).map((key) => key.slice(this.prefix.length));
+  }
+
   /** The values whose names begin with `start`, in order of name. */
   all(start) {
-    const keys = this.#attempt(() => Object.keys(localStorage)) ?? [];
-    const wanted = keys.filter((key) => key.startsWith(this.prefix + start)).sort();
-    return wanted.map((key) => this.get(key.slice(this.prefix.length))).filter(Boolean);
+    return this.#names(start).sort().map((name) => this.get(name)).filter(Boolean);
+  }
+
+  clear() {
+    for (const name of this.#names("")) this.remove(name);
   }
 }
 
 /** A row is [time_s, event, movement, vehicle, stream]. Older ones in storage have no stream. */
-export const sameRow = (one, other) => [0, 1, 2, 3, 4].every((index) => (one[index] ?? "") === (other[index] ?? ""));
+export const sameRow = (one, other) => one[0] === other[0] && [1, 2, 3, 4].every((index) => (one[index] ?? "") === (other[index] ?? ""));
 
 /** The rows after these changes, as storage.py will make them. `row` is added (in place of `was`) or deleted. */
 export function changed(rows, changes) {
@@ -58,7 +65,7 @@ export class Outbox {
   /** What this tab did, latest last, for Undo. It is forgotten when another tab changes the log. */
   history = [];
 
-  /** `rows` is the log as it will be once everything is saved. */
+  /** `rows` is the log as it will be once everything is saved. `lost` are saved rows that have gone from the file. */
   constructor(model, onRecovered) {
     Object.assign(this, { model, onRecovered });
     this.shelf = new Shelf(model.get("_setup").key);
@@ -111,7 +118,9 @@ export class Outbox {
   };
 
   #settle() {
-    const rows = inOrder(changed(this.model.get("_saved").rows, this.pending));
+    const saved = this.model.get("_saved");
+    this.lost = inOrder(saved.lost ?? []).filter((row) => !this.pending.some((change) => sameRow(change.row, row)));
+    const rows = inOrder(changed(saved.rows, this.pending));
     // A reply that brings nothing new must not reset a list or a box that the user is in.
     const same = this.rows?.length === rows.length && rows.every((row, place) => sameRow(row, this.rows[place]));
     if (!same) this.rows = rows;

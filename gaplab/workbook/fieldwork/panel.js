@@ -10,15 +10,46 @@ export function make(tag, properties = {}, ...children) {
 export const box = (className, ...children) => make("div", { className }, ...children);
 
 export const button = (label, onclick, className = "") =>
-  make("button", { type: "button", className, onclick }, label);
+  make("button", { type: "button", className, onclick }, ...[label].flat());
 
-/** A button that acts as the finger lands, since a click comes only when it lifts. */
-export function trigger(action, className, ...children) {
-  const element = make("button", { type: "button", className: `gl-trigger ${className}` }, ...children);
+/** The name of a key, after a button's label. A touch screen does not show it. */
+export const hint = (key) => make("span", { className: "gl-key" }, ` (${key})`);
+
+/**
+ * Call `action` with the event in which a finger or the mouse landed, for a click is timed only as it lifts.
+ * A finger that may be starting to scroll the page counts only once it proves to be a tap.
+ */
+export function onPress(element, action) {
+  let landed = null;
   // Not `onpointerdown`: an action that returns false would cancel the press, and the keys would stay with the notebook.
-  element.addEventListener("pointerdown", (event) => event.button === 0 && action(event));
-  element.onclick = (event) => event.detail === 0 && !event.pointerType && action(event); // From the keyboard.
+  element.addEventListener("pointerdown", (event) => {
+    const mayScroll = event.pointerType !== "mouse" && getComputedStyle(element).touchAction !== "none";
+    landed = mayScroll ? event : null;
+    if (!mayScroll && event.button === 0) action(event);
+  });
+  element.addEventListener("click", (event) => {
+    const byKeyboard = event.detail === 0 && !event.pointerType;
+    if (byKeyboard || landed) action(byKeyboard ? event : landed);
+  });
   return element;
+}
+
+export const trigger = (action, className, ...children) => onPress(make("button", { type: "button", className }, ...children), action);
+
+/** A button for a step that cannot be undone. It asks first, with the harmless answer under the finger. */
+export function asking(label, question, action) {
+  function show(asked) {
+    [first.hidden, second.hidden] = [asked, !asked];
+    (asked ? keep : first).focus({ preventScroll: true });
+  }
+  function confirm() {
+    show(false);
+    action();
+  }
+  const first = button(label, () => show(true));
+  const keep = button("No, keep it", () => show(false));
+  const second = Object.assign(box("gl-row", keep, question, button("Yes, erase", confirm)), { hidden: true });
+  return Object.assign(box("", first, second), { withdraw: () => second.hidden || show(false) });
 }
 
 /** Set text only when it changes, or screen readers repeat it on every frame. */
@@ -50,8 +81,8 @@ export function runKey(keys, event) {
 function usesKey(control, key) {
   if (control.matches("button")) return key === " " || key === "enter";
   if (control.matches("input[type=text]")) return true;
-  // Left and right step the video. In a drop-down they would change the event.
-  if (control.matches("select")) return key.length > 1 && !/^arrow(left|right)$/.test(key);
+  // Letters search a drop-down. Only the keys that step the video are taken from it.
+  if (control.matches("select")) return !/^(arrowleft|arrowright|,|\.)$/.test(key);
   return control.matches("input") && /^(arrow|page|home|end)/.test(key);
 }
 
@@ -81,6 +112,7 @@ export function panel(className, label, keys, isBusy) {
     const movingOn = key === "enter" && event.shiftKey;
     if (!movingOn && usesKey(event.target, key)) return;
     event.preventDefault();
+    if (event.target.matches("select")) root.focus({ preventScroll: true });
     if (!movingOn) runKey(keys, event);
     else if (!isBusy()) leave(root);
   };
@@ -147,8 +179,9 @@ export class SceneClock {
   #ticked = 0;
 
   at(stamp) {
-    const elapsed = Math.min(Math.max(stamp - this.#ticked, 0) / 1000, 0.25);
-    return this.time + (this.running ? elapsed * this.rate : 0);
+    // A tap is heard as it lifts, so its `stamp` may be older than the last frame.
+    const elapsed = Math.min(Math.max((stamp - this.#ticked) / 1000, -0.5), 0.25);
+    return Math.max(this.time + (this.running ? elapsed * this.rate : 0), 0);
   }
 
   tick() {
@@ -191,12 +224,11 @@ export function beep(audio) {
   }
 }
 
-/** Save a game's or a drill's rows as an event log. Their labels are our own words, which need no quoting. */
+/** Save rows as an event log, in the logger's own form. Their labels are our own words, which need no quoting. */
 export function downloadLog(name, rows, origin) {
-  const headings = ["time_s", "event", "movement", "vehicle", "stream"];
-  const used = [...headings.keys()].filter((slot) => slot < 2 || rows.some((row) => row[slot]));
-  const line = (cells, last) => [...used.map((slot) => cells[slot]), last].join(",") + "\r\n";
-  const lines = [line(headings, "origin"), ...rows.map((row) => line(row, origin))];
+  const width = Math.min(rows[0].length, rows.some((row) => row[4]) ? 5 : 4);
+  const line = (cells, last) => [...cells.slice(0, width), ...(origin ? [last] : [])].join(",") + "\r\n";
+  const lines = [line(["time_s", "event", "movement", "vehicle", "stream"], "origin"), ...rows.map((row) => line(row, origin))];
   const href = URL.createObjectURL(new Blob(lines, { type: "text/csv" }));
   make("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);

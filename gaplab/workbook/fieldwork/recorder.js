@@ -1,8 +1,8 @@
 // What the logger's buttons do. `message` says what came of the last one.
 import { Film, Rehearsal, Stopwatch } from "./clocks.js";
-import { sameRow } from "./outbox.js";
+import { changed, sameRow } from "./outbox.js";
 import { plural } from "./panel.js";
-import { firstSlip, summarize, toMillisecond } from "./rules.js";
+import { firstSlip, isStop, summarize, toMillisecond } from "./rules.js";
 import { clockFace } from "./strip.js";
 
 export function described([time, ...words]) {
@@ -12,7 +12,18 @@ export function described([time, ...words]) {
 
 const adding = (row) => ({ add: true, row });
 const deleting = (row) => ({ add: false, row });
+const stopAt = (time, event) => [toMillisecond(time), event, "", "", ""];
 const reversed = ({ add, row, was }) => (was ? { add, row: was, was: row } : { add: !add, row });
+
+/** The first moment between two times that none of the stretches [from, to] covers, or null. */
+function firstUnseen(stretches, start, end) {
+  const SLACK_S = 0.2;
+  let reached = start;
+  for (const [from, to] of stretches.sort((a, b) => a[0] - b[0])) {
+    if (from <= reached + SLACK_S) reached = Math.max(reached, to);
+  }
+  return reached + SLACK_S < end ? reached : null;
+}
 
 export class Recorder {
   message = "";
@@ -20,13 +31,15 @@ export class Recorder {
   halted = "";
   #picked = null;
   #summary = {};
+  #seen = [];
+  #videos = [];
 
   constructor(setup, outbox) {
     Object.assign(this, { setup, outbox, shelf: outbox.shelf });
     const kept = this.shelf.get("labels") ?? [];
     this.labels = [setup.movements, setup.vehicles].map((offered, slot) => (offered.includes(kept[slot]) ? kept[slot] : ""));
     const { scene } = setup;
-    this.use(scene ? new Rehearsal(scene.end, this.log.last ?? 0) : new Stopwatch(this.shelf, () => this.log.last));
+    this.use(scene ? new Rehearsal(scene.end, this.log.last ?? 0) : new Stopwatch(() => this.log.last));
   }
 
   get log() {
@@ -39,14 +52,18 @@ export class Recorder {
     return this.clock instanceof Stopwatch;
   }
 
-  /** Resuming now would stretch an open interval over time that nobody logged. */
-  get interrupted() {
-    return this.live && !this.clock.running && this.log.unfinished.length > 0;
+  /** The videos that hold this log's events, as {name, size, start, end}, in order. */
+  get videos() {
+    return this.#videos.filter(({ start, end }) => this.log.rows.some(([time]) => time >= start && time <= end));
   }
 
-  /** What the log was begun against, if that is not what is in use now. */
-  get otherClock() {
-    return this.log.last !== null && this.against !== this.clock.name ? this.against : null;
+  /** Why nothing can be logged until the user has answered or acted, if that is so. */
+  get obstacle() {
+    if (this.clock.running) return "";
+    if (this.outbox.lost.length) return "answer the question in the yellow box first";
+    if (this.live) return this.videos.length ? "open the log's video first" : "";
+    if (this.clock.start === null) return "say first where this video belongs in the log";
+    return this.clock.ready ? "" : "the video is not ready";
   }
 
   get slip() {
@@ -61,7 +78,7 @@ export class Recorder {
   use(clock) {
     this.clock?.close?.();
     this.clock = clock;
-    this.against = this.shelf.get("against");
+    this.#videos = this.shelf.get("videos") ?? [];
     this.excused = this.shelf.get("excused") ?? -1;
     this.message = "";
   }
@@ -71,30 +88,49 @@ export class Recorder {
     this.shelf.set("labels", labels);
   }
 
-  excuse() {
-    this.excused = this.slip.time;
+  /** Ask about no missed key up to this time. */
+  excuse(time) {
+    this.excused = time;
     this.shelf.set("excused", this.excused);
   }
 
   toggle() {
     this.halted = "";
-    if (this.clock.running) this.clock.pause();
-    else if (this.clock.over) this.message = "This is the end. Step back or use the slider to see it again.";
-    else if (!this.interrupted && !(this.live && this.otherClock)) this.clock.play();
+    this.message = "";
+    if (this.clock.running) this.#pause();
+    else if (this.obstacle) this.message = `Not started: ${this.obstacle}.`;
+    else if (this.clock.over) this.message = `This is the end. Step back${this.setup.scene ? " to see it again" : ", open the next video, or end the log"}.`;
+    else {
+      // The page may have died before it could log its break, or the log may have been ended.
+      if (this.live) this.#stop(this.clock.at());
+      this.clock.play();
+    }
+  }
+
+  #pause() {
+    const time = this.clock.at();
+    this.clock.pause();
+    if (this.live) this.#stop(time);
+  }
+
+  /** Watching stopped. Undo passes over this, or an interval could span time that nobody watched. */
+  #stop(time) {
+    const last = this.log.rows.at(-1);
+    if (!last || last[1] === "break") return;
+    if (last[1] === "end") this.outbox.change([{ add: true, row: stopAt(last[0], "break"), was: last }]);
+    else this.outbox.change([adding(stopAt(Math.max(time, last[0] + 0.001), "break"))]);
   }
 
   halt(reason) {
     if (!this.clock.running) return;
-    this.clock.pause();
+    this.#pause();
     // Nothing is lost when a drill waits, so it needs no alarm.
     if (!this.setup.scene) this.halted = reason;
   }
 
-  dropAndResume() {
-    const { unfinished } = this.log;
-    this.#act(unfinished.flatMap((driver) => driver.rows).map(deleting), `the deletion of ${plural(unfinished.length, "driver")}`);
-    this.clock.play();
-    this.message = `Deleted ${plural(unfinished.length, "unfinished driver")}. Start with the next vehicle to arrive.`;
+  tick() {
+    if (this.clock.lostTrack) this.halt("this device slept, or its clock was changed");
+    this.clock.tick();
   }
 
   startOver() {
@@ -105,52 +141,78 @@ export class Recorder {
 
   /** Returns whether the event was logged. */
   record(event, stream, stamp) {
-    const time = toMillisecond(this.clock.at(stamp));
+    this.tick();
     const labels = event === "depart" ? this.labels : ["", ""];
-    const row = [time, event, ...labels, stream];
-    const refusal = this.#refusal(row);
+    const row = [toMillisecond(this.clock.at(stamp)), event, ...labels, stream];
+    const breaks = this.#breaksAround(row[0]);
+    const changes = [...this.#reopening(row[0]), ...breaks, adding(row)];
+    const refusal = this.#refusal(row, changes);
     if (refusal) {
       this.message = `Not logged: ${refusal}.`;
       return false;
     }
-    if (this.log.last === null) {
-      this.against = this.clock.name;
-      this.excused = -1;
-      this.shelf.set("against", this.against);
-      this.shelf.remove("excused");
-    }
+    if (this.log.last === null) this.excuse(-1);
+    this.#noteVideo();
     this.#picked = null;
-    this.#act([...this.#reopening(time), adding(row)], described(row));
-    this.clock.remember?.();
-    this.message = `Logged ${described(row)}.`;
+    this.#act(changes, described(row));
+    const skipped = breaks.find(({ add }) => add);
+    this.message = `Logged ${described(row)}.${skipped ? ` You skipped video at ${clockFace(skipped.row[0])}, which is a break.` : ""}`;
     return true;
   }
 
-  #refusal(row) {
+  #refusal(row, changes) {
     const [time, event] = row;
-    const soFar = (name) => this.log.drivers.filter((driver) => driver[name] <= time).length;
+    if (this.obstacle) return this.obstacle;
     if (this.live && !this.clock.running) return "the clock is not running";
     if (this.halted) return "the recording has stopped";
-    if (!this.live && !this.clock.ready) return "the video is not ready";
-    if (event === "depart" && soFar("arrive") <= soFar("depart")) return "no vehicle is at the line. Press Arrive first";
     if (this.log.rows.some((other) => sameRow(row, other))) return "that event is already logged at this instant";
-    return "";
+    if (event !== "depart") return "";
+    const { drivers } = summarize(changed(this.log.rows, changes));
+    const leaving = drivers.find((driver) => driver.rows.includes(row));
+    return leaving && !(leaving.arrive <= time) ? "no vehicle is at the line. Press Arrive first" : "";
   }
 
   /** An event after the end shows that the log goes on. */
   #reopening(time) {
-    return this.log.ends.filter(([end]) => end < time).map(deleting);
+    return this.log.stops.filter(([end, event]) => event === "end" && end < time).map(deleting);
+  }
+
+  /** For a new event in a video: on each side of it, a break where the video up to its neighbor was first skipped. */
+  #breaksAround(time) {
+    if (!this.clock.video) return [];
+    const { rows, stops, watched } = this.log;
+    const before = rows.findLast((row) => !isStop(row) && row[0] <= time)?.[0] ?? time;
+    const after = rows.find((row) => row[1] !== "break" && row[0] > time)?.[0] ?? time;
+    const old = stops.filter(([at, event]) => event === "break" && at >= before && at <= after);
+    const wanted = [[before, time], [time, after]].flatMap(([from, to]) => {
+      const unseen = firstUnseen([...watched, ...this.#seen], from, to);
+      return unseen === null ? [] : [stopAt(Math.max(unseen, from + 0.001), "break")];
+    });
+    const notIn = (others) => (row) => !others.some((other) => sameRow(row, other));
+    return [...old.filter(notIn(wanted)).map(deleting), ...wanted.filter(notIn(old)).map(adding)];
   }
 
   /** Say that everything was logged up to now, and no further. */
   end() {
-    const row = [toMillisecond(this.clock.at()), "end", "", "", ""];
-    if (row[0] < this.log.rows.findLast((other) => other[1] !== "end")?.[0]) {
+    this.tick();
+    const row = stopAt(this.clock.at(), "end");
+    const latest = this.log.rows.findLast((other) => !isStop(other))?.[0];
+    if (row[0] < latest) {
       this.message = "Events are logged after this moment. Go to where you stopped logging, and end the log there.";
       return;
     }
-    this.#act([...this.log.ends.map(deleting), adding(row)], described(row));
+    // Watching stopped where the video was first skipped.
+    if (this.clock.video) row[0] = toMillisecond(firstUnseen([...this.log.watched, ...this.#seen], latest, row[0]) ?? row[0]);
+    const replaced = this.log.stops.filter(([time]) => time >= latest);
+    this.#noteVideo();
+    this.#act([...replaced.map(deleting), adding(row)], described(row));
     this.message = `The log ends at ${clockFace(row[0])}. Logging a later event reopens it.`;
+  }
+
+  /** Put the rows that have gone from the file back, or let them go. */
+  settleLost(wanted) {
+    const { lost } = this.outbox;
+    this.#act(lost.map(wanted ? adding : deleting), `${wanted ? "putting back" : "leaving out"} ${plural(lost.length, "event")}`);
   }
 
   pick(row) {
@@ -161,13 +223,14 @@ export class Recorder {
     this.#picked = row;
     if (!row || this.live) return;
     this.clock.pause();
-    this.clock.seek(row[0]);
+    if (row[0] >= this.clock.start && row[0] <= this.clock.end) this.clock.seek(row[0]);
+    else this.message = "That event is not in this video.";
   }
 
   /** Put `row` in the place of the picked event, or with no `row`, delete it. */
   correct(row) {
     const was = this.picked;
-    const latest = this.live ? this.clock.at() : Math.max(this.clock.end, was[0]);
+    const latest = Math.max(this.clock.end ?? 0, this.log.last);
     if (!row) {
       this.#act([deleting(was)], `the deletion of ${described(was)}`);
       this.message = `Deleted ${described(was)}.`;
@@ -184,7 +247,7 @@ export class Recorder {
   }
 
   #act(changes, name) {
-    this.outbox.history.push({ changes, name, time: this.clock.at() });
+    this.outbox.history.push({ changes, name });
     this.outbox.change(changes);
   }
 
@@ -192,26 +255,44 @@ export class Recorder {
   undo() {
     const step = this.outbox.history.at(-1);
     if (!step) this.message = "Nothing to undo in this tab. To delete an older event, pick it below.";
-    else if (this.live && this.clock.running && step.time < this.clock.resumedAt) {
-      // It could reopen an interval from before the break.
-      this.message = "Pause first to undo an event from before the break.";
-    } else {
+    else {
       this.outbox.history.pop();
       this.outbox.change(step.changes.map(reversed).reverse());
       this.message = `Undid ${step.name}.`;
     }
   }
 
+  /** A video that the log does not know waits for `placeVideo`, unless the log is empty. */
   openVideo(file) {
-    this.use(new Film(file, this.log.last ?? 0));
+    this.halt("a video was opened");
+    this.use(new Film(file, this.#seen));
+    const known = this.videos.find(({ name, size }) => name === file.name && size === file.size);
+    if (known) this.placeVideo(known.start, known.end);
+    else if (this.log.last === null) this.placeVideo(0);
+  }
+
+  /** Begin the open video at this time of the log, and go to where logging stopped. */
+  placeVideo(start, end = Infinity) {
+    const stopped = this.log.rows.findLast(([time]) => time <= end)?.[0];
+    this.clock.place(start, stopped ?? start);
+    this.message = "";
+  }
+
+  #noteVideo() {
+    const { file, start, end } = this.clock;
+    const others = this.videos.filter((video) => video.start !== start);
+    this.#videos = file ? [...others, { name: file.name, size: file.size, start, end }].sort((a, b) => a.start - b.start) : [];
+    this.shelf.set("videos", this.#videos);
   }
 
   /** The state of the saved copy, and whether it calls for attention. */
   saving() {
     const { pending, problem, rows } = this.outbox;
-    const { name } = this.setup;
+    const { name, roadside } = this.setup;
     if (!name) return ["Practice: no file is written.", false];
-    if (!pending.length) return [rows.length ? `${plural(rows.length, "event")} saved in ${name}` : `Will save to ${name}`, false];
+    const place = roadside ? "in this browser" : `in ${name}`;
+    if (!pending.length) return [rows.length ? `${plural(rows.length, "event")} saved ${place}` : `Will be saved ${place}`, false];
+    if (roadside) return [problem, true];
     if (!problem && Date.now() - pending[0].made < 2000) return ["Saving…", false];
     const kept = this.shelf.works ? "kept in this browser" : "so keep this page open";
     const cause = problem || "The kernel is busy or down. If it was restarted, run this cell again.";

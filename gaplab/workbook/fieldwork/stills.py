@@ -7,8 +7,8 @@ from matplotlib.patches import FancyBboxPatch
 _YELLOW, _NIGHT = "#ffcf24", "#1e2a38"
 
 
-def junction(title: str, invitation: str) -> Figure:
-    """The animated junction, at rest."""
+def junction(title: str, invitation: str, side: int) -> Figure:
+    """The animated junction, at rest. A `side` of -1 mirrors it, for traffic that keeps left."""
     ax = _sheet(400, "#a9cf8e")
     for color, half in (("#dcdad0", 49), ("#454b54", 38)):
         _block(ax, color, 600, 110, 1200, 2 * half)
@@ -27,7 +27,8 @@ def junction(title: str, invitation: str) -> Figure:
     _block(ax, _NIGHT, 440, 275, 780, 150, radius=14)
     ax.text(440, 262, title, color=_YELLOW, size=24, weight="bold", ha="center")
     ax.text(440, 314, invitation, color="white", size=13, ha="center")
-    ax.text(20, 36, "Simulated traffic", color="#24401f", size=11, weight="bold")
+    ax.text(130, 36, "Simulated traffic", color="#24401f", size=11, weight="bold", ha="center")
+    ax.xaxis.set_inverted(side < 0)
     return ax.figure  # type: ignore[return-value]
 
 

@@ -2,15 +2,17 @@
 
 import csv
 import io
+import json
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
+from contextlib import suppress
 from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
 from gaplab.errors import DataError
-from gaplab.observations.events import EVENTS
+from gaplab.observations.eventlog import EVENTS
 from gaplab.observations.writing import write_over
 from gaplab.reading.cells import cells_of
 
@@ -29,148 +31,123 @@ class Row(NamedTuple):
     stream: str = ""
 
 
-class Change(NamedTuple):
-    """`old` becomes `new`. With no `old` an event is added, and with no `new` one is deleted."""
-
-    old: Row | None
-    new: Row | None
-
-
 _REQUIRED = Row._fields[:4]
 
 
-def changed(rows: Iterable[Row], changes: Iterable[Change]) -> list[Row | None]:
+def changed(rows: Sequence[Row], changes: Sequence[dict]) -> list[Row | None]:
     """The rows in their places, None where one was deleted, and then the added ones.
 
-    Changes that are sent a second time leave the log as it is.
+    A change adds its `row` (in place of `was`, if given) or deletes it. Sent a second time, it does nothing.
     """
     result: list[Row | None] = list(rows)
-    for old, new in changes:
-        if new is not None and new in result:
+    for change in changes:
+        row = Row(*change["row"])
+        old = Row(*change.get("was", row))
+        new = row if change["add"] else None
+        if new not in (None, old) and new in result:
             new = None
-        if old is not None and old in result:
+        if old in result:
             result[result.index(old)] = new
-        elif new is not None:
+        elif new:
             result.append(new)
     return result
 
 
-class Scratch:
-    """A log that is kept in memory only."""
-
-    def __init__(self) -> None:
-        self._rows: list[Row] = []
-
-    def rows(self) -> list[Row]:
-        return list(self._rows)
-
-    def apply(self, changes: list[Change]) -> list[Row]:
-        self._rows = [row for row in changed(self._rows, changes) if row]
-        return self.rows()
-
-
 class LogFile:
-    """An event log on disk. The file is made by the first event."""
+    """An event log on disk, made by the first event. A hidden copy outlasts a spreadsheet's saving over it."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self._copy = path.with_name(f".{path.name}.kept")
 
-    def rows(self) -> list[Row]:
-        """The rows, in the order in which they were logged."""
-        headings, lines = self._table()
-        return [self._row(headings, cells, number) for number, cells in lines.items()]
-
-    def apply(self, changes: list[Change]) -> list[Row]:
-        """Make all of these changes or none, and return the rows. The user's own columns stay with their events."""
-        headings, lines = self._table()
-        before = [self._row(headings, cells, number) for number, cells in lines.items()]
+    def update(self, changes: Sequence[dict] = ()) -> tuple[list[Row], list[Row]]:
+        """Make all of these changes or none. Returns the rows, and the saved rows that have gone from the file."""
+        try:
+            headings, lines = self._table()
+            names = [heading.lower() for heading in headings]
+            before = [_row(dict(zip(names, cells, strict=True)), number) for number, cells in lines.items()]
+        except (DataError, OSError) as error:
+            raise DataError(
+                f"{self.path} is not a log that the logger can continue: {str(error).rstrip('.')}. "
+                "It has not been changed. Correct it, or choose another file name."
+            ) from None
         after = changed(before, changes)
-        if after == before:
-            return before
-        if any(row and row.stream for row in after) and "stream" not in _names(headings):
-            headings.append("stream")
+        rows = [row for row in after if row]
+        kept = [row for row in changed(self._kept(), changes) if row]
+        lost = _missing(kept, before + rows)
+        if after != before:
+            write_over(self.path, _text(headings, list(lines.values()), before, after).encode())
+        if changes:
+            with suppress(DataError):  # The log itself is safe.
+                write_over(self._copy, json.dumps(rows + lost))
+        return rows, lost
 
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(headings)
-        for row, old, cells in zip_longest(after, before, lines.values()):
-            if row:
-                writer.writerow(_cells(headings, row, old, cells or []))
-        write_over(self.path, text.getvalue().encode())
-        return [row for row in after if row]
+    def _kept(self) -> list[Row]:
+        """The rows of the hidden copy. Deleting the log starts afresh."""
+        with suppress(OSError, ValueError, TypeError):
+            return [Row(*cells) for cells in json.loads(self._copy.read_bytes())] if self.path.exists() else []
+        return []
 
     def _table(self) -> tuple[list[str], dict[int, list[str]]]:
         """The headings, and the cells of each line that holds something."""
         if not self.path.exists():
             return list(_REQUIRED), {}
         if not self.path.is_file() or not 0 < self.path.stat().st_size <= _MOST_BYTES:
-            raise self._refusal("it is empty, or is not a file of 5 MB or less")
-        try:
-            cells = cells_of(self.path)
-        except DataError as error:
-            raise self._refusal(str(error).rstrip(".")) from None
+            raise DataError("it is empty, or is not a file of 5 MB or less")
+        cells = cells_of(self.path)
         lines = dict(zip(cells.index, cells.to_numpy().tolist(), strict=True))
         headings = lines.pop(min(lines)) if lines else []
-        if any(_names(headings).count(name) != 1 for name in _REQUIRED):
-            raise self._refusal(f"its first line does not have the headings {', '.join(_REQUIRED)}, once each")
-        for name in ("driver", "recording"):
-            if name in _names(headings):
-                raise self._refusal(f"it has a {name!r} column, which the logger cannot fill in (gl.read opens it)")
-        column = _names(headings).index("time_s")
-        if _has_thousands([cells[column] for cells in lines.values()]):
-            raise self._refusal("its times seem to have thousands separators. Format them as plain numbers")
+        names = [heading.lower() for heading in headings]
+        if any(names.count(name) != 1 for name in _REQUIRED):
+            raise DataError(f"its first line does not have the headings {', '.join(_REQUIRED)}, once each")
+        if "driver" in names or "recording" in names:
+            raise DataError("it has a driver or recording column, which the logger cannot fill in (gl.read opens it)")
+        if _has_thousands([cells[names.index("time_s")] for cells in lines.values()]):
+            raise DataError("its times seem to have thousands separators. Format them as plain numbers")
         return headings, lines
 
-    def _row(self, headings: list[str], cells: list[str], number: int) -> Row:
-        named = dict(zip(_names(headings), cells, strict=True))
-        time_s = _seconds(named["time_s"])
-        if not math.isfinite(time_s):
-            raise self._refusal(f"on line {number}, {named['time_s'][:40]!r} is not a number of seconds")
-        event = named["event"].lower()
-        if event not in EVENTS:
-            raise self._refusal(f"on line {number}, {named['event'][:40]!r} is not one of {', '.join(EVENTS)}")
-        if "\ufffd" in "".join(cells):
-            raise self._refusal(f"line {number} has letters that cannot be read. Save it as CSV UTF-8")
-        labels = [named.get(name, "") for name in Row._fields[2:]]
-        return Row(round(time_s, 3), event, *map(_unguarded, labels))
 
-    def _refusal(self, reason: str) -> DataError:
-        return DataError(
-            f"{self.path} is not a log that the logger can continue: {reason}. "
-            "It has not been changed. Correct it, or choose another file name."
-        )
-
-
-def _names(headings: list[str]) -> list[str]:
-    return [heading.lower() for heading in headings]
+def _missing(kept: list[Row], rows: list[Row]) -> list[Row]:
+    """The kept rows that are not among `rows`, where a spreadsheet may have rounded times or changed labels."""
+    present = {(row.time_s, row.event) for row in rows}
+    return [row for row in kept if not any((round(row.time_s + 1e-6, n), row.event) in present for n in (3, 2, 1, 0))]
 
 
 def _has_thousands(times: list[str]) -> bool:
     """Whether times such as 1,235 follow whole seconds. With a decimal comma, few times are whole."""
-    whole = [time for time in times if time.isdigit()]
-    marked = [time for time in times if re.fullmatch(r"\d{1,3},\d{3}", time)]
-    return len(whole) > 3 and bool(marked) and len(whole) + len(marked) == len(times)
+    others = [time for time in times if not time.isdigit()]
+    return 0 < len(others) < len(times) - 3 and all(re.fullmatch(r"\d{1,3},\d{3}", time) for time in others)
 
 
-def _seconds(text: str) -> float:
-    try:
-        return float(text.replace(",", "."))
-    except ValueError:
-        return math.nan
+def _row(named: dict[str, str], number: int) -> Row:
+    time_s, event = math.nan, named["event"].lower()
+    with suppress(ValueError):
+        time_s = float(named["time_s"].replace(",", "."))
+    if not math.isfinite(time_s):
+        raise DataError(f"on line {number}, {named['time_s'][:40]!r} is not a number of seconds")
+    if event not in EVENTS:
+        raise DataError(f"on line {number}, {named['event'][:40]!r} is not one of {', '.join(EVENTS)}")
+    if "\ufffd" in "".join(named.values()):
+        raise DataError(f"line {number} has letters that cannot be read. Save it as CSV UTF-8")
+    labels = [named.get(name, "") for name in Row._fields[2:]]
+    return Row(round(time_s, 3), event, *(cell.removeprefix("'") if _FORMULA.match(cell) else cell for cell in labels))
 
 
-def _cells(headings: list[str], row: Row, old: Row | None, typed: list[str]) -> list[str]:
-    """A line of the file: the row, among whatever else was `typed` on the line that held `old`."""
-    ours = {name: _guarded(getattr(row, name)) for name in Row._fields[1:]}
-    ours["time_s"] = f"{row.time_s:.3f}"
-    if row == old:
-        ours["time_s"] = typed[_names(headings).index("time_s")].replace(",", ".")
-    return [ours.get(name, cell) for name, cell in zip_longest(_names(headings), typed, fillvalue="")]
+def _text(headings: list[str], lines: list[list[str]], before: list[Row], after: list[Row | None]) -> str:
+    """The file: each row among whatever else was typed on its line, so the user's own columns stay with it."""
+    if any(row and row.stream for row in after) and "stream" not in map(str.lower, headings):
+        headings = [*headings, "stream"]
+    names = [heading.lower() for heading in headings]
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(headings)
+    for row, old, typed in zip_longest(after, before, lines, fillvalue=()):
+        if isinstance(row, Row):
+            ours = {name: _guarded(getattr(row, name)) for name in Row._fields[1:]}
+            ours["time_s"] = typed[names.index("time_s")].replace(",", ".") if row == old else f"{row.time_s:.3f}"
+            writer.writerow(ours.get(name, cell) for name, cell in zip_longest(names, typed, fillvalue=""))
+    return text.getvalue()
 
 
 def _guarded(label: str) -> str:
     return "'" + label if _FORMULA.match(label) else label
-
-
-def _unguarded(cell: str) -> str:
-    return cell.removeprefix("'") if _FORMULA.match(cell) else cell

@@ -33,7 +33,7 @@ export function rowAt(canvas, { offsetX, offsetY }, rows, streams, time) {
 }
 
 /** The last half minute or so before `time`, with a little of what follows. A ring marks the `picked` row. */
-export function drawTimeline(canvas, { majors, drivers, ends }, streams, time, picked) {
+export function drawTimeline(canvas, { majors, drivers, stops }, streams, time, picked) {
   const width = canvas.clientWidth || 800;
   const pen = surface(canvas, width, STRIP_HEIGHT);
   const { place, lane, spot } = layout(width, streams, time);
@@ -76,16 +76,16 @@ export function drawTimeline(canvas, { majors, drivers, ends }, streams, time, p
     line(INK, 3, place(major.time), y - half, place(major.time), y + half);
   }
   for (const driver of drivers) {
-    const { queue, arrive, depart } = driver;
-    if (depart < from - 60 || (queue ?? arrive) > to) continue;
-    if (queue !== undefined) line(FAINT, 2, place(queue), MINOR_Y + 9, place(arrive ?? Math.max(time, queue)), MINOR_Y + 9);
+    const { queue, arrive, depart, until = time } = driver;
+    if ((depart ?? until) < from - 60 || (queue ?? arrive) > to) continue;
+    if (queue !== undefined) line(FAINT, 2, place(queue), MINOR_Y + 9, place(arrive ?? Math.max(until, queue)), MINOR_Y + 9);
     if (arrive === undefined) continue;
-    line(INK, 9, place(arrive) - 1, MINOR_Y, place(depart ?? Math.max(time, arrive)) + 1, MINOR_Y);
-    decisionsOf(driver, ends.at(-1)?.[0] ?? time).forEach(decision);
+    line(INK, 9, place(arrive) - 1, MINOR_Y, place(depart ?? Math.max(until, arrive)) + 1, MINOR_Y);
+    decisionsOf(driver, time).forEach(decision);
   }
-  for (const [end] of ends) {
+  for (const [end, event] of stops) {
     line(INK, 2, place(end), 0, place(end), 92);
-    text("end", place(end) + 5, MINOR_Y, INK, "left");
+    text(event, place(end) + 5, MINOR_Y, INK, "left");
   }
   line(FAINT, 1, place(time), 0, place(time), 92);
   if (picked) {
