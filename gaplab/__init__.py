@@ -112,7 +112,8 @@ __all__ = [
 _ON_FIRST_USE = {
     "answer_first": "workbook.widgets.fold",
     "exercise": "workbook.course.check",
-    "field_capacity": "traffic.field_capacity",
+    "check_assumptions": "reporting.site",
+    "field_capacity": "reporting.site",
     "fit_brackets": "estimators.bracket_regression",
     "from_tracks": "observations.tracks",
     "hand_in": "workbook.course.marking.receipt",

@@ -11,6 +11,7 @@ EVENTS = ("major", *MINOR_EVENTS, "end", "break")
 MOST_RECORDINGS = 500
 LABELS = ("stream", "movement", "vehicle", "lane")
 PLACES = ("site", "entry", "approach")
+QUEUES = (*PLACES, "_bound", "lane")  # what keeps two queues apart
 # A column of the log must not overwrite one that the reduction makes.
 _MADE_LATER = ("kind", "size_s", "accepted", "wait_s", "open_ended", "count", *MINOR_EVENTS)
 

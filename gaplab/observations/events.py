@@ -5,9 +5,7 @@ import warnings
 import pandas as pd
 
 from gaplab.errors import NotEstimable
-from gaplab.observations.eventlog import EVENTS, normalized  # noqa: F401
 from gaplab.observations.grouping import By, columns_of, labels_of
-from gaplab.observations.intervals import intervals  # noqa: F401
 from gaplab.observations.origin import origin_of
 from gaplab.observations.study import EARLY_S, Study
 from gaplab.observations.table import require_columns
@@ -93,11 +91,3 @@ def follow_up_headways(
         headways = headways.set_axis(pd.MultiIndex.from_arrays([*levels, followers["driver"]])).sort_index()
     headways.attrs = {"origin": origin_of(events), "notes": notes}
     return headways
-
-
-def decisions_in(events: pd.DataFrame, yields_to: YieldsTo = None) -> pd.DataFrame:
-    return Study.of(events, yields_to).gaps
-
-
-def reduce_log(events: pd.DataFrame, yields_to: YieldsTo = None) -> pd.DataFrame:
-    return Study.of(events, yields_to).timed_gaps

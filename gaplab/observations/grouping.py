@@ -72,10 +72,11 @@ def name_of(key: Any) -> str:
 
 
 def _plain(key: Any) -> Any:
-    """The key with Python's numbers in place of numpy's, which print as np.int64(1)."""
+    """The key with Python's numbers in place of numpy's, which print as np.int64(1), and 1 for 1.0."""
     if isinstance(key, tuple):
         return tuple(map(_plain, key))
-    return key.item() if hasattr(key, "item") else key
+    key = key.item() if hasattr(key, "item") else key
+    return int(key) if isinstance(key, float) and key.is_integer() else key
 
 
 def _rank(value: Any, column: pd.Series) -> tuple:

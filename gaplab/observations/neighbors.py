@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gaplab.errors import counted
-from gaplab.observations.eventlog import PLACES, is_blank, labels_in
+from gaplab.observations.eventlog import QUEUES, is_blank, labels_in
 
 LONGEST_FOLLOW_UP_S = 8.0  # twice the capacity manual's longest
 MOST_MOVEMENTS = 16  # of four legs, with U-turns
@@ -22,7 +22,7 @@ class FollowUps(NamedTuple):
 def lanes_of(vehicles: pd.DataFrame) -> pd.Series:
     """A number for each vehicle's lane. Without a `lane` column, movements that never wait side by side share one."""
     gone = vehicles.dropna(subset="depart")
-    named = [name for name in (*PLACES, "lane") if name in gone and not is_blank(gone[name]).any()]
+    named = [name for name in QUEUES if name in gone and not is_blank(gone[name]).any()]
     keys = vehicles[named].assign(_turns=0)
     if "movement" in vehicles and "lane" not in named:
         for _, rows in vehicles.groupby(named, observed=True) if named else [("", vehicles)]:

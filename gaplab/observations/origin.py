@@ -11,7 +11,7 @@ def origin_of(table: pd.DataFrame) -> str:
     labels = list(dict.fromkeys(str(label).strip().lower() for label in table["origin"].unique()))
     simulated = [label for label in labels if is_simulated(label)]
     if simulated == labels and labels:
-        return labels[0] if len(labels) == 1 else "simulated"
+        return "partly simulated" if "partly simulated" in labels else labels[0] if len(labels) == 1 else "simulated"
     if simulated:
         return "partly simulated"
     return "observed" if labels == ["observed"] else ""

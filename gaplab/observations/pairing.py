@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gaplab.errors import DataError
-from gaplab.observations.eventlog import MINOR_EVENTS, PLACES, is_blank, moment
+from gaplab.observations.eventlog import MINOR_EVENTS, QUEUES, is_blank, moment
 
 MOST_LANES = 12
 
@@ -51,7 +51,7 @@ def paired(minor: pd.DataFrame) -> pd.DataFrame:
 def queues_of(rows: pd.DataFrame) -> np.ndarray:
     """A number for each row's lane in its period, by the columns that all of the period's rows fill in."""
     keys = {"_period": rows["_period"].to_numpy()}
-    for name in (*PLACES, "lane"):
+    for name in QUEUES:
         if name in rows:
             has_blanks = is_blank(rows[name]).groupby(keys["_period"]).transform("any")
             keys[name] = np.where(has_blanks, -1, pd.factorize(rows[name])[0])

@@ -42,6 +42,7 @@ class Study:
         minor = log[log["event"].isin(MINOR_EVENTS)]
         if not labels_in(minor, "stream"):
             minor = minor.drop(columns="stream", errors="ignore")
+        minor = minor.assign(_bound=_bounds(minor))
         minor = numbered(minor[~_came_unwatched(minor, periods)])
         vehicles = paired(minor)
         vehicles["_streams"] = pd.Series(watched_by(vehicles, minor, rules), vehicles.index, dtype=object)
@@ -102,7 +103,7 @@ class Study:
         if not gaps["open_ended"].any():
             gaps = gaps.drop(columns="open_ended")
         drivers = self.drivers.loc[gaps["driver"]].reset_index(drop=True)
-        for name in drivers.columns.drop([*MINOR_EVENTS, "_period", "_has_id", "_streams", "_lane"]):
+        for name in drivers.columns.drop([*MINOR_EVENTS, "_period", "_bound", "_has_id", "_streams", "_lane"]):
             gaps[name] = drivers[name]
         for finding, concerned in doubts.on(self.log, self.minor, self.drivers, self.periods, self.decisions):
             gaps = marked(gaps, finding, self.decisions["driver"].isin(concerned))
@@ -111,6 +112,10 @@ class Study:
                 gaps = marked(gaps, finding)
         gaps.attrs = {"notes": self.notes}
         return with_origin(gaps, origin_of(self.log))
+
+    def drivers_behind(self, gaps: pd.DataFrame) -> pd.DataFrame:
+        """The drivers who made these rows of `gaps`."""
+        return self.drivers.loc[self.decisions["driver"][gaps.index].unique()]
 
     @cached_property
     def timed_gaps(self) -> pd.DataFrame:
@@ -125,8 +130,12 @@ class Study:
         return marks_on(self.gaps)
 
     @cached_property
+    def gone(self) -> pd.DataFrame:
+        return neighbors.behind_leaders(self.drivers)
+
+    @cached_property
     def follow_ups(self) -> neighbors.FollowUps:
-        gone = neighbors.behind_leaders(self.drivers)
+        gone = self.gone
         in_one_gap = pd.Series(False, gone.index)
         for streams, drivers in self.by_streams.items():
             rows = gone[gone.index.isin(drivers.index)]
@@ -195,6 +204,12 @@ class Study:
             f"The streams {', '.join(map(repr, streams[:10]))} were merged, as if every driver yields to all of "
             "them. If some do not, say so with yields_to."
         ]
+
+
+def _bounds(minor: pd.DataFrame) -> pd.Series | None:
+    """The approach that a movement such as NBL comes from."""
+    names = {name: str(name)[:2].upper() for name in labels_in(minor, "movement")}
+    return minor["movement"].map(names) if names and set(names.values()) <= {"NB", "SB", "EB", "WB"} else None
 
 
 def _came_unwatched(minor: pd.DataFrame, periods: pd.DataFrame) -> np.ndarray:

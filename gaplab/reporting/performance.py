@@ -1,18 +1,18 @@
 """A report's capacity, delay and level of service, with all that they assume."""
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
-from gaplab.errors import counted
 from gaplab.observations.eventlog import plain
 from gaplab.observations.table import one_row_each
+from gaplab.observations.turns import turn_of
 from gaplab.reporting.conditions import Place, Traffic
 from gaplab.reporting.recommendation import Recommendation
 from gaplab.traffic.capacity import MOVEMENTS, Headways, capacity, hcm_headways, service
 from gaplab.traffic.facilities import ROUNDABOUT_HEADWAYS, pedestrian_delay
+from gaplab.traffic.mirror import mirrored
 
 Case = dict[str, Any]
 
@@ -21,14 +21,9 @@ _NAMES = {
     "through": "crossing from the minor road",
     "right": "a right turn from the minor road",
     "major_left": "a left turn from the major road",
+    "major_right": "a right turn from the major road",
 }
 TURN_COLUMNS = ("movement", "turn", "maneuver", "manoeuvre")
-_SPELLINGS = {
-    "left": ("left", "l", "lt", "nbl", "minor left"),
-    "through": ("through", "thru", "t", "th", "straight", "cross", "crossing", "nbt", "minor through"),
-    "right": ("right", "r", "rt", "nbr", "minor right"),
-    "major_left": ("major left", "wbl"),
-}
 _FEW_FOLLOW_UPS = 10
 # A hundred gaps give the flow within about 10 %, so a factor of 1.5 is not luck.
 _ENOUGH_GAPS = 100
@@ -53,6 +48,11 @@ class Performance:
             cars_per_vehicle = 1 + place.heavy_share if place.facility == "roundabout" else 1
             self.cases["hcm"] = self._case(self.default, cars_per_vehicle)
 
+    @property
+    def headways(self) -> Headways:
+        """The study's own critical gap and follow-up time."""
+        return Headways(self.cases["estimate"]["critical_s"], self.cases["estimate"]["follow_up_s"])
+
     def _ours(self, critical_s: float) -> Case:
         if self.default is None:
             assert self.traffic.major_vph is not None
@@ -62,15 +62,16 @@ class Performance:
 
     def _case(self, headways: Headways, cars_per_vehicle: float = 1) -> Case:
         assert self.traffic.major_vph is not None
-        must_stop = self.place.facility == "stop"
         conflicting = self.traffic.major_vph * cars_per_vehicle
-        formula = "harders" if must_stop else "roundabout"
+        formula = "harders" if self.place.must_stop else "roundabout"
         capacity_vph = capacity(major_vph=conflicting, **headways._asdict(), method=formula) / cars_per_vehicle
-        case: Case = {**headways._asdict(), "capacity_vph": capacity_vph}
+        return headways._asdict() | self.served_by(capacity_vph)
+
+    def served_by(self, capacity_vph: float) -> Case:
         if self.traffic.minor_vph is None:
-            return case
+            return {"capacity_vph": capacity_vph}
         flows = {"volume_vph": self.traffic.minor_vph, "capacity_vph": capacity_vph}
-        return case | service(**flows, period_h=self.place.period_h, must_stop=must_stop)._asdict()
+        return service(**flows, period_h=self.place.period_h, must_stop=self.place.must_stop)._asdict()
 
     def cautions(self) -> Iterator[str]:
         estimate, low, high = (self.cases.get(name, {}) for name in ("estimate", "low", "high"))
@@ -94,51 +95,30 @@ class Performance:
                 "It may be right if it is a forecast, or if very long or very short gaps were not recorded."
             )
 
-    def assumptions(self) -> Iterator[str]:
-        traffic = self.traffic
-        yield f"The conflicting major flow is {traffic.major_vph:,.0f} veh/h, {self._source('major_vph')}."
+    def premises(self) -> Iterator[str]:
+        """Where the inputs come from."""
+        traffic, measured = self.traffic, self.traffic.measured
+        if traffic.major_vph is None:
+            if measured:
+                yield "These drivers yield to different streams, so have no one conflicting flow. Give major_vph=."
+            return
+        for name, what in {"major_vph": "conflicting flow", "minor_vph": "demand"}.items():
+            if name in traffic.from_log:
+                yield f"The {what} was counted over the time watched."
+            elif getattr(traffic, name) is not None:
+                yield f"The {what} is as given."
         if self.default is None:
-            yield (
-                "The wait is Adams' delay: traffic is random, nobody yields, and the whole road is crossed at once. "
-                "Pedestrians cross side by side, so their own flow, a queue and a capacity have no part in it."
-            )
             return
         if traffic.minor_vph is None:
-            yield "The minor demand was not given (minor_vph=), so there is no delay."
-        else:
-            yield f"The minor demand is {traffic.minor_vph:,.0f} veh/h, {self._source('minor_vph')}."
-        yield self._follow_up_note(self.default)
-        yield self.default_note
-        period = f"Delay and queue are for a {60 * self.place.period_h:g}-minute period."
-        if self.place.facility == "roundabout":
-            yield (
-                "Capacity and delay are by the HCM's formulas for one entry lane facing one circulating lane. "
-                f"{period} For all four entries, use gl.roundabout."
-            )
-        else:
-            yield (
-                f"Capacity is by Harders' formula, for one movement in its own lane that yields to random traffic. "
-                f"{period} It leaves out pedestrians, nearby signals and impedance by vehicles that turn off the "
-                "major road; gl.two_way_stop allows for the last."
-            )
-
-    def _source(self, name: str) -> str:
-        measured = self.traffic.measured
-        if measured and name in self.traffic.from_log:
-            return f"counted over the log's {measured.duration_s / 60:,.1f} minutes"
-        return "as given"
-
-    def _follow_up_note(self, default: Headways) -> str:
-        traffic = self.traffic
+            yield "The demand was not given (minor_vph=), so there is no delay."
         if traffic.follow_up_s is None:
-            why = "the log shows none" if traffic.measured else "none was given"
-            return f"The follow-up time is {default.follow_up_s:.2f} s, the HCM default, since {why} (follow_up_s=)."
-        start = f"The follow-up time is {traffic.follow_up_s:.2f} s"
-        if not (traffic.measured and "follow_up_s" in traffic.from_log):
-            return f"{start}, as given."
-        count = traffic.measured.follow_ups
-        rough = " That is few, so it is rough." if count < _FEW_FOLLOW_UPS else ""
-        return f"{start}, the mean of {counted(count, 'follow-up headway')} in the log.{rough}"
+            yield f"The follow-up time is the HCM's, since {'the log shows none' if measured else 'none was given'}."
+        elif measured and "follow_up_s" in traffic.from_log:
+            few = f", but under {_FEW_FOLLOW_UPS}, so it is rough" if measured.follow_ups < _FEW_FOLLOW_UPS else ""
+            yield f"The follow-up time is the mean of the log's follow-up headways{few}."
+        else:
+            yield "The follow-up time is as given."
+        yield self.default_note
 
 
 def _flow_of_gaps(gaps: pd.DataFrame) -> float | None:
@@ -156,40 +136,35 @@ def _default(gaps: pd.DataFrame, traffic: Traffic, place: Place) -> tuple[Headwa
     """The HCM's headways, and a sentence on what they are for. A pedestrian's depends on the crossing."""
     if place.facility == "crossing":
         return None, ""
-    start = "The Highway Capacity Manual (HCM) defaults are for"
+    start = "The HCM's defaults are for"
     fleet = f"{100 * place.heavy_share:g} % heavy vehicles" if place.heavy_share else "cars"
     if place.facility == "roundabout":
         return ROUNDABOUT_HEADWAYS, f"{start} {fleet} at a single-lane roundabout."
-    movement, why = _movement(gaps, traffic.movement)
+    movement, why = _movement(gaps, traffic.movement, place.drive_on)
     headways = hcm_headways(
         movement,
         lanes=place.lanes,
         heavy_share=place.heavy_share,
         grade_percent=place.grade_percent,
         t_junction=place.t_junction,
+        drive_on=place.drive_on,
     )
     approach = f"a {place.grade_percent:g} % grade" if place.grade_percent else "a level approach"
     legs = "T-intersection" if place.t_junction else "four-leg intersection"
     return headways, (
         f"{start} {_NAMES[movement]}, {why}. They hold for {fleet} on {approach} to a {legs} "
-        f"with a {place.lanes}-lane major road and right-hand traffic."
+        f"with a {place.lanes}-lane major road where traffic keeps {place.drive_on}."
     )
 
 
-def _movement(gaps: pd.DataFrame, given: str | None) -> tuple[str, str]:
+def _movement(gaps: pd.DataFrame, given: str | None, drive_on: str) -> tuple[str, str]:
     if given:
         return given, "as given"
     columns = {plain(name): name for name in gaps}
     if found := [columns[name] for name in TURN_COLUMNS if name in columns]:
-        words = gaps[found[0]].astype(object).map(_spelled)
+        words = gaps[found[0]].astype(object).map(turn_of)
         accepted = gaps["accepted"] * gaps.get("count", 1)
         drivers = accepted.groupby(words.to_numpy(), dropna=False).sum()
-        if (usual := drivers.idxmax()) in MOVEMENTS:
+        if (usual := drivers.idxmax()) in [mirrored(name, drive_on) for name in MOVEMENTS]:
             return usual, f"the {'only' if len(drivers) == 1 else 'most common'} movement in the data"
-    return "left", "which was assumed (choose another with movement=)"
-
-
-def _spelled(label: object) -> str:
-    """The HCM's name for a label such as 'RT' or 'Left turn'."""
-    words = plain(re.sub(r"[-_]|turn", " ", plain(label)))
-    return next((name for name, spellings in _SPELLINGS.items() if words in spellings), words)
+    return mirrored("left", drive_on), "which was assumed (choose another with movement=)"

@@ -1,92 +1,81 @@
-"""One group's part of a report."""
+"""One group's critical gap by each method, the one to recommend, and the manual's procedure on it."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
-from gaplab.estimators.compare import as_table
-from gaplab.estimators.machinery.limits import Outcome
-from gaplab.estimators.machinery.registry import METHODS
-from gaplab.estimators.machinery.sample import Rows
+from gaplab.estimators.compare import estimators
+from gaplab.estimators.machinery.limits import outcomes
+from gaplab.estimators.machinery.registry import by_id
+from gaplab.estimators.machinery.sample import Rows, Sample
 from gaplab.observations.grouping import name_of
 from gaplab.reporting.conditions import Place, Traffic
-from gaplab.reporting.performance import Performance
-from gaplab.reporting.recommendation import Recommendation
-
-LEADING = ("greenshields", "raff", "probit", "maximum_likelihood")
+from gaplab.reporting.performance import Case, Performance
+from gaplab.reporting.recommendation import CANDIDATES, recommend
+from gaplab.traffic.facilities import shared_capacity
+from gaplab.traffic.own_capacity import spread_factor
 
 
 class Section:
-    """One group's results, and the forms in which the page and the CSV file need them."""
-
     def __init__(
         self,
         key: Any,
-        rows: Rows,
-        outcomes: Mapping[str, Outcome],
-        best: Recommendation | None,
+        gaps: pd.DataFrame,
         traffic: Traffic,
         place: Place,
+        *,
+        is_trusted: bool | None,
+        methods: Iterable[str] = CANDIDATES,
+        resamples: int = 0,
+        seed: int = 0,
+        tick: Callable[[], object] = int,
     ) -> None:
-        self.key, self.name = key, name_of(key)
-        self.rows, self.outcomes, self.best, self.traffic = rows, outcomes, best, traffic
-        self.results = as_table(outcomes.items(), with_limits=True)
-        self.performance = Performance(rows.table, best, traffic, place)
+        """`is_trusted` is None to leave it to the audit of these rows."""
+        self.key, self.name, self.traffic = key, name_of(key), traffic
+        self.rows = rows = Rows(gaps)
+        self.accepted, self.rejected = rows.count[rows.accepted].sum(), rows.count[~rows.accepted].sum()
+        wanted = estimators(methods, traffic.major_vph)
+        self.outcomes = outcomes(Sample(self.rows, brief=True), wanted, resamples, seed, tick)
+        if is_trusted is None:
+            is_trusted = not any(finding.serious for finding in self.rows.findings)
+        self.best = recommend(self.rows, self.outcomes, traffic.major_vph) if is_trusted else None
+        self.performance = Performance(self.rows.table, self.best, traffic, place)
 
-    def summary(self) -> dict[str, str]:
-        rows = self.rows
-        facts = {
-            "Drivers": "not identified" if rows.driver is None else f"{len(rows.ids):,}",
-            "Accepted": f"{rows.count[rows.accepted].sum():,}",
-            "Rejected": f"{rows.count[~rows.accepted].sum():,}",
-        }
-        if "kind" in rows.table:
-            facts["Lags among them"] = f"{rows.count[rows.lags].sum():,}"
-        if rows.is_open.any():
-            facts["Open-ended"] = f"{rows.count[rows.is_open].sum():,}"
-        tallied = "" if rows.widths is None else " (class middle)"
-        if len(accepted := rows.size[rows.accepted & ~rows.is_open]):
-            facts[f"Shortest accepted{tallied}"] = f"{accepted.min():.1f} s"
-        if len(rejected := rows.size[~rows.accepted & ~rows.is_open]):
-            facts[f"Longest rejected{tallied}"] = f"{rejected.max():.1f} s"
-        return facts
+    @cached_property
+    def drivers(self) -> tuple[float, float, float]:
+        """The mean, the standard deviation and the longest of the critical gaps. Without a fit, drivers are alike."""
+        assert self.best
+        most_s = self.rows.size[~self.rows.accepted].max() + 1
+        if self.outcomes["maximum_likelihood"].refusal:
+            return self.best.estimate.seconds, 0, math.inf
+        fit = by_id("maximum_likelihood", Sample(self.rows, brief=True))
+        return fit.seconds, fit.details["sd_s"], most_s
 
-    def footnoted(self) -> tuple[list[dict[str, Any]], list[dict[str, Any]], list[str]]:
-        """The rows of the four leading methods and of the others, and their notes, since most apply to many rows."""
-        audited = {finding.message for finding in self.rows.findings}  # These have a place of their own.
-        notes: dict[str, int] = {}
-        rows = []
-        for method in dict.fromkeys([*LEADING, *self.outcomes]):
-            outcome = self.outcomes[method]
-            said = [text for text in (outcome.refusal, *outcome.cautions) if text and text not in audited]
-            marks = sorted(notes.setdefault(text, len(notes) + 1) for text in said)
-            rows.append({**self.results.loc[method], "id": method, "title": METHODS[method].title, "marks": marks})
-        return rows[: len(LEADING)], rows[len(LEADING) :], list(notes)
+    @cached_property
+    def spread_factor(self) -> float:
+        """What the drivers' measured spread does to the formula's capacity."""
+        assert self.traffic.major_vph is not None
+        return spread_factor(self.traffic.major_vph, *self.drivers, self.performance.headways.follow_up_s)
 
-    def exported(self) -> pd.DataFrame:
-        """A row for the recommendation, one for the HCM's default if flows are known, and one per method."""
-        cases = self.performance.cases
-        rows = [self._recommended_row(self.best)] if self.best else []
-        if default := cases.get("hcm"):
-            note = self.performance.default_note
-            rows.append({"row": "hcm_default", "seconds": default["critical_s"], "note": note, **default})
-        rows += [{"row": "method", "method": method, **row} for method, row in self.results.iterrows()]
-        table = pd.DataFrame(rows).drop(columns="critical_s", errors="ignore")
-        table = table.assign(group=self.name, major_vph=self.traffic.major_vph, minor_vph=self.traffic.minor_vph)
-        table = table.astype({"failed": "Int64"})
-        return table[list(dict.fromkeys(["group", "row", "method", *self.results.columns.drop("limits"), *table]))]
+    @property
+    def with_spread(self) -> Case:
+        """The formula's case for drivers who differ as these do. A log has the site's own capacity instead."""
+        case = self.performance.cases.get("estimate", {})
+        if "capacity_vph" not in case or self.traffic.measured or not self.drivers[1]:
+            return {}
+        return case | self.performance.served_by(case["capacity_vph"] * self.spread_factor) | {"sd_s": self.drivers[1]}
 
-    def _recommended_row(self, best: Recommendation) -> dict[str, Any]:
-        cases = self.performance.cases
-        audited = [finding.message for finding in self.rows.findings]
-        note = " ".join([best.reason, *best.cautions, *audited, *self.performance.cautions()])
-        row = {"row": "recommended", "method": best.method, **self.results.loc[best.method]}
-        row |= {"low_s": best.low_s, "high_s": best.high_s, "limits": best.limits, "note": note}
-        row |= cases.get("estimate", {})
-        for end in ("low", "high"):
-            case = cases.get(end, {})
-            row |= {f"{name}_at_{end}": case[name] for name in ("capacity_vph", "delay_s", "level") if name in case}
-        if self.traffic.measured:
-            row["observed_delay_s"] = self.traffic.measured.delay_s
-        return row
+    def refusals(self, methods: Iterable[str]) -> list[tuple[str, str]]:
+        return [(name, self.outcomes[name].refusal) for name in methods if self.outcomes[name].refusal]
+
+
+def as_one_lane(sections: Sequence[Section], flows: Sequence[float]) -> float:
+    """The formula's capacity of a lane that these groups share. A few drivers with no estimate are like the rest."""
+    cases = [section.performance.cases.get("estimate") for section in sections]
+    known = [(flow, case["capacity_vph"]) for flow, case in zip(flows, cases, strict=True) if case]
+    if not known or sum(flow for flow, _ in known) < 0.8 * sum(flows):
+        return math.nan
+    return shared_capacity(*zip(*known, strict=True))

@@ -51,20 +51,20 @@ def test_the_limits_are_carried_through_to_the_level_of_service(decisions, tmp_p
         delay_s = gl.control_delay(volume_vph=300, capacity_vph=capacity_vph)
         assert [best[f"capacity_vph{end}"], best[f"delay_s{end}"]] == pytest.approx([capacity_vph, delay_s], abs=1e-3)
         assert best[f"level{end}"] == gl.level_of_service(volume_vph=300, capacity_vph=capacity_vph)
-        assert f"{critical_s:.2f} 3.10 {capacity_vph:.0f} {delay_s:.1f}" in words
+        assert f"{critical_s:.2f} 3.10 300 {capacity_vph:.0f} {delay_s:.1f}" in words
     assert (default["seconds"], default["follow_up_s"]) == gl.hcm_headways("right")
-    assert "3.10 s, as given" in words and f"gaplab {gl.__version__}" in words and "imulated" not in words
-    assert len(figures(html)) == html.count(" alt=") == 5
+    assert "follow-up time is as given" in words and f"gaplab {gl.__version__}" in words and "imulated" not in words
+    assert len(figures(html)) == html.count(" alt=") == 4
     assert not re.search(r'<script|<link|href=|url\(|src="(?!data:)', html)
 
 
 def test_assumptions_notes_and_origin_are_stated(tmp_path):
     gaps = gl.load("twelve_drivers")
-    gaps.attrs |= {"recognized": "Read a test file.", "notes": ["Line 3 was a total."]}
-    html, words, sheet = made(gaps, tmp_path, major_vph=600)
-    for said in ["Read a test file.", "Line 3 was a total.", "3.50 s, the HCM default", "which was assumed", "Only 12"]:
+    gaps.attrs["recognized"] = "Read 500 drivers."
+    html, words, sheet = made(gaps, tmp_path, major_vph=600, notes=["Line 3 was a <b>total."])
+    for said in ["Line 3 was a <b>total.", "follow-up time is the HCM's", "which was assumed", "Only 12"]:
         assert said in words
-    assert "Control delay" not in words and "delay_s" not in sheet
+    assert "500 drivers" not in words and "delay_s" not in sheet
     assert all("Simulated data" in text for text in [words, *figures(html)])
     assert set(sheet["origin"]) == {"simulated"}
 
@@ -123,8 +123,7 @@ def test_groups_have_their_own_flows_and_users_text_stays_text(decisions, tmp_pa
     options = {"by": "note", "major_vph": {names[0]: 400, names[1]: 90_000}, "minor_vph": 100, "title": "<i>A</i> & B"}
     html, words, sheet = made(gaps, tmp_path, resamples=0, **options)
     assert "<i>" not in html and "<b>$" not in html and "<i>A</i> & B" in words
-    labels = [text.text for text in ElementTree.fromstring(figures(html)[0]).iter()]
-    assert all(name in words and name in labels for name in names)
+    assert all(name in words for name in names)
     best = sheet.query("row == 'recommended'")
     assert best["group"].tolist() == [f"'{names[0]}", names[1]]
     assert best["major_vph"].tolist() == [400, 90_000] and best["level"].iloc[1] == "F"
@@ -158,7 +157,7 @@ def test_nothing_is_overwritten(decisions, tmp_path, existing):
         ({"movement": "lefft"}, "Did you mean 'left'"),
         ({"lanes": 3}, "lanes"),
         ({"by": "nothing"}, "needs the column 'nothing'"),
-        ({"by": "driver"}, "150 groups"),
+        ({"by": ["driver", "size_s"]}, "groups; the limit is 200"),
         ({"by": "kind", "minor_vph": {"lags": 100}}, "value for 'lags'"),
         ({"facility": "signal"}, "facility cannot be"),
         ({"facility": "roundabout", "t_junction": True}, "t_junction has no part"),
@@ -228,30 +227,32 @@ def test_a_log_gives_each_movement_its_flows_and_the_lane_its_observed_delay(tmp
     times = log.dropna(subset="driver").groupby("driver")["time_s"]
     lane_vph = best["minor_vph"].sum() / (best["minor_vph"] / best["capacity_vph"]).sum()
     delay_s = gl.control_delay(volume_vph=best["minor_vph"].sum(), capacity_vph=lane_vph)
-    assert re.search(
-        rf"in one lane \d+ {lane_vph:.0f} {delay_s:.1f} \w {delay_s - 5:.1f} {(times.max() - times.min()).mean():.1f}",
-        words,
-    )
-    assert "share a lane" in words
+    assert re.search(rf"in one lane \d+ {lane_vph:.0f} {delay_s:.1f}", words)
+    assert sheet.query("row == 'site'")["wait_s"].item() == pytest.approx((times.max() - times.min()).mean(), abs=0.1)
 
 
 def test_the_kinds_of_vehicle_in_a_lane_get_one_verdict_at_each_site(tmp_path):
     log, yields_to = gl.load("t_intersection_events"), {"right": ["EB"], "left": ["EB", "WB"]}
-    _, words, sheet = made(log, tmp_path, yields_to=yields_to, by=["movement", "vehicle"], resamples=0)
+    _, words, sheet = made(log, tmp_path, yields_to=yields_to, by="vehicle", resamples=0)
     [lane] = sheet.query("row == 'shared_lane'").itertuples()
     alone = sheet.query("row == 'recommended'")
     assert lane.minor_vph == pytest.approx(alone["minor_vph"].sum(), abs=0.01)
-    assert (lane.level, alone["level"].min()) == ("C", "A") and words.count("for a lane of its own") == 6
+    assert (lane.level, alone["level"].min()) == ("C", "A") and len(alone) == 6 and "for a lane to itself" in words
 
     sites = pd.concat([log.assign(recording=site, site=site) for site in ("north", "south")])
-    _, _, sheet = made(sites, tmp_path / "sites", yields_to=yields_to, resamples=0)
+    html, _, sheet = made(sites.replace("north", "=1 <b>$x^$"), tmp_path / "names", yields_to=yields_to, resamples=0)
+    assert "<b>$" not in html and "=1 <b>$x^$" in [
+        text.text for text in ElementTree.fromstring(figures(html)[0]).iter()
+    ]
+    _, _, sheet = made(sites, tmp_path / "sites", yields_to=yields_to, major_vph={"north": 500}, resamples=0)
+    assert sheet.query("row == 'recommended'")["major_vph"].eq(500).tolist() == [True, True, False, False]
     lanes = sheet.query("row == 'shared_lane'")
     assert lanes["group"].tolist() == ["north, left; north, right", "south, left; south, right"]
 
 
 def test_one_demand_for_all_groups_is_not_added_up(tmp_path):
     _, words, sheet = made(gl.load("stop_sign_events"), tmp_path, by="movement", minor_vph=150, resamples=0)
-    assert "in one lane" not in words and set(sheet["minor_vph"]) == {150}
+    assert "in one lane 150" in words and set(sheet.query("row != 'site'")["minor_vph"]) == {150}
 
 
 @pytest.mark.parametrize(("major_vph", "is_doubted"), [(150, True), (300, True), (600, False), (1200, True)])
@@ -272,9 +273,13 @@ def test_the_defaults_are_for_the_turn_however_it_is_written(labels, decisions, 
     assert sheet.query("row == 'hcm_default'")["seconds"].tolist() == [6.2]
 
 
-def test_one_flow_for_all_keeps_a_logs_movements_together(tmp_path):
+def test_one_flow_for_all_still_keeps_a_logs_movements_apart(tmp_path):
     _, words, sheet = made(gl.load("stop_sign_events"), tmp_path, major_vph=600, resamples=0)
-    assert set(sheet["group"]) == {"all"} and "600 veh/h, as given" in words and "counted over the log" in words
+    assert sheet.query("row == 'recommended'").set_index("group")["major_vph"].to_dict() == {
+        "left": 600,
+        "through": 600,
+    }
+    assert "conflicting flow is as given" in words and "demand was counted" in words
 
 
 def test_a_serious_finding_comes_first_and_stops_the_recommendation(decisions, tmp_path):
@@ -287,12 +292,12 @@ def test_a_serious_finding_comes_first_and_stops_the_recommendation(decisions, t
     assert words.index(finding) < words.index("Critical gap:") and finding in sheet["note"][0]
 
 
-def test_the_page_names_its_file_and_date_and_leads_with_four_methods(cases, tmp_path):
-    _, words, _ = made(gl.read(cases / "files" / "clean.csv", quiet=True), tmp_path)
-    assert "Data: clean.csv." in words and re.search(r"made on \d{4}-\d\d-\d\d", words)
+def test_the_page_names_its_date_and_shows_four_methods_of_all_in_the_csv(cases, tmp_path):
+    _, words, sheet = made(gl.read(cases / "files" / "clean.csv", quiet=True), tmp_path)
+    assert re.search(r"Made on \d{4}-\d\d-\d\d", words)
     assert "does not say whether it comes from the field" in words and "from profile likelihood" in words
-    leading, others = words.split("Four methods")[1].split("The other variants")
-    assert "Greenshields" in leading and "Bissell" not in leading and "Bissell" in others
+    assert "Greenshields" in words and "Bissell" not in words
+    assert sheet.query("row == 'method'")["method"].tolist() == gl.methods().index.tolist()
 
 
 @pytest.mark.slow
