@@ -7,6 +7,7 @@ from typing import Any
 
 from gaplab.workbook.fieldwork import be_the_driver, logger, practice
 from gaplab.workbook.fieldwork.chooser import choose_file
+from gaplab.workbook.fieldwork.surveyor import draw_lines
 from gaplab.workbook.lessons import all_views
 from gaplab.workbook.widgets.live import Explorer
 from gaplab.workbook.widgets.sheet import field_sheet
@@ -37,5 +38,5 @@ def _live(make_view: Callable[..., View]) -> Callable[..., Explorer]:
 
 _EXPLORERS = {name: _live(make_view) for name, make_view in all_views().items()}
 globals().update(_EXPLORERS)
-__all__ = ["be_the_driver", "choose_file", "field_sheet", "logger", "practice"]
+__all__ = ["be_the_driver", "choose_file", "draw_lines", "field_sheet", "logger", "practice"]
 __all__ += sorted(_EXPLORERS)
