@@ -1,0 +1,63 @@
+"""Lesson 12: from a drone to a critical gap."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from gaplab.estimators.bracket_regression import fit_brackets
+from gaplab.observations.bundled import load
+from gaplab.observations.events import from_events
+from gaplab.observations.tracks import DRONE_LINES, from_tracks
+from gaplab.plots import plan, style
+from gaplab.workbook.widgets.controls import choice, slider
+from gaplab.workbook.widgets.view import View
+
+__all__ = ["move_a_line"]
+
+_MOVES = {
+    "Arrive, back along the minor road": ("arrive", (0, -1)),
+    "Major, upstream": ("major", (-1, 0)),
+    "Major, downstream": ("major", (1, 0)),
+}
+
+
+def move_a_line() -> View:
+    """The mean critical gaps that the same simulated tracks give, with one line out of its place.
+
+    Example:
+        >>> list(gl.explore.move_a_line().controls)
+        ['move', 'meters']
+    """
+    tracks, true_s = load("drone_tracks"), load("drone_drivers").groupby("vehicle")["critical_s"].mean()
+    means_for = cache(lambda move, meters: moved_means(tracks, move, meters))
+
+    def view(above: Axes, ax: Axes, move: str, meters: int) -> str:
+        plan.plan(above, tracks["x"][:1000], tracks["y"][:1000], moved_lines(move, meters))
+        style.frame(above, "x (m)", "y (m)", x=(-22, 24), y=(-30, 6))
+        means = means_for(move, meters)
+        ax.errorbar(
+            [0, 1], means["mean_s"], abs(means[["low_s", "high_s"]].T - means["mean_s"]), fmt="ko", label="Estimate"
+        )
+        ax.hlines(true_s, [-0.3, 0.7], [0.3, 1.3], style.COLORS["truth"], linewidth=2, label="True mean")
+        ax.set_xticks([0, 1], ["Cars", "Motorcycles"])
+        style.frame(ax, "", "Mean critical gap (s)", x=(-0.5, 1.5), y=(2, 9.5))
+        style.legend(ax)
+        cars_s, motorcycles_s = means["mean_s"]
+        return (
+            f"Cars {cars_s:.1f} s and motorcycles {motorcycles_s:.1f} s, from {means['drivers'].sum()} of 300 drivers."
+        )
+
+    controls = {"move": choice("Line to move", _MOVES), "meters": slider("Moved by (m)", 0, 18, 3, 0)}
+    alt = "The lines on the tracks from above, and two estimates with their 95 % limits."
+    return View(view, controls, alt=alt, origin="simulated", panels=(3, 2), slow=True)
+
+
+def moved_lines(move: str, meters: float) -> dict:
+    name, way = _MOVES[move]
+    return DRONE_LINES | {name: np.add(DRONE_LINES[name], np.multiply(way, meters))}
+
+
+def moved_means(tracks: pd.DataFrame, move: str, meters: float) -> pd.DataFrame:
+    return fit_brackets(from_events(from_tracks(tracks, moved_lines(move, meters))), "vehicle").means
