@@ -50,7 +50,11 @@ if TYPE_CHECKING:
     from gaplab.plots.dispatch import plot
     from gaplab.plots.style import COLORS
     from gaplab.reporting.document import report
+    from gaplab.reporting.site import check_assumptions, field_capacity
+    from gaplab.workbook.course.check import exercise
     from gaplab.workbook.course.marking.receipt import hand_in
+    from gaplab.workbook.course.problems import problem, problems
+    from gaplab.workbook.widgets.fold import answer_first
 
 # The lessons that students have saved import `gaplab.lessons`, and stored notebooks must open whole.
 __path__.append(f"{__path__[0]}/workbook")
@@ -63,19 +67,23 @@ __all__ = [
     "Estimate",
     "NotEstimable",
     "ashworth",
+    "answer_first",
     "audit",
     "average_accepted",
     "binned_crossing",
     "bissell",
     "capacity",
     "check",
+    "check_assumptions",
     "compare",
     "compare_models",
     "control_delay",
     "cumulative_acceptance",
     "datasets",
     "equilibrium",
+    "exercise",
     "explore",
+    "field_capacity",
     "fit_logit",
     "fit_maximization",
     "follow_up_headways",
@@ -95,6 +103,8 @@ __all__ = [
     "pooling_test",
     "probit",
     "probit_lines",
+    "problem",
+    "problems",
     "published",
     "queue_95",
     "raff",
