@@ -44,14 +44,10 @@ def content(source: Source) -> bytes:
         else:
             data = source.read(MOST_BYTES + 1) if hasattr(source, "read") else source
     except FileNotFoundError:
-        raise DataError(
-            f"There is no file {str(source)[:200]!r}. Check the spelling, or give the full path. "
-            f"A short path starts from the folder {Path.cwd()}."
-        ) from None
+        raise DataError(f"There is no file {str(source)[:200]!r}. A short path starts from {Path.cwd()}.") from None
     except (OSError, ValueError) as error:
         raise DataError(f"The file cannot be opened ({error}). Give the path of a CSV or .xlsx file.") from None
-    if isinstance(data, str):
-        data = data.encode(errors="replace")
+    data = data.encode(errors="replace") if isinstance(data, str) else data
     if not isinstance(data, bytes | bytearray | memoryview):
         raise DataError(f"Give a path, bytes, an open file or a DataFrame to read, not {type(source).__name__}.")
     require_within(len(data), MOST_BYTES, "bytes")
@@ -60,10 +56,7 @@ def content(source: Source) -> bytes:
 
 def require_within(amount: int, limit: int, what: str) -> None:
     if amount > limit:
-        raise DataError(
-            f"This file is over the limit of {limit:,} {what}. "
-            "Delete what the study does not need, or save each site in its own file."
-        )
+        raise DataError(f"This file is over the limit of {limit:,} {what}. Delete what is not needed, or split it.")
 
 
 def decoded(data: bytes) -> str:
@@ -102,9 +95,7 @@ def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
             yield line, list(map(str.strip, cells))
             line = reader.line_num + 1
     except csv.Error as error:
-        raise DataError(
-            f"The cells of line {line} cannot be told apart ({error}). Look for a stray quotation mark there."
-        ) from None
+        raise DataError(f"Line {line} cannot be split ({error}). Look for a stray quotation mark there.") from None
 
 
 def filled_rows(numbered: Iterable[tuple[int, list[str]]]) -> Rows:
@@ -117,36 +108,27 @@ def filled_rows(numbered: Iterable[tuple[int, list[str]]]) -> Rows:
             rows[number] = tuple(cells)
     width = max(map(len, rows.values()), default=0)
     require_within(width, MOST_COLUMNS, "columns")
-    require_within(len(rows) - TOP_ROWS, MOST_ROWS, "rows")
     require_within(width * len(rows), MOST_CELLS, "cells")
     return {number: row + ("",) * (width - len(row)) for number, row in rows.items()}
 
 
 def frame_rows(frame: pd.DataFrame) -> Rows:
     """A DataFrame as the rows of a file. They go by its index, if that can be done, and else by position."""
-    if any(name is not None and name not in ("line", "row", *frame.columns) for name in frame.index.names):
-        frame = frame.reset_index()
-    require_within(len(frame), MOST_ROWS, "rows")
     require_within(frame.size, MOST_CELLS, "cells")
+    if any(name not in (None, "line", "row", *frame.columns) for name in frame.index.names):
+        frame = frame.reset_index()
+    headings = ["" if name == place or "Unnamed: " in str(name) else name for place, name in enumerate(frame)]
+    rows = [headings, *frame.astype(object).where(frame.notna(), None).values]
     in_order = frame.index.dtype.kind == "i" and frame.index.is_monotonic_increasing and frame.index.is_unique
-    numbers = frame.index.tolist() if in_order else list(range(len(frame)))
-    columns = []
-    for place, (name, column) in enumerate(frame.items()):
-        parts = [text_of(part) for part in (name if isinstance(name, tuple) else [name]) if part != place]
-        heading = " ".join(part for part in parts if not part.startswith("Unnamed: "))
-        columns.append([heading, *map(text_of, column.astype(object).where(column.notna(), None))])
-    rows = map(list, zip(*columns, strict=True))
-    return filled_rows(zip([min(numbers, default=0) - 1, *numbers], rows, strict=False))
+    numbers = frame.index.tolist() if in_order else range(len(frame))
+    return filled_rows(zip([min(numbers, default=0) - 1, *numbers], (list(map(text_of, x)) for x in rows), strict=True))
 
 
 def text_of(value: object) -> str:
     """A value from a workbook or a DataFrame, as one would type it."""
-    if isinstance(value, datetime.datetime) and (value.year, value.month) == (1900, 1):
-        # A spreadsheet's time of 24 hours or more arrives as a date in January 1900.
+    if isinstance(value, datetime.datetime) and value.year == 1900:  # a spreadsheet's time of 24 hours or more
         value = value.replace(tzinfo=None) - datetime.datetime(1899, 12, 31)
     if isinstance(value, datetime.timedelta):
         minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-    if isinstance(value, list | tuple):
-        return "; ".join(map(text_of, value))
     return "" if value is None else str(value).strip()

@@ -11,12 +11,13 @@ import pandas as pd
 
 from gaplab.errors import DataError, Question, counted, require_choice, require_number
 from gaplab.observations.audit import findings
+from gaplab.observations.eventlog import EVENTS
 from gaplab.observations.identity import drivers_of
 from gaplab.observations.origin import is_simulated, origin_of, with_origin
 from gaplab.observations.study import Study
 from gaplab.observations.table import LONGEST_PLAUSIBLE_S, validate
 from gaplab.observations.yielding import YieldsTo
-from gaplab.reading import units, words
+from gaplab.reading import values
 from gaplab.reading.cells import Source
 from gaplab.reading.pooling import Reading, joined, readings_of
 from gaplab.reading.sheet import Given, asking, event_in
@@ -137,17 +138,14 @@ def _checked(given: Given) -> Given:
         raise DataError("columns must map the file's headings to ours, as in columns={'Luecke': 'size_s'}.")
     events = {} if given.events is None else given.events
     if not isinstance(events, Mapping) or not all(map(_is_event, events.values())):
-        raise DataError(
-            "events must map the file's names to 'major', 'queue', 'arrive', 'depart', 'break', 'end', a stream such "
-            "as 'major EB', None for rows to leave out, or a pair for a row's start and end, as in "
-            "events={'Car goes by': 'major', 'Waiting': ('arrive', 'depart'), 'Cleared': None}."
-        )
+        example = {"Car goes by": "major EB", "Waiting": ("arrive", "depart"), "Cleared": None}
+        raise DataError(f"events must map the file's names to ours ({', '.join(EVENTS)}), as in events={example}.")
     if not isinstance(given.skip, list | tuple | None) or not all(isinstance(x, Integral) for x in given.skip or ()):
         raise DataError("skip must be a list of line numbers, as in skip=[31, 32].")
     if given.fps is not None:
         require_number("fps", given.fps)
     if isinstance(given.unit, str):
-        require_choice("unit", given.unit, [name for name in (*words.UNITS, *words.FORMS) if name != "distance"])
+        require_choice("unit", given.unit, values.UNIT_NAMES)
     elif given.unit is not None:
         require_number("unit (the seconds in one unit of the file)", given.unit)
     return replace(given, columns={theirs: ours for theirs, ours in columns.items() if ours != "?"})
@@ -176,11 +174,8 @@ def _reduced(reading: Reading, yields_to: YieldsTo, early_s: float) -> Reading:
     if study.gaps.empty:
         raise DataError("This log ends before any driver has made a decision. Log for longer.")
     if (longest_s := study.gaps["size_s"].max()) > LONGEST_PLAUSIBLE_S:
-        text = (
-            f"A driver is offered over an hour ({longest_s:g} s). If watching stopped, log a 'break' there. "
-            "If not, what is the unit of the times?"
-        )
-        raise asking(Question("unit", text, tuple(units.OPTIONS.items())))
+        text = f"A driver is offered over an hour ({longest_s:g} s). Is a 'break' missing? If not, what is the unit?"
+        raise asking(Question("unit", text, tuple(values.UNIT_OPTIONS.items())))
     return replace(reading, table=validate(study.gaps), notes=[*reading.notes, *study.notes])
 
 

@@ -4,7 +4,6 @@ import math
 import re
 import unicodedata
 
-import numpy as np
 import pandas as pd
 
 from gaplab.observations.identity import PLACES
@@ -13,20 +12,10 @@ from gaplab.reading.sheet import Sheet, is_role, listing
 from gaplab.reading.values import NUMBER, each, number
 
 OURS = ("driver", "kind", "size_s", "accepted", "wait_s", "count", "bin_s", "open_ended", "longest_only")
-LOWER_CASE = ("site", "movement", "vehicle", "origin")
-_LABEL = re.compile(rf"{'|'.join(PLACES + LOWER_CASE)}|(.* )?(id|code|name|section|class|type)")
+_LABEL = re.compile(rf"{'|'.join(words.LABELS)}|location|(.* )?(id|code|name|section|class|type)")
 _WHOLE = re.compile(r"(0|-?[1-9]\d{0,14})([.,]0+)?|")
-_DITTO = ['"', "''", "〃", "”", "“", "„"]
 _MOST_LABELS = 1000
-
-
-def name_of(sheet: Sheet, heading: str) -> str:
-    return sheet.roles[heading] or heading
-
-
-def places(sheet: Sheet) -> list[str]:
-    """The headings under which driver ids may start again."""
-    return [heading for heading in sheet.roles if name_of(sheet, heading).lower() in PLACES]
+_DITTO = ['"', "''", "〃", "”", "“", "„"]
 
 
 def fill_down(sheet: Sheet) -> None:
@@ -47,20 +36,20 @@ def fill_down(sheet: Sheet) -> None:
 def with_others(sheet: Sheet, table: pd.DataFrame) -> pd.DataFrame:
     """The table, whose index is the sheet's, with every column that the layout did not use."""
     others = {}
-    for heading in [heading for heading, role in sheet.roles.items() if not is_role(role)]:
-        name = name_of(sheet, heading)
+    for heading, role in sheet.roles.items():
+        name = role or heading
+        if is_role(role) or (role in ("recording", "stream") and "event" in table):
+            continue
         is_label = bool(_LABEL.fullmatch(words.plain(name)))
         cells = one_spelling(sheet, heading).reindex(table.index)
-        if "accepted" in table and table.index.is_monotonic_increasing and (cells == "").any():
-            cells = _for_whole_wait(sheet, heading, cells, table, is_label)
-        if name in ("recording", "stream") and "event" in table:
-            continue
+        if "accepted" in table and (cells == "").any():
+            cells = _for_whole_wait(cells, table, is_label)
         while name in OURS or name in table or name in others:
             name += "_logged"
         others[name] = _as_typed(cells, is_label).array
-        if name == "participant" != heading and heading not in sheet.named:
+        if role and role != heading.lower() and heading not in sheet.named:
             others[heading] = others[name]
-            sheet.note(f"{heading!r} was copied to 'participant': one person's decisions are not independent.")
+            sheet.note(f"{heading!r} was copied to {name!r}.")
     return pd.concat([table, pd.DataFrame(others, table.index)], axis=1)
 
 
@@ -82,37 +71,25 @@ def unescaped(text: str) -> str:
 
 
 def one_spelling(sheet: Sheet, heading: str) -> pd.Series:
-    """A column in which 'Car', 'car' and 'car.' are one label."""
-    cells = sheet.cells[heading]
-    by_use = cells.value_counts(sort=False).sort_values(ascending=False, kind="stable").index
-    spellings: dict[str, list[str]] = {}
-    for text in by_use if len(by_use) <= _MOST_LABELS else []:
-        if any(map(str.isalpha, text)):
-            spellings.setdefault(" ".join(words.folded(text).rstrip(".").split()), []).append(text)
-    changes: dict[str, str] = {}
-    for lower, forms in spellings.items():
-        usual = lower if lower in forms and not forms[0].isupper() else forms[0]
-        changes |= {form: usual for form in forms if form != usual}
-    if not changes:
-        return cells
-    sheet.note(f"Under {heading!r}, {listing(changes)} became {listing(changes.values())}, as on other rows.")
-    return each(cells, lambda text: changes.get(text, text))
+    """A column in which 'Car', 'car' and 'car.' are one label. A capital at the start may be the keyboard's."""
+    cells, usual = sheet.cells[heading], {}  # type: ignore[var-annotated]
+    uses = cells.value_counts(sort=False)
+    by_use = sorted(uses.index, key=lambda text: (text.istitle(), -uses[text])) if len(uses) <= _MOST_LABELS else []
+    spelled = {text: usual.setdefault(" ".join(text.casefold().rstrip(".").split()), text) for text in by_use}
+    if changes := {text: other for text, other in spelled.items() if text != other}:
+        sheet.note(f"Under {heading!r}, {listing(changes)} became {listing(changes.values())}, as on other rows.")
+    return cells.map(spelled).astype(object) if changes else cells
 
 
-def _for_whole_wait(sheet: Sheet, heading: str, cells: pd.Series, table: pd.DataFrame, is_label: bool) -> pd.Series:
-    """A value that is written once for a driver holds for all of that driver's rows."""
-    files = sheet.files[table.index]
-    starts = (table["accepted"].shift(fill_value=True) | (files != files.shift())).to_numpy()
+def _for_whole_wait(cells: pd.Series, table: pd.DataFrame, is_label: bool) -> pd.Series:
+    """A label that is written once for a driver holds for all of that driver's rows. So does a value on the first."""
+    starts = table["accepted"].shift(fill_value=True).to_numpy()
     if "driver" in table:
         starts = starts | (table["driver"] != table["driver"].shift()).to_numpy()
     written = cells.where(cells != "").groupby(starts.cumsum())
-    on_first_rows = np.array_equal(cells != "", starts)
-    if not on_first_rows and not (is_label and "driver" in table and written.nunique().max() == 1):
-        return cells
-    filled = written.transform("first").where(written.transform("count") > 0, "")
-    if (filled != cells).any():
-        sheet.note(f"A value under {heading!r} that is written once for a driver was given to all that driver's rows.")
-    return filled
+    if ((cells != "") == starts).all() or (is_label and "driver" in table and written.nunique().max() == 1):
+        return written.transform("first").where(written.transform("count") > 0, "")
+    return cells
 
 
 def _as_typed(cells: pd.Series, is_label: bool) -> pd.Series:

@@ -12,10 +12,7 @@ from gaplab.reading.roles import EDGES, ask_about_unheaded
 from gaplab.reading.sheet import Sheet, event_in, is_role, listing
 
 _MOST_COLUMNS_SHOWN = 25
-_CHOOSE = (
-    "Say what the columns hold. Most files need a size and a decision, or a time and an event, or accepted and "
-    "rejected sizes."
-)
+_CHOOSE = "Say what the columns hold. Most files have a size and a decision, or a time and an event."
 _COORDINATE = r"(.* |.*center)?{}( ?(center|m|px|ft))?"
 
 
@@ -26,36 +23,24 @@ class Layout(NamedTuple):
     build: Callable[[Sheet], pd.DataFrame]
 
 
-_DETAILS = ("driver", "kind", "wait_s", "count", "bin_s", "open_ended", "longest_only")
-_COUNTS = ("accepted", "rejected", "total", *words.SUMS)
-DECISIONS = Layout(
-    "a row per decision", "size_s and accepted", ("size_s", "accepted", "rejected", *_DETAILS), decisions.table
-)
-LISTS = Layout("lists of accepted and rejected sizes", "accepted and rejected", ("accepted", "rejected"), across.lists)
-DRIVERS = Layout(
-    "a row per driver",
-    "accepted, and rejected for several columns",
-    ("accepted", "rejected", "offered", "lag", "driver"),
-    across.drivers,
-)
-PAIRS = Layout(
-    "each driver's longest rejection and acceptance",
-    "accepted and longest_rejected",
-    ("accepted", "longest_rejected", "lag", "driver"),
-    across.pairs,
-)
-TALLY = Layout("a tally", "size_s, accepted, and rejected or total", ("size_s", *EDGES, *_COUNTS), tally.table)
+_DECISION = ("size_s", "accepted", "driver", "kind", "wait_s", "count", "bin_s", "open_ended", "longest_only")
+_ACROSS = ("accepted", "rejected", "offered", "lag", "driver")
+_PAIR = ("accepted", "longest_rejected", "driver")
+_TALLY = ("size_s", *EDGES, "accepted", "rejected", "total", *words.SUMS)
+_EVENT = ("time_s", "frame", "end_s", "event", "start_stop", "driver")
+DECISIONS = Layout("a row per decision", "size_s and accepted", _DECISION, decisions.table)
+LISTS = Layout("lists of accepted and rejected sizes", "accepted and rejected", _ACROSS[:2], across.lists)
+DRIVERS = Layout("a row per driver", "driver, accepted, and rejected for several columns", _ACROSS, across.drivers)
+PAIRS = Layout("longest-rejected pairs", "accepted and longest_rejected", _PAIR, across.pairs)
+TALLY = Layout("a tally", "size_s, accepted, and rejected or total", _TALLY, tally.table)
 SATURATED = Layout("saturated counts", "size_s and entered", ("size_s", "entered"), decisions.saturated)
-LOG = Layout(
-    "an event log", "time_s and event", ("time_s", "frame", "end_s", "event", "start_stop", "driver"), logs.by_rows
-)
+LOG = Layout("an event log", "time_s and event", _EVENT, logs.by_rows)
 TIMES = Layout("an event log", "major, arrive and depart", (*words.EVENTS, "time_s", "driver"), logs.by_columns)
 
 
 def layout_of(sheet: Sheet) -> Layout:
     """The layout that the roles make. Roles that it has no use for are taken back."""
-    layout = _log_layout(sheet) or _size_layout(sheet)
-    if layout is None:
+    if (layout := _fitting(sheet)) is None:
         raise _which_is_which(sheet)
     idle = [h for h, role in sheet.roles.items() if is_role(role) and (event_in(role) or role) not in layout.roles]
     for heading in filter(sheet.named.__contains__, idle):
@@ -63,38 +48,32 @@ def layout_of(sheet: Sheet) -> Layout:
             f"columns= makes {heading!r} {sheet.roles[heading]!r}, but the other columns make {layout.name}, which has "
             "no use for that. Take that entry out, or name the other columns too."
         )
+    if layout not in (LOG, TIMES):  # only a log needs to know them under other headings
+        idle += [heading for heading in sheet.every("stream", "movement") if heading.lower() != "movement"]
+    is_lag = layout is DRIVERS and across.has_sizes(sheet)
     sheet.withdraw(*idle)
+    sheet.roles |= {h: "lag" for h in idle if is_lag and words.role_of(h) == "size_s" and words.kind_in(h) == "lag"}
     ask_about_unheaded(sheet)
     return layout
 
 
-def _log_layout(sheet: Sheet) -> Layout | None:
-    is_named = any(role == "event" or event_in(role) for role in sheet.named.values())
-    if sheet.every("size_s") and sheet.every("accepted") and not is_named:
-        return None
-    if sheet.every("event") and sheet.every("time_s", "frame"):
-        return LOG
-    return TIMES if {"major", "arrive", "depart"} <= set(map(event_in, sheet.roles.values())) else None
-
-
-def _size_layout(sheet: Sheet) -> Layout | None:
+def _fitting(sheet: Sheet) -> Layout | None:
     has = sheet.every
-    tally.settle_counts(sheet)
-    is_numbered = len(has("rejected")) > 1 or any(map(words.number_in, has("rejected")))
-    is_in_turn = len(has("offered")) > (1 if has("accepted") else 0)
-    has_sizes_across = (is_in_turn or has("accepted")) and not decisions.has_decisions(sheet)
-    if has_sizes_across and (is_in_turn or is_numbered or has("longest_rejected") or has("lag")):
-        lags = [h for h in has("size_s") if words.kind_in(h) == "lag" and h not in sheet.named]
-        sheet.roles |= dict.fromkeys(lags, "lag" if has("rejected", "longest_rejected") else "offered")
-        return PAIRS if has("longest_rejected") and len(has("rejected")) < 2 else DRIVERS
+    is_log = not (has("size_s") and has("accepted")) or "event" in sheet.named.values()
+    if is_log and has("event") and has("time_s", "frame"):
+        return LOG
+    if is_log and {"major", "arrive", "depart"} <= set(map(event_in, sheet.roles.values())):
+        return TIMES
     if tally.fits(sheet):
         return TALLY
-    if has("size_s") and has("accepted", "rejected"):
+    if has("size_s") and has("accepted") and not across.has_sizes(sheet):
         return DECISIONS
     if has("size_s") and has("entered"):
         return SATURATED
-    if has("accepted") and has("rejected"):
-        return DRIVERS if has("driver") or across.lists_in_cells(sheet) else LISTS
+    if has("accepted") and has("longest_rejected") and len(has("rejected")) < 2:
+        return PAIRS
+    if has("offered") or (has("accepted") and has("rejected")):
+        return DRIVERS if has("driver", "offered") or across.is_by_driver(sheet) else LISTS
     return None
 
 
@@ -103,10 +82,7 @@ def _which_is_which(sheet: Sheet) -> DataError:
     names = [words.plain(heading) for heading in headings]
     axes = [_COORDINATE.format(axis) for axis in ("(x|left|lat|latitude)", "(y|top|lon|lng|longitude)")]
     if all(any(re.fullmatch(axis, name) for name in names) for axis in axes) and not sheet.every("accepted"):
-        return DataError(
-            "These look like tracks: where each vehicle is, moment by moment. Open them with gl.read_tracks, and "
-            "give gl.from_tracks the lines that they cross. docs/tracks.md shows how."
-        )
+        return DataError("These are tracks: places, moment by moment. Open them with gl.read_tracks (docs/tracks.md).")
     shown = headings[:_MOST_COLUMNS_SHOWN]
     lines = ["It is not clear which column is which. Here they are, with some values and the role proposed:"]
     for heading in shown:

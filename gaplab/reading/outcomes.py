@@ -51,9 +51,8 @@ def ask_meaning(sheet: Sheet, heading: str, cells: pd.Series, why: str = "") -> 
         lead = "Is a blank a rejection? Say" if "" in found else "Say"
         sheet.ask("accepted", f"{has} {lead} which value means accepted.", options)
     else:
-        if values.are_whole(cells, reaching=3):
-            has += " If they count acceptances, name the column of totals: columns={'...': 'total'}."
-        sheet.ask("accepted", f"{has} Say which value means accepted.", options)
+        lead = "If they are counts, name the 'total' in columns=. If not, say"
+        sheet.ask("accepted", f"{has} {lead} which value means accepted.", options)
         text = "Say also which means rejected, or give a list. Rows with any other value will be left out."
         sheet.ask("rejected", text, options)
 
@@ -67,8 +66,6 @@ def _meanings(sheet: Sheet, heading: str, found: list[str]) -> tuple[set[str], s
     given_yes, given_no = (_given(sheet, heading, argument, found) for argument in ("accepted", "rejected"))
     rest = [code for code in found if code not in given_yes | given_no]
     yes, no = _YES.intersection(rest), _NO.intersection(rest)
-    if sheet.roles[heading] == "rejected":  # under such a heading, yes means no
-        yes, no = (words.NO | words.ACCEPTED) & set(rest), (words.YES | words.REJECTED) & set(rest)
     if given_no == {""} and _are_measurements(rest):
         yes = set(rest)
     if given_yes or given_no:
@@ -76,7 +73,9 @@ def _meanings(sheet: Sheet, heading: str, found: list[str]) -> tuple[set[str], s
         yes, no = given_yes or yes or set(rest[:1]), given_no or no or set(rest[:1])
         return (set(), set()) if yes & no else (yes, no)
     is_familiar = bool(yes and no) or yes | no == set(found)
-    if not is_familiar or (_has_own_key(heading) and not set(found) <= words.ACCEPTED | words.REJECTED):
+    # A heading such as 'Decision (0 = accept)' or 'Result (waited?)' may turn 1 and 0 around.
+    has_own_key = re.search("[=:]", heading) or not (_YES | _NO).issuperset(words.unexplained(heading))
+    if not is_familiar or (has_own_key and not set(found) <= words.ACCEPTED | words.REJECTED):
         return set(), set()
     if "1" in yes and "acc" not in heading.casefold():
         sheet.note(f"In {heading!r}, 1 was read as accepted. If it means rejected, add accepted=0.")
@@ -107,10 +106,3 @@ def _are_measurements(codes: list[str]) -> bool:
     """Such as the time at which the driver set off, which only an acceptance has."""
     is_timed = len(codes) > 3 or any(re.search("[.,]", code) for code in codes)
     return is_timed and all(map(words.NUMERIC.match, codes))
-
-
-def _has_own_key(heading: str) -> bool:
-    """Whether a heading such as 'Decision (0 = accept)' or 'Result (waited?)' may turn 1 and 0 around."""
-    pairs = re.findall(r"(\w+) ?[=:] ?(\w+)", words.folded(heading))
-    is_turned = any(_YES.intersection(pair) and _NO.intersection(pair) for pair in pairs)
-    return is_turned or not (_YES | _NO).issuperset(words.unexplained(heading))

@@ -1,8 +1,9 @@
 """One file, or several as one study: each is a recording, and each saved game a participant."""
 
 import os
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,8 @@ from gaplab.reading.sheet import Given, Sheet, listing
 MOST_FILES = 1000
 ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 GAME = "your play on simulated traffic"
+_LEFTOVER = re.compile(r"\.|__|~\$|readme\b", re.I)
+_REPORT = "This holds a report's results. Read the file that you logged or typed."
 
 
 @dataclass
@@ -52,7 +55,7 @@ def open_sheet(source: Any, given: Given) -> Sheet:
     """One file's cells, with a role proposed for each column."""
     page = page_of(source, given)
     if page.is_report:
-        raise DataError("This file holds a report's results. Read the file that you logged or typed.")
+        raise DataError(_REPORT)
     require_headings(list(page.headings), given)
     return sheet_of({"": page}, given)
 
@@ -79,10 +82,8 @@ def _completed(sheet: Sheet, table: pd.DataFrame) -> pd.DataFrame:
     if set(table) <= set(sheet.cells):  # a table of ours keeps its order
         table = table[[heading for heading in sheet.cells if heading in table]]
     if sheet.files.iloc[0]:
-        files = sheet.files[table.index]
-        table["recording"] = labels.as_text(
-            files + "/" + table["recording"].astype(str) if "recording" in table else files
-        )
+        within = "/" + table["recording"].astype(str) if "recording" in table else ""
+        table["recording"] = labels.as_text(sheet.files[table.index] + within)
     if "accepted" in table:
         table = validate(table)
         decisions.refuse_second_acceptance(sheet, table)
@@ -131,24 +132,16 @@ def _several(sources: Sequence[Any], notes: list[str], given: Given) -> list[Rea
     if not failures:
         require_headings(list(dict.fromkeys(heading for page in pages.values() for heading in page.headings)), given)
 
-    readings = [reading for alike in _alike(pages) for reading in _together(alike, given, failures)]
+    alike: dict[object, dict[str, Page]] = {}  # by headings and kind of clock
+    for name, page in pages.items():
+        alike.setdefault((page.headings, str(next(iter(page.rows.values()))).count(":")), {})[name] = page
+    readings = [reading for group in alike.values() for reading in _together(group, given, failures)]
     if failures:
         raise _naming(failures)
     if not readings:
-        raise DataError("These files hold only a report's results. Read the files that you logged or typed.")
+        raise DataError(_REPORT)
     readings[0].notes[:0] = notes + _twins(pages)
-    for reading in readings:
-        reading.form = counted(len(pages), "file")
-    return readings
-
-
-def _alike(pages: dict[str, Page]) -> list[dict[str, Page]]:
-    """The files with the same headings and the same kind of clock."""
-    groups: dict[object, dict[str, Page]] = {}
-    for name, page in pages.items():
-        colons = "".join(next(iter(page.rows.values()))).count(":")
-        groups.setdefault((page.headings, colons), {})[name] = page
-    return list(groups.values())
+    return [replace(reading, form=counted(len(pages), "file")) for reading in readings]
 
 
 def _together(pages: dict[str, Page], given: Given, failures: dict[str, DataError]) -> list[Reading]:
@@ -163,33 +156,24 @@ def _together(pages: dict[str, Page], given: Given, failures: dict[str, DataErro
 
 
 def _files_in(folder: Path) -> tuple[list[Path], list[str]]:
-    files = sorted(islice(_walk(folder), 10 * MOST_FILES))
-    is_table = {path: path.suffix.lower() in ENDINGS and path.stem.lower() != "readme" for path in files}
-    if not any(is_table.values()):
+    """The tables in a folder and below it, without the files that programs leave there."""
+    found = sorted(path for path in islice(folder.rglob("*"), 20 * MOST_FILES) if path.is_file())
+    files = [path for path in found if not any(map(_LEFTOVER.match, path.relative_to(folder).parts))]
+    tables = [path for path in files if path.suffix.lower() in ENDINGS]
+    if not tables:
         raise DataError(f"The folder {str(folder)!r} holds no file that ends in {', '.join(ENDINGS)}.")
-    others = [path.name for path in files if not is_table[path]]
-    notes = [f"Not read, since they are no tables: {listing(others)}."] if others else []
-    return [path for path in files if is_table[path]], notes
-
-
-def _walk(folder: Path) -> Iterator[Path]:
-    """The files in a folder and below it, without those that programs leave there."""
-    for parent, folders, names in os.walk(folder):
-        folders[:] = [name for name in folders if not name.startswith((".", "__"))]
-        yield from (Path(parent, name) for name in names if not name.startswith((".", "~$")))
+    others = [path.name for path in files if path.suffix.lower() not in ENDINGS]
+    return tables, [f"Not read, since they are no tables: {listing(others)}."] if others else []
 
 
 def _names(sources: Sequence[object]) -> list[str]:
-    """The shortest names that tell the files apart: without folder and ending, if that is enough."""
-    numbers = [str(number + 1) for number in range(len(sources))]
+    """The shortest names that tell the files apart, or else numbers."""
     paths = [Path(source) for source in sources if isinstance(source, str | os.PathLike)]
-    if len(paths) < len(sources):
-        return numbers
     for form in ("{0.stem}", "{0.parent.name}", "{0.name}", "{0.parent.name}/{0.name}"):
         names = [form.format(path) for path in paths]
-        if len(set(names)) == len(names) and all(names):
+        if len(set(names)) == len(sources) and all(names):
             return names
-    return [f"{number}/{path.stem}" for number, path in zip(numbers, paths, strict=True)]
+    return [str(number + 1) for number in range(len(sources))]
 
 
 def _twins(pages: dict[str, Page]) -> list[str]:

@@ -11,7 +11,7 @@ from gaplab.observations.finding import Finding
 from gaplab.observations.table import bad_cells
 from gaplab.reading import words
 
-_MOST_SHOWN = 8
+_MOST_SHOWN = 10
 _MOST_ROWS_NAMED = 10
 
 
@@ -40,7 +40,7 @@ class Sheet:
     named: dict[str, str]  # the `columns` argument, keyed by heading
     form: str
     notes: list[str]
-    totals: list[dict[str, str]]  # the rows labeled 'Total'
+    total: dict[str, str]  # the row labeled 'Total', if there is just one
     roles: dict[str, str] = field(default_factory=dict)  # a role, another name for an ordinary column, or ''
     codes: dict[str, Any] = field(default_factory=dict)  # what each decision or event was taken to mean
     heeded: set[str] = field(default_factory=set)  # arguments
@@ -95,15 +95,11 @@ class Sheet:
         self.ask(argument, text, options)
         self.settle()
 
-    def skipping(self, rows: Iterable[int]) -> list[int]:
-        """The value of `skip` that leaves these rows out too."""
-        return sorted([*(self.given.skip or []), *self.lines[sorted(rows)].tolist()])
-
     def settle(self) -> None:
         """Raise the faults and questions so far, if any, as one DataError."""
         if 0 < len(self.faulty) <= _MOST_ROWS_NAMED and not self.files.iloc[0]:
-            text = f"Is there no observation on {self.where(sorted(self.faulty))}, but a summary or a remark?"
-            self.ask("skip", text, {"leave out": self.skipping(self.faulty)})
+            text = f"Does {self.where(sorted(self.faulty))} hold no observation, but a summary or a remark?"
+            self.ask("skip", text, {"leave out": [*(self.given.skip or []), *self.lines[sorted(self.faulty)]]})
         if self.faults or self.questions:
             raise asking(*self.questions, faults=self.faults)
 
@@ -149,8 +145,9 @@ def listing(texts: Iterable[str]) -> str:
 
 
 def places(lines: Sequence[object], row_word: str) -> str:
-    more = f" and {len(lines) - _MOST_ROWS_NAMED:,} more" if len(lines) > _MOST_ROWS_NAMED else ""
-    return ", ".join(f"{row_word} {line}" for line in lines[:_MOST_ROWS_NAMED]) + more
+    return ", ".join(f"{row_word} {line}" for line in lines[:_MOST_ROWS_NAMED]) + (
+        ", ..." if lines[_MOST_ROWS_NAMED:] else ""
+    )
 
 
 def _answers(asked: Question) -> str:

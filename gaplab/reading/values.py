@@ -8,19 +8,33 @@ import numpy as np
 import pandas as pd
 
 from gaplab.observations.table import LONGEST_PLAUSIBLE_S
-from gaplab.reading import units, words
+from gaplab.reading import words
 from gaplab.reading.sheet import Sheet
 
 _DECIMAL = r"(?:\d{1,20}(?:[.,]\d*)?|[.,]\d+)"
 NUMBER = re.compile(rf"[-+]?{_DECIMAL}(?:e[-+]?\d{{1,2}})?", re.I)
-_STOPWATCH = re.compile(r"(?:0?0:(?=.*:)|(?=.*[.,])|(?=0))(\d\d?):([0-5]\d(?:[.,]\d+)?)")
+_CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,4}):([0-5]?\d(?:[.,]\d+)?)(?:[:;](\d{1,3}))?")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"\d{1,3}([,.\s'’])\d{3}(?:\1\d{3}){0,3}(?:(?!\1)[.,]\d+)?")
-_WITH_UNIT = re.compile(rf"(.{{0,40}}\d) ?({words.ANY_UNIT})\.?")
 _CLASS = re.compile(rf"[\[(]?({_DECIMAL}) ?s? ?(?:[-–—−] ?<?|to|bis|;|, ) ?({_DECIMAL})[\])]?")
 _OVER = re.compile(rf"(?:>=?|≥|over|above|more than) ?({_DECIMAL})|({_DECIMAL}) ?s? ?(?:\+|(?:or|and) (?:more|over))")
 _UNDER = re.compile(rf"(?:<=?|≤|under|below|less than|up to) ?({_DECIMAL})")
-_DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}( .*)?|\d\d?[-. ]+[a-zä]{3,4}\.?|[a-z]{3}[- ]\d\d?", re.I)
+
+UNIT_OPTIONS: dict[str, str | float] = {
+    "seconds": 1,
+    "tenths of a second": 0.1,
+    "hundredths of a second": 0.01,
+    "milliseconds": 0.001,
+    "minutes": 60,
+    "video frames": "frames",
+    "minutes.seconds": "mm.ss",
+    "hhmmss": "hhmmss",
+    "minutes:seconds, which a spreadsheet took for hours": "mm:ss",
+    "minutes:seconds:frames": "mm:ss:ff",
+}
+UNIT_NAMES = (*words.UNITS, "mm.ss", "hhmmss", "mm:ss", "mm:ss:ff", "hh:mm:ss")
+_FRAME_RATES = (25, 30, 29.97, 24, 23.976, 50, 60, 59.94, 5, 10, 12, 15, 20, 48, 100, 120, 240)
+_SIDE_BY_SIDE = ("accepted", "rejected", "longest_rejected", "offered", "lag", "from_s", "to_s")
 
 
 def each(cells: pd.Series, convert: Callable[[str], object]) -> pd.Series:
@@ -58,10 +72,6 @@ def said_in(cells: pd.Series) -> set[str]:
     return {words.plain(text) for text in cells.unique() if text.casefold() not in words.NOTHING}
 
 
-def is_ticked(cells: pd.Series) -> pd.Series:
-    return ~is_blank(cells) & ~each(cells, words.plain).isin(words.NO)
-
-
 def has_ticks(cells: pd.Series) -> bool:
     return said_in(cells) <= words.TICKS | words.NO
 
@@ -73,8 +83,7 @@ def has_numbers(cells: pd.Series) -> bool:
 
 
 def has_classes(cells: pd.Series) -> bool:
-    """Whether any cell is a class of sizes, such as '4-5', or the date that a spreadsheet makes of one."""
-    return any(_CLASS.match(text.casefold()) or _DATE.fullmatch(text) for text in cells.unique())
+    return any(_CLASS.match(text.casefold()) for text in cells.unique())
 
 
 def are_whole(cells: pd.Series, reaching: int = 0) -> bool:
@@ -84,33 +93,31 @@ def are_whole(cells: pd.Series, reaching: int = 0) -> bool:
 
 
 def seconds(sheet: Sheet, heading: str, cells: pd.Series | None = None) -> pd.Series:
-    """A column of single numbers in seconds, with NaN for any other cell."""
-    cells = sheet.cells[heading] if cells is None else cells
-    low, high = _in_seconds(sheet, heading, cells)
-    return pd.Series(low, index=cells.index).where(low == high)
+    """A column of single numbers or clock times in seconds, with NaN for any other cell."""
+    low, high = edges(sheet, heading, cells)
+    return low.where(low == high)
 
 
 def sizes(sheet: Sheet, heading: str, cells: pd.Series | None = None) -> pd.DataFrame:
     """size_s, bin_s and open_ended from cells such as '4.2', '4-5', '<1' and '>12'."""
-    cells = sheet.cells[heading] if cells is None else cells
-    low, high = _in_seconds(sheet, heading, units.as_minutes_and_seconds(sheet, heading, cells))
-    is_open = np.isinf(high)
-    size = np.where(is_open, low, (low + high) / 2)
-    width = np.where((high > low) & ~is_open, high - low, np.nan).round(6)
-    table = pd.DataFrame({"size_s": size, "bin_s": width, "open_ended": is_open}, index=cells.index)
-    if marks := sheet.one("open_ended"):
-        table["open_ended"] |= flags(sheet, marks)[cells.index]
-
-    unread = table["size_s"].isna() | (high < low)
-    dates = unread & cells.isin(list(filter(_DATE.fullmatch, cells[unread].unique())))
-    sheet.flag(heading, dates, "sizes, not dates (a spreadsheet turns 1-2 into a date: type '1 to 2' instead)")
+    table = between(*edges(sheet, heading, cells))
+    size = table["size_s"]
     too_long = size > LONGEST_PLAUSIBLE_S
     if too_long.sum() > max(2, len(size) / 10) and sheet.given.unit is None:
-        units.ask_unit(sheet, f"Many sizes under {heading!r} would be over an hour, if they were seconds.")
+        ask_unit(sheet, f"Many sizes under {heading!r} would be over an hour, if they were seconds.")
     # A recording can stop at the very start of an interval, so a lower bound may be zero.
-    bad = unread | too_long | (size < 0) | ((size == 0) & ~(table["open_ended"] & bool(marks)))
-    sheet.flag(heading, bad & ~dates, f"a number of seconds above zero, {LONGEST_PLAUSIBLE_S:g} at most")
-    return table
+    is_bound = flags(sheet, marks)[table.index] if (marks := sheet.one("open_ended")) else False
+    good = ((size > 0) | ((size == 0) & is_bound)) & ~too_long
+    sheet.flag(heading, ~good, f"seconds above zero, {LONGEST_PLAUSIBLE_S:g} at most, or a class such as '1 to 2'")
+    return table.assign(open_ended=table["open_ended"] | is_bound)
+
+
+def between(low: pd.Series, high: pd.Series) -> pd.DataFrame:
+    is_open = np.isinf(high)
+    size = low.where(is_open | (low == high), ((low + high) / 2).round(6)).where(high >= low)
+    return pd.DataFrame(
+        {"size_s": size, "bin_s": (high - low).where(~is_open & (high > low)).round(6), "open_ended": is_open}
+    )
 
 
 def counts(sheet: Sheet, heading: str, cells: pd.Series | None = None, *, blank: float = math.nan) -> pd.Series:
@@ -130,46 +137,89 @@ def flags(sheet: Sheet, heading: str) -> pd.Series:
     return said.isin(words.YES)
 
 
-def _in_seconds(sheet: Sheet, heading: str, cells: pd.Series) -> np.ndarray:
-    """The least and the most that each cell can mean."""
+def edges(sheet: Sheet, heading: str, cells: pd.Series | None = None) -> tuple[pd.Series, pd.Series]:
+    """The least and the most that each cell can mean, in seconds."""
+    cells = sheet.cells[heading] if cells is None else cells
     codes, distinct = pd.factorize(cells.to_numpy(object))
-    parsed = list(map(_parsed, distinct))
-    edges = np.array([cell[:2] for cell in parsed], dtype=float).reshape(-1, 2)
-    own_unit = np.array([cell[2] for cell in parsed], dtype=object)
-    for unit in set(own_unit):
-        chosen = own_unit == unit
-        meant = unit or units.unit_for(sheet, heading, edges[chosen])
-        edges[chosen] = units.to_seconds(sheet, heading, edges[chosen], meant)
-        if meant == "distance":
-            sheet.flag(heading, pd.Series(chosen[codes], cells.index), "times, not distances (divide by the speed)")
-    sheet.flag(heading, cells.isin(_may_be_thousands(distinct)), "written with one decimal mark and no separator")
-    return edges[codes].T
+    are_clocks = sum(":" in text for text in distinct) > len(distinct) / 2
+    unit = unit_of(sheet, heading, are_clocks=are_clocks)
+    found = _in_seconds(sheet, heading, np.array(list(map(_edges, distinct))).reshape(-1, 2), unit)
+    for place, text in enumerate(distinct):
+        if ":" in text and (are_clocks or text[0] == "0"):  # a lone 4:25 may be a slip for 4.25
+            found[place] = _clock_seconds(sheet, heading, text, unit)
+    # 1,234 is a decimal only beside other decimal commas, and 1.234 is not one beside them.
+    unsure = set(filter(_THOUSANDS.fullmatch, distinct))
+    if others := "".join(set(distinct) - unsure):
+        foreign = [text for text in unsure if ("." if "," in others else ",") in text]
+        sheet.flag(heading, cells.isin(foreign), "written with one decimal mark and no thousands separator")
+    return pd.Series(found[codes, 0], cells.index), pd.Series(found[codes, 1], cells.index)
 
 
-def _may_be_thousands(texts: np.ndarray) -> list[str]:
-    """1,234 is a decimal only beside other decimal commas, and 1.234 is not one beside them."""
-    if not any("," in text for text in texts):
-        return []
-    unsure = set(filter(_THOUSANDS.fullmatch, texts))
-    others = [text for text in texts if text not in unsure and NUMBER.fullmatch(text)]
-    foreign = "." if any("," in text for text in others) else ","
-    return [text for text in unsure if others and foreign in text]
+def unit_of(sheet: Sheet, heading: str, *, are_clocks: bool = False) -> str | float:
+    """The unit that the user gave, or else the heading's, or else that of the sizes beside it. It may be ''."""
+    own, role = words.unit_of(heading), sheet.roles[heading]
+    if sheet.given.unit is not None and not (own and role in ("wait_s", "bin_s")):
+        return sheet.argument("unit")
+    if role == "frame" or own == "frames":
+        return "frames"
+    unknown = [
+        word for word in words.unexplained(heading) if not (are_clocks and re.fullmatch(r"(h+:)?m+:s+[.\w]*", word))
+    ]
+    if unknown and role != "wait_s":
+        ask_unit(
+            sheet, f"What does {' '.join(unknown)!r} mean in {heading!r}? It must hold single times, not distances."
+        )
+    beside = set(map(words.unit_of, sheet.every(*_SIDE_BY_SIDE))) - {""} if role in _SIDE_BY_SIDE else set()
+    return own or (beside.pop() if len(beside) == 1 else "")
 
 
-def _parsed(text: str) -> tuple[float, float, str]:
-    """The least and the most that a cell can mean, and the unit typed in it, if any."""
+def ask_unit(sheet: Sheet, why: str, likely: str = "") -> None:
+    sheet.stop(
+        "unit", f"{why} What is the unit?", dict(sorted(UNIT_OPTIONS.items(), key=lambda pair: pair[1] != likely))
+    )
+
+
+def _frame_rate(sheet: Sheet, heading: str) -> float:
+    if sheet.argument("fps") is None:
+        text = f"Column {heading!r} counts video frames. What is the frame rate? For hundredths, it is 100."
+        sheet.stop("fps", text, {str(rate): rate for rate in _FRAME_RATES})
+    return sheet.argument("fps")
+
+
+def _in_seconds(sheet: Sheet, heading: str, numbers: np.ndarray, unit: str | float) -> np.ndarray:
+    """NaN stands for a number that cannot be in this unit, such as 12.75 in minutes.seconds."""
+    if unit == "frames":
+        return numbers / _frame_rate(sheet, heading)
+    if unit not in ("hhmmss", "mm.ss"):
+        step = {"ms": 0.001, "min": 60}.get(unit, 1) if isinstance(unit, str) else unit
+        return numbers / (1 / step)  # 28 / 10 is 2.8, but 28 * 0.1 is not
+    digits = np.where(np.isinf(numbers), np.nan, numbers * 100 if unit == "mm.ss" else numbers)
+    minutes, rest = np.divmod(digits.round(6), 100)
+    hours, minutes = np.divmod(minutes, 100) if unit == "hhmmss" else (0, minutes)
+    fits = (rest < 60) & ((minutes < 60) | (unit == "mm.ss"))
+    return np.where(fits, 3600 * hours + 60 * minutes + rest, np.nan).round(6)
+
+
+def _clock_seconds(sheet: Sheet, heading: str, text: str, unit: str | float) -> float:
+    """12:07.1 is minutes and seconds. After hours, a fourth part is milliseconds if it has three digits, or frames."""
+    if not (match := _CLOCK.fullmatch(f"0:{text}" if unit == "mm:ss:ff" else text)):
+        return math.nan
+    hours, minutes, rest, part = match.groups("")
+    per_s = _frame_rate(sheet, heading) if hours and len(part) in (1, 2) else 1000
+    if (part and not hours) or int(part or 0) >= per_s or (hours and int(minutes) >= 60):
+        return math.nan
+    total = 3600 * int(hours or 0) + 60 * int(minutes) + number(rest) + int(part or 0) / per_s
+    return round(total / 60 if unit == "mm:ss" and hours else total, 6)
+
+
+def _edges(text: str) -> tuple[float, float]:
     if not math.isnan(exact := number(text)):
-        return exact, exact, ""
-    text, unit = words.folded(text), ""
-    if match := _WITH_UNIT.fullmatch(text):
-        text, unit = match[1], words.meaning(match[2], words.UNITS)
+        return exact, exact
+    text = re.sub(rf"(?<=\d) ?({words.UNITS['s']})\.?$", "", words.folded(text))
     if match := _CLASS.fullmatch(text):
-        return number(match[1]), number(match[2]), unit
+        return number(match[1]), number(match[2])
     if match := _OVER.fullmatch(text):
-        return number(match[1] or match[2]), math.inf, unit
+        return number(match[1] or match[2]), math.inf
     if match := _UNDER.fullmatch(text):
-        return 0.0, number(match[1]), unit
-    if match := _STOPWATCH.fullmatch(text):  # 00:04.2 or 0:00:04, but not 4:25, which may be a slip for 4.25
-        exact = round(60 * number(match[1]) + number(match[2]), 6)
-        return exact, exact, "s"
-    return number(text), number(text), unit if NUMBER.fullmatch(text) else ""
+        return 0.0, number(match[1])
+    return number(text), number(text)

@@ -33,10 +33,18 @@ ROLES = {
     "longest_only": r"longest only",
     "entered": rf"{_COUNTED}((minor )?(vehicles|veh|cars) )?(entered|entering|entries|departures)( vehicles)?"
     rf"|{_COUNTED}(vehicles|cars)",
-    "time_s": r"((event|video|clock|elapsed|date) ?)?time( ?stamps?| ?code| of day)?|t|clock|seconds|secs?|elapsed",
+    "time_s": r"((event|video|clock|elapsed|date) ?)?time( ?stamps?| ?code| of day)?|t|clock|elapsed"
+    r"|secs?|seconds|mins?|minutes|ms|milliseconds|tenths|hundredths",
     "end_s": r"(stop|end|exit)( time)?",
     "frame": rf"(video )?frames?( {_ID}| index)?",
     "event": r"event( (type|name))?|action|behaviou?r",
+}
+# Columns that are carried along under a name of ours.
+LABELS = {
+    "participant": rf"(participant|subject|subj|person)( ?({_ID}|code|name))?",
+    "stream": r"((major|main)( road)? )?(stream|direction|dir|bound)( of travel)?",
+    "movement": r"movement|(minor )?(turn(ing)?( movement| direction| type)?|man(o?eu|eu)v(er|re))",
+    **{name: name for name in ("site", "vehicle", "origin", "recording")},
 }
 SUMS = ("accepted_cumulative", "rejected_cumulative", "total_cumulative")
 EVENTS = {
@@ -48,11 +56,8 @@ EVENTS = {
     "break": r"break",
     "end": r"end( of( the)?)?( (recording|video|log|survey))?|(recording|video|log|survey) end(s|ed)?",
 }
-_BOUND = r"[nsew]b?|(north|south|east|west) ?(bound)?"
-COMPASS = rf"(from (the )?)?({_BOUND}|(near|far)( ?side| lane)?|inner|outer|(lane|stream) ?\d)"
-STREAM = rf"({COMPASS}|(from (the )?)?(left|right))"
+STREAM = r"(from (the )?)?([nsew]b?|(north|south|east|west) ?(bound)?|near|far|inner|outer|left|right|lane ?\d)"
 TURN = r"(left|right|through|straight|u)( ?turn)?"
-PARTICIPANT = rf"(participant|subject|subj|person)( ?({_ID}|code|name))?"
 YES = {"1", "yes", "y", "true", "t", "ja", "oui", "si", "sí", "sim", "wahr", "vrai", "verdadero"}
 NO = {"0", "no", "n", "false", "f", "nein", "non", "não", "nee", "falsch", "faux", "falso"}
 ACCEPTED = {"a", "acc", "accept", "accepts", "accepted", "taken", "go", "angenommen", "akzeptiert"}
@@ -61,35 +66,19 @@ TICKS = YES | {"x", "✓", "✔"}
 NOTHING = {"", "-", "--", "–", "—", "na", "n/a", "nan", "none"}
 NUMERIC = re.compile(r"[-+<>≤≥\[(]? ?[.,]?\d(?!\d*(st|nd|rd|th))")
 
-# FORMS are ways to write a time; UNITS are single words.
-FORMS = {
-    "hhmmss": r"\b(h+mmss|mmss)(\.[sf0]+)?\b",
-    "mm.ss": r"\b(m+|mins?|minutes)[.,](s+|secs?|seconds)\b",
-    "mm:ss:ff": r"(?<!:)\b(m+|min):(s+|sec):\w+",
-    "mm:ss": r"(?<!:)\b(m+|mins?|minutes):(s+|secs?|seconds)(\.\w+)?",
-    "hh:mm:ss": r"\bh\w*:m\w*:s[\w:.;]*",
-}
 UNITS = {
     "s": r"s|secs?|seconds?|sek|sekunden|seg|segundos|secondes",
     "ms": r"ms|msec|millisecs?|milliseconds?",
     "min": r"mins?|minutes?",
-    "h": r"hours?|hrs?",
-    "tenths": r"tenths?|ds",
-    "hundredths": r"hundredths?|centiseconds?|cs",
     "frames": r"frames?",
-    "distance": r"m|met(?:er|re)s?|ft|feet",
 }
-ANY_UNIT = "|".join(UNITS.values())
-_STEP = re.compile(rf"(?<!to )(?<!nearest )\b(?:1 ?/ ?([1-9]\d*)(?:ths?)?|(0[.,]\d*[1-9])) ?(?:{UNITS['s']})\b")
-_FPS = re.compile(r"([1-9]\d*(?:[.,]\d+)?) ?(?:fps|hz|frames(?: per | ?/ ?)s\w*)")
+_UNIT = "|".join(UNITS.values())
 _HARMLESS = re.compile(
     r"the|an?|of|in|at|to|from|since|t|gaps?|lags?|time|size|measured|observed|video|clock|start|utc|unix|epoch"
-    rf"|front|rear|major|minor|road|{STREAM}|{ANY_UNIT}"
+    rf"|front|rear|major|minor|road|{STREAM}|{_UNIT}"
 )
 _BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]")
-_THAN = re.compile(
-    r"(?:\w+ than(?: or equal to)?|[<>≤≥]=?|\b(?:up to|below|above|under|over)\b)[^()\[\]\d]*(?=[)\]]|$)"
-)
+THAN = re.compile(r"(?:\w+ than(?: or equal to)?|[<>≤≥]=?|\b(?:up to|below|above|under|over)\b)[^()\[\]\d]*(?=[)\]]|$)")
 _RUNNING = re.compile(r"\b(?:ac)?cum(?:ul\w*)?\b(?: total| sum)?|running(?: total| sum| count)?|so far")
 SHARE = re.compile(r"%|percent|\bshare|proportion", re.I)
 
@@ -116,18 +105,15 @@ def meaning(text: str, patterns: dict[str, str]) -> str:
 @lru_cache(maxsize=4096)
 def role_of(heading: str) -> str:
     """The role that a heading proposes, or ''."""
-    if heading in ROLES or heading in SUMS:
-        return heading
     text = folded(heading).replace("_", " ")
-    if len(text) > 80 or SHARE.search(text) or not any(map(str.isalpha, text)):
-        return ""
-    summed = _role(_BRACKETS.sub(" ", _RUNNING.sub(" ", _THAN.sub(" ", text)))) + "_cumulative"
-    if is_cumulative(text) and summed in SUMS:
-        return summed
-    if re.search("[<>≤≥]|cum", text):
-        return ""
-    event = event_of(re.sub(r"(?i)[(\[].*|\b(times?( of)?|at|s)\b", " ", heading.replace("_", " ")))
-    return _role_in_full(text) or _role(_BRACKETS.sub(" ", text)) or event
+    if heading in (*ROLES, *SUMS) or len(text) > 80 or SHARE.search(text) or not any(map(str.isalpha, text)):
+        return heading if heading in (*ROLES, *SUMS) else ""
+    if is_cumulative(text):
+        summed = meaning(_name(_RUNNING.sub(" ", THAN.sub(" ", text))), ROLES) + "_cumulative"
+        return summed if summed in SUMS else ""
+    return meaning(_name(text), ROLES) or event_of(
+        re.sub(r"(?i)[(\[].*|_|(?<![^ _])(times?( of)?|at|s)\b", " ", heading)
+    )
 
 
 def event_of(text: str) -> str:
@@ -150,63 +136,30 @@ def kind_in(heading: str) -> str | None:
 
 def number_in(heading: str) -> int:
     """The 2 of 'Rejected 2 (1/10 s)', or 0."""
-    digits = re.search(r"\d{1,9}", _without_units(folded(heading)))
-    return int(digits[0]) if digits else 0
+    return int(next(iter(re.findall(r"\d{1,9}", _name(heading))), 0))
 
 
 def is_cumulative(heading: str) -> bool:
     """As in 'Accepted (running total)' or 'Rejected > t'."""
-    return bool(_RUNNING.search(folded(heading))) or compares_with_t(heading)
+    return bool(_RUNNING.search(folded(heading)) or THAN.search(folded(heading)))
 
 
-def compares_with_t(heading: str) -> bool:
-    return bool(_THAN.search(folded(heading)))
-
-
-@lru_cache(maxsize=4096)
-def unit_of(heading: str) -> str | float | None:
-    """The unit that a heading states: a key of FORMS or UNITS, or the seconds in one step, as in '1/10 s'."""
-    text = folded(heading).replace("_", " ")
-    for form, pattern in FORMS.items():
-        if re.search(pattern, text):
-            return form
-    if step := _STEP.search(text):
-        return 1 / float(step[1]) if step[1] else float(step[2].replace(",", "."))
-    if _FPS.search(text):
-        return "frames"
-    if re.search(r"\w:\w", text):
-        return None
-    said = plain(_asides(text)).split() + plain(_BRACKETS.sub(" ", text)).split()[-1:]
-    return next(filter(None, (meaning(word, UNITS) for word in said)), None)
-
-
-def fps_of(heading: str) -> float | None:
-    rate = _FPS.search(folded(heading))
-    return float(rate[1].replace(",", ".")) if rate else None
+def unit_of(heading: str) -> str:
+    """The unit in a heading's brackets or at its end, or ''."""
+    said = " ".join(map(plain, _BRACKETS.findall(heading))).split() + plain(_BRACKETS.sub(" ", heading)).split()[-1:]
+    return next(filter(None, (meaning(word, UNITS) for word in said)), "")
 
 
 def unexplained(heading: str) -> list[str]:
-    """The words in a heading's brackets that say neither what the column is nor what its unit is."""
-    text = re.sub(r" \(column \d+\)", "", folded(heading))
-    found = re.findall(r"[^\W_]+(?::\w+)*", _without_units(_asides(text)))
-    return [] if _role_in_full(text) else [word for word in found if not _HARMLESS.fullmatch(word)]
+    """The words in a heading's brackets that say neither what the column is nor that its unit is a plain one."""
+    asides = " ".join(_BRACKETS.findall(re.sub(r" \(column \d+\)", "", folded(heading))))
+    found = re.findall(r"[^\W_]+(?:[:.]\w+)*", asides)
+    return [word for word in found if not _HARMLESS.fullmatch(word) and word not in _name(heading).split()]
 
 
-def _role(text: str) -> str:
-    return meaning(re.sub(rf"( in)?( ({ANY_UNIT}))*$", "", plain(_without_units(text))), ROLES)
-
-
-def _role_in_full(text: str) -> str:
-    """With the words in brackets, as in 'Rejected (longest)' or 'Gap (2)'. But 'Gap (10 ms)' is no tenth gap."""
-    return "" if re.search(r"\d ?[a-z]", _without_units(_asides(text))) else _role(text)
-
-
-def _asides(text: str) -> str:
-    return " ".join(_BRACKETS.findall(text))
-
-
-def _without_units(text: str) -> str:
-    """The text with a plain 's' for each unit that takes digits or signs to write."""
-    for pattern in (*FORMS.values(), _STEP.pattern, _FPS.pattern):
-        text = re.sub(pattern, " s ", text)
-    return text
+def _name(heading: str) -> str:
+    """A heading without its unit, and without its brackets unless they belong to it, as in 'Rejected (longest)'."""
+    whole, short = (
+        re.sub(rf"( in)?( ({_UNIT}))*$", "", plain(text)) for text in (heading, _BRACKETS.sub(" ", heading))
+    )
+    return whole if meaning(whole, ROLES) and not re.search(r"[(\[]\d+ ?[a-z]", heading) else short

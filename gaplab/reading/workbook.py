@@ -8,9 +8,9 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
-from gaplab.errors import DataError, counted
+from gaplab.errors import DataError
 from gaplab.reading.cells import MOST_CELLS, Rows, filled_rows, require_within, text_of
 
 MOST_UNPACKED_BYTES = 200_000_000
@@ -21,18 +21,8 @@ _HIDDEN = re.compile(r'row (?=[^<>]*hidden="(?:1|true)")[^<>]*?\br="(\d+)"[^<>]*
 _UNSAVED = re.compile(r'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>(?:[^<>]*</f>)?(?:<v ?/>|<v></v>)?</c>')
 
 
-class Grid(NamedTuple):
-    """Text cells, with a few words on how they were stored."""
-
-    rows: Rows
-    form: str
-    row_word: str = "row"
-    notes: tuple[str, ...] = ()
-    merged: tuple[tuple[int, int, int, int], ...] = ()  # left, top, right and bottom, counted from 1
-
-
-def sheets_of(data: bytes, wanted: str | None) -> dict[str, Grid]:
-    """The visible sheets by name, or the one that is wanted if there is such a sheet."""
+def sheets_of(data: bytes, wanted: str | None) -> dict[str, tuple[Rows, list[str]]]:
+    """The rows of each visible sheet, or of the one that is wanted, and notes on them."""
     try:
         parts = zipfile.ZipFile(io.BytesIO(data)).infolist() if data.startswith(ZIP_START) else []
         require_within(sum(part.file_size for part in parts), MOST_UNPACKED_BYTES, "bytes once unpacked")
@@ -51,7 +41,7 @@ def sheets_of(data: bytes, wanted: str | None) -> dict[str, Grid]:
         ) from error
 
 
-def _xlsx(data: bytes, wanted: str | None) -> Iterator[tuple[str, Grid]]:
+def _xlsx(data: bytes, wanted: str | None) -> Iterator[tuple]:
     from openpyxl import load_workbook
     from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
@@ -64,15 +54,17 @@ def _xlsx(data: bytes, wanted: str | None) -> Iterator[tuple[str, Grid]]:
         rows = dict(_texts(page.iter_rows(values_only=True)))
         for row, column in map(coordinate_to_tuple, _UNSAVED.findall(xml)):
             rows[row][column - 1] = "a formula with no saved value"
-        notes = tuple(
-            f"The sheet hides {counted(len(hidden), 'row')}, from row {hidden[0]} on. They are read like any other."
-            for hidden in filter(None, [_HIDDEN.findall(xml)])
-        )
-        merged = tuple(map(range_boundaries, _MERGED.findall(xml)))
-        yield page.title, Grid(filled_rows(rows.items()), f"sheet {page.title!r}", "row", notes, merged)
+        for left, top, _, bottom in map(range_boundaries, _MERGED.findall(xml)):
+            label = rows.get(top, [])[left - 1 : left]
+            # A merged label holds for each of its rows. A size or a count is still one size or count.
+            for row in range(top + 1, min(bottom, len(rows)) + 1) if re.match(r"[^\W\d]", "".join(label)) else []:
+                rows[row] += [""] * (left - len(rows[row]))
+                rows[row][left - 1 : left] = label
+        notes = [f"Rows are hidden from row {row} on. They are read like any other." for row in _HIDDEN.findall(xml)]
+        yield page.title, (filled_rows(rows.items()), notes[:1])
 
 
-def _xls_or_ods(data: bytes, wanted: str | None) -> Iterator[tuple[str, Grid]]:
+def _xls_or_ods(data: bytes, wanted: str | None) -> Iterator[tuple]:
     from python_calamine import SheetVisibleEnum, load_workbook
 
     book = load_workbook(io.BytesIO(data))
@@ -85,7 +77,7 @@ def _xls_or_ods(data: bytes, wanted: str | None) -> Iterator[tuple[str, Grid]]:
         whole = (
             [int(cell) if isinstance(cell, float) and cell.is_integer() else cell for cell in row] for row in values
         )
-        yield name, Grid(filled_rows(_texts(whole)), f"sheet {name!r}")
+        yield name, (filled_rows(_texts(whole)), [])
 
 
 def _texts(values: Iterable[Iterable[Any]]) -> Iterator[tuple[int, list[str]]]:

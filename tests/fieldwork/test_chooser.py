@@ -63,10 +63,8 @@ def answer_as_meant(chooser, meant):
                 for label, changes in each.options.items()
                 if changes.get(name) == part
             )
-            if not (offer := next(offers, None)):
-                assert name == "fps" and chooser.code  # the heading gives it
-                continue
-            send(chooser, "choose", place=offer[0].place, text=offer[0].text, label=offer[1])
+            drop_down, label = next(offers)
+            send(chooser, "choose", place=drop_down.place, text=drop_down.text, label=label)
 
 
 def pasted(chooser):

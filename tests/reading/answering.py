@@ -2,7 +2,7 @@
 
 from itertools import product
 
-from gaplab import DataError, read
+from gaplab import DataError, audit, read
 from gaplab.errors import questions_of
 
 
@@ -29,3 +29,10 @@ def can_reach(source, expected, *, rounds=3):
     columns = [name for name in ("size_s", "accepted", "entered", "count") if name in expected]
     tables = (table for table, _ in outcomes(source, rounds=rounds))
     return any(table.reindex(columns=columns).equals(expected[columns]) for table in tables)
+
+
+def is_refused_or_serious(source):
+    try:
+        return audit(read(source, quiet=True))["serious"].any()
+    except DataError:
+        return True

@@ -123,7 +123,7 @@ def test_a_tab_file_is_not_split_on_the_spaces_in_its_headings():
         table("Gap as timed\tWas accepted or not\n2.5\tno\n7\tyes")
 
 
-@pytest.mark.parametrize("role", ["total", "event", "entered", "end_s", "longest_rejected", "major"])
+@pytest.mark.parametrize("role", ["event", "entered", "end_s", "longest_rejected", "major"])
 def test_an_entry_of_columns_that_cannot_be_used_is_refused(role):
     with pytest.raises(gl.DataError, match="no use for that"):
         table("Gap,Accepted,Extra\n2.5,no,3\n7,yes,4", columns={"Extra": role})
@@ -141,7 +141,7 @@ def test_a_folders_own_report_is_passed_over(tmp_path):
 
 
 def test_files_read_together_give_what_each_gives_alone(cases):
-    names = ["second-pass.csv", "column-per-event.csv", "second-pass.csv", "label-on-first-row.csv", "tenths.csv"]
+    names = ["second-pass.csv", "column-per-event.csv", "second-pass.csv", "label-on-first-row.csv", "two-lengths.csv"]
     texts = [(cases / "misread" / name).read_bytes() for name in names]
     texts += [texts[3], (cases / "files" / "events-clock.csv").read_bytes().replace(b"Timestamp", b"Time")]
     together = gl.read(texts)
@@ -192,3 +192,35 @@ def test_one_file_in_minutes_dot_seconds_does_not_hide_among_others(cases):
     usual = "\n".join(["time,event", *(",".join(line.split(",")[:2]) for line in plain[1:])]).encode()
     with pytest.raises(gl.DataError, match="In '2': .*minutes and seconds"):
         gl.read([usual, odd])
+
+
+@pytest.mark.parametrize("headings", ["Max rejected,Accepted", "Rejected 1,Accepted", "Rejected gaps,Accepted gaps"])
+def test_a_covariate_beside_the_sizes_needs_no_argument(headings):
+    assert table(f"Flow,{headings},Age\n600,2.5,7.1,30\n700,3.5,8.2,41")["Age"].sum() == 142
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Accepted lags,Rejected lags,Accepted gaps,Rejected gaps\n7.1,2.5,8.2,3.5", ["kind", "size_s", "accepted"]),
+        ("Turn,Gap,Accepted\n1,2.5,no\n1,7,yes", ["size_s", "accepted", "Turn"]),
+    ],
+)
+def test_no_driver_or_movement_is_invented(text, expected):
+    assert list(table(text)) == expected
+
+
+def test_a_lag_as_long_as_the_next_gap_is_kept():
+    assert table("Lag,Rejected 1,Rejected 2,Accepted\n2,2,,7\n1,3,4,8")["size_s"].tolist() == [2, 2, 7, 1, 3, 4, 8]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Gap,Accepted,Rejected\n1,0,12\n2,0,5\n3,1,7", "This tally"),
+        ("Gap,Accepted\n2.5,0\n4:25,1\n7.5,1", "line 3 has '4:25'"),
+    ],
+)
+def test_near_misses(text, message):
+    with pytest.raises(gl.DataError, match=message):
+        table(text)

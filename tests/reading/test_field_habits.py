@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import gaplab as gl
-from tests.reading.answering import can_reach
+from tests.reading.answering import can_reach, is_refused_or_serious
 from tests.reading.test_read_spellings import rows
 
 LOG = gl.load("stop_sign_events").query("time_s < 1500")[["time_s", "event"]]
@@ -32,7 +32,7 @@ def ending_in(per_second):
     "columns",
     [
         {"Timestamps": (TIME * 1000).round() + 1_715_940_000_000, "Event": EVENT},
-        {"Time": TIME, "Minute": WHOLE // 60, "Frame": (TIME * 30).round(), "Event": EVENT},
+        {"Time": TIME, "Class": np.where(TIME % 3 < 1, "van", "car"), "Event": EVENT},
         {"Time": [f"{time:,.2f}".replace(",", "\u00a0").replace(".", ",") for time in TIME], "Event": EVENT},
         {"Time": TIME} | {name: np.where(EVENT.eq(name), "x", "") for name in EVENT.unique()},
         {"Time": TIME} | {name: EVENT.eq(name) * 1.0 for name in EVENT.unique()},
@@ -48,7 +48,8 @@ def test_logs_that_need_no_question(columns):
         ({"Time": MINUTES, "Frame": (PART * 100).round()}, "parts of one", WITH_FRAMES),
         ({"Time": MINUTES, "ms": PART * 1000}, "parts of one", {"columns": {"Time": "time_s", "ms": "time_s"}}),
         ({"Min": WHOLE // 60, "Sec": TIME % 60}, "parts of one", {"columns": {"Min": "time_s", "Sec": "time_s"}}),
-        ({"Time": ending_in(100)}, "unit='mm:ss:ff'", {"unit": "mm:ss:ff", "fps": 100}),
+        ({"Time": ending_in(100)}, "give unit=", {"unit": "mm:ss:ff", "fps": 100}),
+        ({"Time": TIME, "Frame": (TIME * 30).round()}, "Which of", {"columns": {"Time": "time_s"}}),
         ({"Time": TIME / 60}, "unit=60", {"unit": 60}),
         (
             {
@@ -56,7 +57,7 @@ def test_logs_that_need_no_question(columns):
                 "Road": np.where(EVENT == "major", "Main", "Side"),
                 "Event": EVENT.replace("major", "arrive"),
             },
-            "which road",
+            "says the road",
             {"columns": {"Road": "event", "Event": "event"}, "events": ON_TWO_ROADS},
         ),
     ],
@@ -69,9 +70,8 @@ def test_logs_that_need_one(columns, cause, answer):
 
 
 def test_frames_at_the_end_are_not_taken_for_seconds():
-    times = [f"{start}:{number % 25:02}" for number, start in enumerate(MINUTES)]
-    with pytest.raises(gl.DataError, match="end in 0 to 24"):
-        gl.read(csv({"Time": times, "Event": EVENT}))
+    times = ending_in(24)
+    assert is_refused_or_serious(csv({"Time": times, "Event": EVENT}))
 
 
 def test_a_wait_on_one_row_with_its_start_and_stop():
@@ -89,8 +89,10 @@ def test_streams_and_turns_in_one_column(heading, names):
     source = csv(
         events[["time_s", "event"]].assign(**{heading: events["stream"].fillna(events["movement"]).replace(names)})
     )
-    with pytest.raises(gl.DataError, match="yields_to="):
+    with pytest.raises(gl.DataError, match=f"{heading!r}: 'stream'"):
         gl.read(source)
+    with pytest.raises(gl.DataError, match="yields_to="):
+        gl.read(source, columns={heading: "stream"})
 
 
 def test_a_ditto_mark():

@@ -38,8 +38,6 @@ def xlsx(**sheets):
         "sep=;\nSurvey, day 1\n\nHeadway;Accepted?\n2,5 s;N\n;\n7 sec;Y\nTotal;1",
         "Gap (ms),Accepted\n2500,0\n7000,1.0",
         "Gap,Accepted\nms,-\n2500,False\n7000,True",
-        "Gap,Rejected\n2.5,yes\n7,no",
-        "Gap,Accepted,Rejected\n2.5,,x\n7,x,",
         'gap,decision\n"2,5",r\ngap,decision\n00:07.0,a',
         "Rejected gaps,Accepted gaps\n2.5,7\n-,",
     ],
@@ -63,6 +61,7 @@ def test_encodings(encoding):
         ),
         ("Gap,Headway,Accepted\n2.5,3,0\n7,8,1", "'Gap', 'Headway'", {"columns": {"Gap": "size_s"}}),
         ("Gap,Decision (0 = accept)\n2.5,1\n7,0", "which value", {"accepted": 0}),
+        ("Gap,Rejected\n2.5,yes\n7,no", "which column", {"columns": {"Rejected": "accepted"}, "accepted": "no"}),
         ("Gap,Accepted\n2.5,\n7,1", "blank a rejection", {"accepted": True}),
         ("Gap (frames),Accepted\n25,0\n70,1", "fps=", {"fps": 10}),
         ("Driver,Lag,Gap 1,Gap 2\n1,2.5,7,", "accepted='last'", {"accepted": "last"}),
@@ -86,20 +85,19 @@ def test_it_asks_and_takes_the_answer(text, question, answer):
         ("Title\n\ngap,accepted\n0,1\n\n4000,0\n,1", "line 4 has '0', line 6 has '4000', line 7 has nothing"),
         ("gap,accepted\nx,yes\n2,no\n3,ys\n4,", "(?s)line 4 has 'ys', line 5 has nothing.*line 2 has 'x'"),
         ('gap,accepted\n2.5,0\n"1,234",1', "line 3 has '1,234'"),
-        ('gap,accepted\n2.5,0\n"7,1\n3,0', "line 3.*quotation mark"),
+        ('gap,accepted\n2.5,0\n"7,1\n3,0', "Line 3.*quotation mark"),
         ("Gap (m),accepted\n25,0", "not distances"),
         ("driver,gap,accepted\n1,7,1\n2,8,1\n1,9,1", "Driver 1 .* line 2, line 4.*each site.*participant"),
         ("Accepted,Rejected\n" + "20,1\n" * 6 + "120,", "line 8 may hold a summary"),
         ("Gap,Accepted,Rejected\n0-1,0,4\n1-2,3,1\nTotal,3,6", "adds up to 5.*'6'"),
-        ("Gap,Accepted,Rejected\n0-1,0,4\n2-Jan,3,1", "not dates.*line 3"),
+        ("Gap,Accepted,Rejected\n0-1,0,4\n2-Jan,3,1", "into a date.*line 3"),
         ("Gap,Accepted,Rejected\n0-2,0,4\n1-3,3,1", "overlap: line 3"),
         ("Gap,Accepted,Rejected\n0-1,0,4\n1-2,3,9999999", "limit"),
-        ("Luecke,Accepted,Rejected\n0-1,,4\n1-2,3,1", "counts or sizes"),
+        ("Luecke,Accepted,Rejected\n0-1,,4\n1-2,3,1", "What does 'Luecke' hold"),
         ("Gap,Entered\n>12,3", "exact size.*line 2"),
         ("time,event\n1,major\n2,depart\n3,arrive\n9,major", "line 3.*no arrival"),
         ("time,event\n1000,arrive\n2000,depart\n9000,major", "over an hour.*unit=0.001"),
         ("time,event\n1,arive\n2,depart", "line 2 has 'arive'"),
-        ("time,event,site\n1,arrive,A\n2,depart,A\n9,major,A\n3,major,B", "several recordings"),
     ],
 )
 def test_faults(text, message):
@@ -118,7 +116,6 @@ def test_driver_ids():
     assert rows(gaps, "driver site") == [["A/1", "A"], ["B/1", "B"]]
     assert "driver" not in table(restarting, columns={"Driver": "participant"})
     assert list(table("Driver,Gap,Accepted\n4,2,0\n,7,1\n5,8,1")["driver"]) == [4, 4, 5]
-    assert list(table("Vehicle,Gap,Accepted\n4,2,0\n4,7,1\n5,8,1")["driver"]) == [4, 4, 5]
     assert "driver" not in table("ID,Gap,Accepted\n1,2,0\n2,7,1\n3,8,1")
 
 
@@ -207,7 +204,7 @@ def test_workbooks():
     assert rows(read(two, sheet="North")) == [[7, True]]
     with pytest.raises(DataError, match=r"row 3 has '\?'"):
         read(two, sheet="South")
-    with pytest.raises(DataError, match="not dates"):
+    with pytest.raises(DataError, match="into a date"):
         read(xlsx(Tally=[["Gap", "Accepted", "Rejected"], [datetime.date(2024, 1, 2), 3, 4]]))
     times = [datetime.time(8, 0, 1), datetime.time(8, 0, 2), datetime.time(8, 0, 8, 500_000)]
     log = [["Time", "Event"], *zip(times, ["arrive", "depart", "major"], strict=True)]

@@ -66,7 +66,7 @@ def test_streams_however_they_are_written(cases, two_way):
     forms = [
         two_way,
         two_way.rename(columns={"stream": "Direction"}),
-        two_way.rename(columns={"stream": "Side", "movement": "Turn"}),
+        two_way.rename(columns={"movement": "Turn"}),
         two_way[["time_s", "event"]].assign(Direction=two_way["stream"].fillna(two_way["movement"])),
         two_way[["time_s"]].assign(event=in_words),
     ]
@@ -80,7 +80,7 @@ def test_streams_however_they_are_written(cases, two_way):
 
 def test_a_word_after_major_is_not_always_a_stream():
     text = b"time,event\n1,arrive\n2,depart\n8,major front\n8.5,major rear"
-    with pytest.raises(gl.DataError, match="Which events are 'major front', 'major rear'"):
+    with pytest.raises(gl.DataError, match="'major front': '.', 'major rear'"):
         gl.read(text)
     log = gl.read_events(text, events={"major front": "major Elm St", "major rear": None})
     assert log["stream"].dropna().tolist() == ["Elm St"]

@@ -3,9 +3,9 @@
 from typing import Any, NamedTuple
 
 from gaplab.errors import Question
-from gaplab.reading import units
 from gaplab.reading.outcomes import as_argument
 from gaplab.reading.sheet import Sheet, ordinary
+from gaplab.reading.values import UNIT_OPTIONS
 
 _ROLES = {
     "size_s": "size of gap or lag",
@@ -34,7 +34,7 @@ _ROLES = {
 CODED = {_ROLES[role] for role in ("accepted", "rejected", "event")}
 _EVENTS = ("major", "queue", "arrive", "depart", "break", "end", None)
 
-_UNITS = {"seconds, or as the headings say": None, **units.OPTIONS, "minutes.seconds": "mm.ss", "hhmmss": "hhmmss"}
+_UNITS = {"seconds, or as the headings say": None, **UNIT_OPTIONS}
 _UNIT = Question("unit", "Lengths and times are in", tuple(_UNITS.items()))
 
 
