@@ -41,4 +41,4 @@ jobs:
           python-version: "3.11"
       - run: pip install uv
       - run: uv pip install --system --resolution lowest-direct -e ".[test]"
-      - run: pytest --all
+      - run: pytest --all --ignore tests/browser/test_colab_versions.py

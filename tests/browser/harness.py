@@ -85,12 +85,12 @@ def private_environment(home):
 
 
 @contextmanager
-def gaplab_server(home, *arguments):
-    """Run a `gaplab` command that serves, on a free port. Gives the `link` that it prints, its `url` and `token`."""
+def gaplab_server(home, *arguments, program=(sys.executable, "-m", "gaplab")):
+    """Run a command that serves, on a free port. Gives the `link` that it prints, its `url` and `token`."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    command, log = [sys.executable, "-m", "gaplab", *arguments, "--no-browser", f"--port={port}"], home / "server.log"
+    command, log = [*program, *arguments, "--no-browser", f"--port={port}"], home / "server.log"
     with log.open("w") as output:
         server = subprocess.Popen(command, cwd=home, env=private_environment(home), stdout=output, stderr=output)
     try:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from nbformat.sign import NotebookNotary
 
 from gaplab.workbook.course import copies
 from gaplab.workbook.course.copies import copy_lessons, lesson_in_progress
@@ -159,6 +160,7 @@ def test_the_real_lessons_are_copied_as_valid_notebooks_with_their_outputs(tmp_p
     for lesson in copies.lessons():
         copy = json.loads((tmp_path / lesson.name).read_bytes())
         nbformat.validate(copy)
+        assert NotebookNotary().check_signature(nbformat.read(tmp_path / lesson.name, 4))
         originals = json.loads(lesson.read_bytes())["cells"]
         assert [cell.get("outputs") for cell in copy["cells"]] == [cell.get("outputs") for cell in originals]
         for link in re.findall(r"\]\(([^):#]+\.md)", json.dumps(copy)):

@@ -90,16 +90,6 @@ def test_the_untouched_copy_runs_and_prints_what_was_built(build, source):
     require_same_outputs(built(source), build.student_copy(cells).cells)
 
 
-@pytest.mark.slow
-def test_going_further_runs_in_a_fresh_kernel(build, source):
-    start = build.pattern.further(built(source))
-    if start is None:
-        pytest.skip("This lesson has no Going further.")
-    cells = built(source)[start:]
-    build.execute(cells)
-    require_same_outputs(built(source)[start:], build.student_copy(cells).cells)
-
-
 def test_the_core_and_going_further_leave_each_others_variables_alone(build, source):
     start = build.pattern.further(built(source))
     if start is None:

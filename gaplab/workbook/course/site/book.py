@@ -18,6 +18,7 @@ from gaplab.workbook.course.site import prose
 from gaplab.workbook.course.site.chapter import Chapter
 from gaplab.workbook.course.site.rehearsal import rehearse
 from gaplab.workbook.course.site.slides import figure_files
+from gaplab.workbook.fieldwork.standalone import logger_files
 
 WORKSHOP = "workshop"
 _PHONE = "screen and (max-width: 560px)"
@@ -85,7 +86,7 @@ def _fixed_files() -> Files:
     """The logger, the field sheet, and a font whose brackets and roots can stretch, which many devices lack."""
     fonts = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
     files: Files = {f"assets/{name}": (fonts / name).read_bytes() for name in ("DejaVuSerif.ttf", "LICENSE_DEJAVU")}
-    return files | {"assets/field_sheet.html": (folder("data") / "field_sheet.html").read_bytes()}
+    return files | logger_files() | {"assets/field_sheet.html": (folder("data") / "field_sheet.html").read_bytes()}
 
 
 def _pages(chapters: list[Chapter], live: bool) -> dict[str, str]:
