@@ -171,7 +171,8 @@ def _ask_about_the_majors(sheet: Sheet, log: pd.DataFrame) -> None:
         is_few = 1 < kinds <= min(_MOST_KINDS, len(majors) / 3) and (cells[majors] != "").all()
         # The logger's movement stays switched on while major vehicles pass.
         is_drivers = sheet.roles[heading] and cells.drop(majors).isin(cells[majors].unique()).any()
-        if is_few and not is_drivers and heading not in sheet.named and not _CLASS.search(heading):
+        is_trait = _CLASS.search(heading) or words.unit_of(heading)
+        if is_few and not (is_drivers or is_trait or heading in sheet.named):
             roles = {"streams": "stream", "recordings": "recording", "two rows for each vehicle": "start_stop"}
             options = {label: {heading: role} for label, role in roles.items()} | {"no matter": ordinary(heading)}
             text = f"Under {heading!r}, the major vehicles have {listing(cells[majors].unique())}. What are those?"

@@ -32,7 +32,7 @@ def ending_in(per_second):
     "columns",
     [
         {"Timestamps": (TIME * 1000).round() + 1_715_940_000_000, "Event": EVENT},
-        {"Time": TIME, "Class": np.where(TIME % 3 < 1, "van", "car"), "Event": EVENT},
+        {"Time": TIME, "Class": np.where(TIME % 3 < 1, "van", "car"), "Stopped [s]": WHOLE % 3 / 2, "Event": EVENT},
         {"Time": [f"{time:,.2f}".replace(",", "\u00a0").replace(".", ",") for time in TIME], "Event": EVENT},
         {"Time": TIME} | {name: np.where(EVENT.eq(name), "x", "") for name in EVENT.unique()},
         {"Time": TIME} | {name: EVENT.eq(name) * 1.0 for name in EVENT.unique()},
