@@ -150,7 +150,8 @@ function render({ model, el }) {
     const remover = (line) => Object.assign(button(`${line} ×`, () => (delete lines[line], save())), { ariaLabel: `Remove ${line}` });
     list.replaceChildren(...Object.keys(lines).map(remover));
     const problems = fault ? (line ? [] : [fault]) : doubts;
-    said.replaceChildren(...notes.map((note) => box("", note)), ...problems.map((problem) => box("gl-doubt", problem)));
+    const others = notes.filter((note) => !problems.some((problem) => problem.startsWith(note)));
+    said.replaceChildren(...others.map((note) => box("", note)), ...problems.map((problem) => box("gl-doubt", problem)));
     Object.assign(code, { value: text, rows: text.split("\n").length + 1 });
     next.disabled = Boolean(fault);
     drawLines();
@@ -240,7 +241,7 @@ function render({ model, el }) {
   const aside = box("gl-aside", ask, list, box("gl-row", name, button("Add line", add)), said, box("gl-row", next, clock), story);
   aside.append(make("label", {}, "Copy this into a code cell, to keep your lines:", code));
   const stage = box("gl-stage", canvas, picture, box("gl-corner", model.get("_origin")));
-  const root = box("gl-panel gl-surveyor mathjax_ignore tex2jax_ignore", box("gl-sides", stage, aside), box("gl-row", ...tools));
+  const root = box("gl-panel gl-surveyor mathjax_ignore tex2jax_ignore", box("gl-sides", box("gl-main", stage, box("gl-row", ...tools)), aside));
   // Otherwise JupyterLab takes keys as commands. It heeds only the focused element's mark.
   root.addEventListener("focusin", ({ target }) => (target.dataset.lmSuppressShortcuts = "true"));
 
