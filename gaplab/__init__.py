@@ -22,6 +22,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from gaplab.errors import DataError, NotEstimable
+from gaplab.estimators.bracket_regression import fit_brackets
 from gaplab.estimators.compare import compare
 from gaplab.estimators.crossings import binned_crossing, fit_maximization, greenshields, raff
 from gaplab.estimators.distributions import equilibrium, lag_method
@@ -38,12 +39,14 @@ from gaplab.models.sources import fit_logit, published
 from gaplab.observations.audit import audit
 from gaplab.observations.bundled import datasets, load
 from gaplab.observations.events import follow_up_headways, from_events
+from gaplab.observations.tracks import from_tracks
 from gaplab.reading.files import read, read_events
+from gaplab.reading.tracks import read_tracks
 from gaplab.traffic.capacity import capacity, control_delay, hcm_headways, level_of_service, queue_95
 from gaplab.traffic.drivers import Drivers
 from gaplab.traffic.facilities import pedestrian_delay, roundabout, two_way_stop
 from gaplab.traffic.simulator import replicate, simulate
-from gaplab.workbook.course.check import check
+from gaplab.workbook.course.check import check, exercise
 
 if TYPE_CHECKING:
     from gaplab import explore
@@ -51,7 +54,6 @@ if TYPE_CHECKING:
     from gaplab.plots.style import COLORS
     from gaplab.reporting.document import report
     from gaplab.reporting.site import check_assumptions, field_capacity
-    from gaplab.workbook.course.check import exercise
     from gaplab.workbook.course.marking.receipt import hand_in
     from gaplab.workbook.course.problems import problem, problems
     from gaplab.workbook.widgets.fold import answer_first
@@ -84,10 +86,12 @@ __all__ = [
     "exercise",
     "explore",
     "field_capacity",
+    "fit_brackets",
     "fit_logit",
     "fit_maximization",
     "follow_up_headways",
     "from_events",
+    "from_tracks",
     "greenshields",
     "hand_in",
     "hcm_headways",
@@ -110,6 +114,7 @@ __all__ = [
     "raff",
     "read",
     "read_events",
+    "read_tracks",
     "replicate",
     "report",
     "roundabout",
@@ -121,15 +126,11 @@ __all__ = [
 # Most of these need matplotlib or the widgets, which take longer to import than all the rest.
 _ON_FIRST_USE = {
     "answer_first": "workbook.widgets.fold",
-    "exercise": "workbook.course.check",
     "check_assumptions": "reporting.site",
     "field_capacity": "reporting.site",
-    "fit_brackets": "estimators.bracket_regression",
-    "from_tracks": "observations.tracks",
     "hand_in": "workbook.course.marking.receipt",
     "problem": "workbook.course.problems",
     "problems": "workbook.course.problems",
-    "read_tracks": "reading.tracks",
     "COLORS": "plots.style",
     "plot": "plots.dispatch",
     "report": "reporting.document",

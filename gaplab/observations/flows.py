@@ -38,6 +38,10 @@ class Watch:
         end_s = start_s.shift(-1).where(spans["_period"].duplicated(keep="last"), period["end_s"])
         self._spans = spans.assign(_start_s=start_s, _end_s=end_s)
 
+        # The demand is counted at the back of the queue, so each driver stands for a share of those still in it.
+        lanes = study.vehicles["arrive"].groupby([study.vehicles["_period"], study.vehicles["_lane"]])
+        self._stands_for = lanes.transform("size") / lanes.transform("count")
+
     def spans(self, drivers: pd.DataFrame) -> np.ndarray:
         """The start and end of each stretch in which drivers like these could have been seen."""
         spans = self._spans
@@ -65,7 +69,7 @@ class Watch:
         headways = self.study.follow_ups.seconds.reindex(drivers.index).dropna()
         return Measured(
             major_vph=3600 * len(passages) / duration_s if len(streams) == 1 else None,
-            minor_vph=3600 * len(drivers) / duration_s,
+            minor_vph=3600 * self._stands_for[drivers.index].sum() / duration_s,
             follow_up_s=float(headways.mean()) if len(headways) else None,
             follow_ups=len(headways),
             duration_s=duration_s,

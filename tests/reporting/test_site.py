@@ -51,6 +51,12 @@ def test_logs_of_known_capacity(cases, file, true_vph, wait_s, level, why):
     assert (lane["wait_s"], lane["level"]) == (pytest.approx(wait_s, abs=0.5), level) and why in lane["note"]
 
 
+def test_the_manuals_procedure_counts_the_demand_at_the_back_of_the_queue(cases, tmp_path):
+    _, _, sheet = made(pd.read_csv(cases / "logs" / "overloaded.csv"), tmp_path, resamples=0)
+    rows = sheet.query("row in ['recommended', 'site']")
+    assert rows["minor_vph"].round().tolist() == [542, 542] and set(rows["level"]) == {"F"}
+
+
 def test_platoons_do_not_give_a_capacity_under_the_flow_served(cases):
     lane = only_lane(pd.read_csv(cases / "logs" / "sumo-platoons.csv"))
     assert lane["formula_vph"] < lane["served_vph"] <= lane["low_vph"] and "bunched" in lane["note"]

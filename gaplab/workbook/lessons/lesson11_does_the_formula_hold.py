@@ -79,4 +79,4 @@ def studied(habit: str, major_vph: int, seed: int = 1, strengths: Iterable[int] 
 
 
 def _error(estimate_vph: float, true_vph: float) -> str:
-    return f"{np.round(100 * (estimate_vph / true_vph - 1)) + 0:+.0f} %".replace("-", "−")
+    return f"{np.round(100 * (estimate_vph / true_vph - 1)) + 0:+.0f}\u00a0%".replace("-", "−")
