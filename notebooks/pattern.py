@@ -65,7 +65,8 @@ def solutions(cell: NotebookNode) -> list[str]:
 
 def beyond_a_calculator(cells: list[NotebookNode]) -> Iterator[str]:
     """Each check whose first solution needs Python, or a number that the page has not shown by its question."""
-    shown, questions = set(_KNOWN_TO_ALL), {}
+    shown = set(_KNOWN_TO_ALL)
+    questions: dict[str, set[float]] = {}
     for cell in cells:
         for code in solutions(cell):
             for name in [name for name in questions if f'"{name}"' in code]:

@@ -15,6 +15,9 @@ from tests.browser import harness
 
 pytestmark = pytest.mark.slow
 FEW = 'gl.load("stop_sign").query("driver <= 15")'
+LONG_SLIDER = """from gaplab.workbook.widgets import controls, live, view
+drivers = {"n": controls.slider("Driver", 1, 228, 1, 4)}
+live.Explorer(view.View(lambda ax, n: f"Driver {n}", drivers, alt="", origin=""))"""
 
 
 @pytest.fixture(scope="module")
@@ -110,6 +113,15 @@ def test_a_swipe_over_a_slider_scrolls_and_a_drag_along_it_slides(phone, first_l
     assert swipe(1, 12) == before and phone.evaluate("scrollY") > 0
     value, sentence = swipe(-20, 0)
     assert value != before[0] and sentence != before[1]
+
+
+def test_a_long_slider_has_buttons_for_single_steps(phone, tmp_path):
+    nbformat.write(new_notebook(cells=[new_code_cell(LONG_SLIDER)]), tmp_path / "mine.ipynb")
+    assert main(["site", "--live", "--lessons", str(tmp_path), "-o", str(tmp_path / "site")]) == 0
+    phone.goto((tmp_path / "site" / "mine.html").as_uri())
+    for way in ("up", "up", "down"):
+        phone.get_by_label(f"one step {way}").tap()
+    assert phone.locator(".explorer b").inner_text() == "5" and phone.locator("figcaption").inner_text() == "Driver 5"
 
 
 def test_labels_are_legible_on_a_phone_and_turning_it_keeps_the_values(phone, first_lesson):

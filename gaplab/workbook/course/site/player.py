@@ -32,7 +32,8 @@ def player(whole: View, questions: str, name: str) -> tuple[dict[str, Any], dict
         for name, control in view.controls.items()
     ]
     start = key_of(control.values.index(control.start) for control in view.controls.values())
-    files, aspects = {}, {}
+    files: dict[str, str] = {}
+    aspects = {}
     for screen, film in record(view).items():
         sentence, picture = film.states[start][0], film.picture(start)
         size = re.search(r'viewBox="0 0 (\S+) (\S+)"', picture)

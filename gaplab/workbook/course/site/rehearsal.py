@@ -14,13 +14,23 @@ from tempfile import TemporaryDirectory
 from threading import Thread
 from typing import Any
 
+import matplotlib
+from IPython.core.interactiveshell import InteractiveShell
+from IPython.utils.capture import capture_output
 from nbformat import NotebookNode
 from tqdm import tqdm
+from traitlets.config import Config
 
 from gaplab.errors import DataError
 from gaplab.observations.writing import write_over
 from gaplab.workbook.course import check
+from gaplab.workbook.course.site.player import player
 from gaplab.workbook.course.site.takes import Take, discard_others, takes_of
+from gaplab.workbook.fieldwork.drill import Drill
+from gaplab.workbook.fieldwork.game import Game
+from gaplab.workbook.fieldwork.logger import Logger
+from gaplab.workbook.fieldwork.standalone import fragment
+from gaplab.workbook.widgets.live import Explorer
 
 _MOST_PROCESSES = 4
 Shown = dict[str, Any]  # What a code cell showed that works with no kernel.
@@ -65,25 +75,16 @@ def _prepare() -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     Thread(target=end_with_the_command, daemon=True).start()
-    os.environ["MPLBACKEND"] = "agg"
+    matplotlib.use("agg")
     gc.set_threshold(50_000)  # Drawing makes many short-lived objects, and each full collection visits all of pandas.
 
 
 def _run(name: str, takes: list[Take], home: Path | None, scratch: Path) -> None:
-    # The command itself needs none of these, and they take seconds to import.
-    import matplotlib
-    from IPython.core.interactiveshell import InteractiveShell
-    from IPython.utils.capture import capture_output
-    from traitlets.config import Config
-
-    from gaplab.workbook.fieldwork.browser import BrowserWidget
-    from gaplab.workbook.widgets.live import Explorer
-
     shell = InteractiveShell.instance(config=Config(HistoryManager={"enabled": False}))
     shell.reset()
     check.DEFINED.clear()
     widgets: list[Any] = []
-    for kind in (Explorer, BrowserWidget):
+    for kind in (Explorer, Game, Logger):
         shell.display_formatter.ipython_display_formatter.for_type(kind, widgets.append)
     with TemporaryDirectory(dir=scratch) as empty, chdir(home or empty), matplotlib.rc_context():
         for take in takes:
@@ -111,13 +112,6 @@ def _claim(mark: Path) -> bool:
 
 
 def _write(take: Take, widgets: list[Any], variables: dict[str, Any]) -> None:
-    from gaplab.workbook.course.site.player import player
-    from gaplab.workbook.fieldwork.drill import Drill
-    from gaplab.workbook.fieldwork.game import Game
-    from gaplab.workbook.fieldwork.logger import Logger
-    from gaplab.workbook.fieldwork.standalone import fragment
-    from gaplab.workbook.widgets.live import Explorer
-
     pages = {link: f"{take.name}-{link}" for link in take.links if Path(link).is_file()}
     files: dict[str, str | bytes] = {name: Path(link).read_bytes() for link, name in pages.items()}
     explorers = []

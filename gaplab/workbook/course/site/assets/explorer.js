@@ -26,7 +26,7 @@ function play(figure, film) {
   function show() {
     for (const slider of controls.querySelectorAll("[type=range]")) {
       const text = JSON.parse(slider.dataset.texts)[slider.value];
-      slider.nextElementSibling.textContent = text;
+      slider.parentElement.querySelector("b").textContent = text;
       slider.setAttribute("aria-valuetext", text);
     }
     const [sentence, pieces] = film.states[[...controls.querySelectorAll("[name]")].map(position).join()];
