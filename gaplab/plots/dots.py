@@ -29,7 +29,7 @@ def draw(ax: Axes, table: pd.DataFrame) -> None:
     for name, position in line.items():
         if table["seconds"][methods == name].isna().all():
             where = ax.get_yaxis_transform()
-            ax.text(0.01, position, "no estimate", transform=where, va="center", color="#666666", fontsize=8)
+            ax.text(0.01, position, "no estimate", transform=where, va="center", color="#666666", fontsize=9)
     ax.set_yticks(range(len(line)), [_title(name) for name in line], fontsize=9)
     style.frame(ax, _axis_label(table), y=(len(line) - 0.4, -0.6))
 

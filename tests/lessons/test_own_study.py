@@ -135,7 +135,7 @@ def test_a_class_of_two_hundred():
     assert "of 200 people" in sentence and "Person 200 " in sentence
 
 
-def second_sitting(file=None, **typed):
+def second_sitting(file=None, before_report="", **typed):
     """Run the core from the logger on, with the chooser's lines for `file` pasted in and some values typed."""
     cells = jupytext.read(LESSON, fmt="md").cells
     code = "\n".join(cell.source for cell in cells if cell.cell_type == "code" and not is_hidden(cell))
@@ -143,9 +143,10 @@ def second_sitting(file=None, **typed):
     if file:
         chooser = gl.explore.choose_file(file.parent)
         chooser._receive(None, {"do": "pick", "name": file.name}, [])
-        code = code[: code.index("events = gl.read_events")] + chooser.code + code[code.index("\nif events is") :]
+        code = code[: code.index('file = "simulated_hour.csv"')] + chooser.code + code[code.index("\nif events is") :]
     for name, value in typed.items():
         code = code.replace(f"{name} = None", f"{name} = {value}")
+    code = code.replace('title = "Gap', before_report + '\ntitle = "Gap')
     names = {"display": print}
     exec(code.replace("resamples=100", "resamples=5"), names)
     return names["results"], names["page"].read_text(encoding="utf-8")
@@ -171,3 +172,30 @@ def test_typed_flows_are_used_and_a_second_run_overwrites_nothing(tmp_path, monk
     assert typed.xs("recommended", level="row")["major_vph"].to_dict() == {"left": 777, "right": 333}
     assert typed["minor_vph"].equals(counted["minor_vph"])
     assert (tmp_path / "report.html").read_text(encoding="utf-8") == first
+
+
+@pytest.mark.slow
+def test_the_report_cell_alone_takes_up_a_correction_of_the_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    _, page = second_sitting(
+        before_report="Path(file).write_text(Path(file).read_text().replace('left', 'through'))\n"
+        "yields_to['through'] = yields_to.pop('left')"
+    )
+    assert "through" in page and "left" not in pd.read_csv("report.csv")["group"].tolist()
+
+
+def test_each_layout_that_the_lesson_lists_can_be_read():
+    layouts = re.findall(r"(?m)^\|[^|`]+\| `([^`]+,[^`]+)` \| `([^`]+)`", LESSON.read_text(encoding="utf-8"))
+    assert len(layouts) == 6
+    for headings, row in layouts:
+        rest = "\n76,arrive\n77,depart\n85,major" if headings == "Time,Event" else ""
+        assert len(gl.read(f"{headings}\n{row}{rest}".encode(), quiet=True)), headings
+
+
+def test_the_section_to_which_a_player_is_sent_needs_no_other_cell(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    save_game(tmp_path / "my_gaps.csv", 5)
+    cells = jupytext.read(LESSON.with_name("02_greenshields_and_raff.md"), fmt="md").cells
+    names = {}
+    exec([cell.source for cell in cells if cell.cell_type == "code"][-1], names)
+    assert names["mine"]["accepted"].sum() == 10

@@ -124,7 +124,7 @@ def design_gap() -> View:
             parts.append(f"{label.lower()}, {gap_s:.1f} s or {_in_both_units(feet_per_s * gap_s)}")
         _chances(left, 20)
         if len(right.get_xticks()) != len(_GROUPS):
-            right.set_xticks(range(len(_GROUPS)), [label.replace(", ", ",\n") for label in _GROUPS], fontsize=8)
+            right.set_xticks(range(len(_GROUPS)), [label.replace(", ", ",\n") for label in _GROUPS], fontsize=9)
         style.frame(right, "", "Sight distance (ft)", x=(-0.6, 2.6), y=(0, 1800))
         style.legend(left, 3)
         return f"For {percent} % at {_speed(speed_mph)}: {'; '.join(parts)}."
@@ -159,7 +159,7 @@ def sight_triangle() -> View:
         intersection.label(ax, (far_x + eye_x) / 2, 1.57, _in_both_units(feet))
         intersection.label(ax, far_x + 0.2, 0.45, _speed(speed_mph))
         intersection.label(ax, hedge_x - 0.4, -3.3, "Hedge", ha="right")
-        intersection.label(ax, 1.5, -3.1, "The eye is\n14.5 ft (4.4 m)\nfrom the road", ha="left", fontsize=8)
+        intersection.label(ax, 1.5, -3.1, "The eye is\n14.5 ft (4.4 m)\nfrom the road", ha="left", fontsize=9)
         verdict = "The hedge blocks the view." if blocked else "The view is clear."
         return f"At {_speed(speed_mph)}, a gap of {gap_s:g} s needs {_in_both_units(feet)}. {verdict}"
 
