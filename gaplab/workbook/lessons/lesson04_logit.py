@@ -124,7 +124,7 @@ def design_gap() -> View:
             parts.append(f"{label.lower()}, {gap_s:.1f} s or {_in_both_units(feet_per_s * gap_s)}")
         _chances(left, 20)
         if len(right.get_xticks()) != len(_GROUPS):
-            right.set_xticks(range(len(_GROUPS)), [label.replace(", ", ",\n") for label in _GROUPS], fontsize=9)
+            right.set_xticks(range(len(_GROUPS)), [label.replace(" ", "\n") for label in _GROUPS], fontsize=9)
         style.frame(right, "", "Sight distance (ft)", x=(-0.6, 2.6), y=(0, 1800))
         style.legend(left, 3)
         return f"For {percent} % at {_speed(speed_mph)}: {'; '.join(parts)}."

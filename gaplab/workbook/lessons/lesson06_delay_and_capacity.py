@@ -1,7 +1,6 @@
 """Lesson 06: delay and capacity."""
 
 from functools import cache, partial
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -27,11 +26,6 @@ _TOP_S = 70
 CASSIDY_VPH = {"major_vph": 838, "minor_vph": 156}
 # A run's cost follows its major vehicles, so a fixed duration keeps every setting quick.
 HOURS = 125
-
-
-class Delays(NamedTuple):
-    stop_line_delay_s: float
-    approach_delay_s: float
 
 
 def capacity() -> View:
@@ -102,7 +96,7 @@ def delay_experiment() -> View:
     panels = {"stop_line_delay_s": ("Stop-line delay (s)", 16), "approach_delay_s": ("Approach delay (s)", 60)}
 
     def view(left: Axes, right: Axes, critical_s: float, major_vph: int, minor_vph: int) -> str:
-        ours = pd.DataFrame([delays(gap_s, major_vph, minor_vph) for gap_s in paper.index], paper.index)
+        ours = pd.DataFrame([delays(gap_s, major_vph, minor_vph) for gap_s in paper.index], paper.index, [*panels])
         for ax, (name, (label, top_s)) in zip((left, right), panels.items(), strict=True):
             ax.plot(paper[name], "s--", color=style.SERIES[1], label="Paper")
             ax.plot(ours[name], "o-", color=_BLACK, label="Ours")
@@ -172,9 +166,9 @@ def entries(vehicles: int, sd_s: float, minor_vph: int, seed: int) -> pd.DataFra
 
 
 @cache
-def delays(critical_s: float, major_vph: int, minor_vph: int) -> Delays:
+def delays(critical_s: float, major_vph: int, minor_vph: int) -> tuple[float, float]:
     run = simulate(drivers=critical_s, major_vph=major_vph, minor_vph=minor_vph, vehicles=HOURS * minor_vph, seed=1)
-    return Delays(run.stop_line_delay_s, run.approach_delay_s)
+    return run.stop_line_delay_s, run.approach_delay_s
 
 
 def _graded(served: formulas.Service) -> str:
