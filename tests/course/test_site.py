@@ -59,6 +59,7 @@ def test_the_reading_copy_is_linked_and_needs_no_network(site):
     assert "<mfrac>" in pages["02_greenshields_and_raff.html"]
     assert 'href="assets/field_sheet.html"' in pages["09_your_own_study.html"]
     assert 'href="logger.html"' in pages["index.html"] and "Try another" in pages["02_greenshields_and_raff.html"]
+    assert "Open the logger" in pages["09_your_own_study.html"]
     assert "Download the field sheet" not in pages["09_your_own_study.html"]
 
 

@@ -106,8 +106,8 @@ class Chapter:
 
 def _code(cell: NotebookNode, shown: Shown) -> dict[str, Any]:
     stored = [_output(output, cell) for output in cell.outputs if "gl-fold" not in str(output.get("data"))]
-    sheet = "explore.field_sheet(" in cell.source
-    plays = bool(shown.get("explorers") or shown.get("games") or shown.get("logs"))
+    sheet, logger = (f"explore.{name}(" in cell.source for name in ("field_sheet", "logger"))
+    plays = bool(shown.get("explorers") or shown.get("games") or logger)
     outputs = _without_stills(stored) if plays else stored
     if sheet or shown.get("reads_play"):
         outputs = []
@@ -118,6 +118,7 @@ def _code(cell: NotebookNode, shown: Shown) -> dict[str, Any]:
         "outputs": outputs,
         "shown": shown,
         "sheet": sheet,
+        "logger": logger,
         "folded": plays and "spoiler" in cell.metadata.get("tags", []),
     }
 

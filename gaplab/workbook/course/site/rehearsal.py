@@ -28,7 +28,6 @@ from gaplab.workbook.course.site.player import player
 from gaplab.workbook.course.site.takes import Take, discard_others, takes_of
 from gaplab.workbook.fieldwork.drill import Drill
 from gaplab.workbook.fieldwork.game import Game
-from gaplab.workbook.fieldwork.logger import Logger
 from gaplab.workbook.fieldwork.standalone import fragment
 from gaplab.workbook.widgets.live import Explorer
 
@@ -84,7 +83,7 @@ def _run(name: str, takes: list[Take], home: Path | None, scratch: Path) -> None
     shell.reset()
     check.DEFINED.clear()
     widgets: list[Any] = []
-    for kind in (Explorer, Game, Logger):
+    for kind in (Explorer, Game, Drill):
         shell.display_formatter.ipython_display_formatter.for_type(kind, widgets.append)
     with TemporaryDirectory(dir=scratch) as empty, chdir(home or empty), matplotlib.rc_context():
         for take in takes:
@@ -123,7 +122,6 @@ def _write(take: Take, widgets: list[Any], variables: dict[str, Any]) -> None:
     shown = {
         "explorers": explorers,
         "games": [fragment(widget) for widget in widgets if isinstance(widget, Game | Drill)],
-        "logs": any(type(widget) is Logger for widget in widgets),
         # The cell reports on a game or a drill, which nobody has played.
         "reads_play": not widgets and any(isinstance(each, Game | Drill) for each in used),
         "exercises": {name: asdict(check.find(name)) for name in check.DEFINED if name in take.code},
