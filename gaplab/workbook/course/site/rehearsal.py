@@ -53,8 +53,11 @@ def _record(notebooks: dict[str, list[Take]], home: Path | None) -> None:
     bar = tqdm(total=len(files), desc="Recording the explorers", unit="cell", smoothing=0, miniters=0, mininterval=1)
     others = set(multiprocessing.active_children())
     with TemporaryDirectory() as scratch, pool, bar:
+        # The processes inherit this, so Ctrl-C is left to the command even while they start.
+        on_ctrl_c = signal.signal(signal.SIGINT, signal.SIG_IGN)
+        waiting = {pool.submit(_run, name, notebooks[name], home, Path(scratch)) for name in names}
+        signal.signal(signal.SIGINT, on_ctrl_c)
         try:
-            waiting = {pool.submit(_run, name, notebooks[name], home, Path(scratch)) for name in names}
             while waiting:
                 done, waiting = wait(waiting, timeout=0.5)
                 bar.update(sum(map(Path.exists, files)) - bar.n)
@@ -66,13 +69,10 @@ def _record(notebooks: dict[str, list[Take]], home: Path | None) -> None:
 
 
 def _prepare() -> None:
-    """Leave Ctrl-C to the command, and end when it does."""
-
     def end_with_the_command() -> None:
         multiprocessing.parent_process().join()  # type: ignore[union-attr]
         os._exit(1)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     Thread(target=end_with_the_command, daemon=True).start()
     matplotlib.use("agg")
     gc.set_threshold(50_000)  # Drawing makes many short-lived objects, and each full collection visits all of pandas.
