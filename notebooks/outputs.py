@@ -65,7 +65,9 @@ def _caption(description: str, sentence: str) -> NotebookNode:
 
 def _folded(outputs: list[NotebookNode]) -> NotebookNode:
     inside = "".join(_as_html(output) for output in outputs)
-    html = f'<details><summary style="cursor:pointer">{FOLD}</summary>{inside}</details>'
+    moves = any(output.get("metadata", {}).get("gaplab", {}).get("sentence") for output in outputs)
+    summary = f"{FOLD} Run the cell to get its controls." if moves else FOLD
+    html = f'<details><summary style="cursor:pointer">{summary}</summary>{inside}</details>'
     # The text is kept for the test that finds stale numbers.
     text = "\n".join(text_of(output) for output in outputs)
     return _display({"text/html": html, "text/plain": FOLD}, {"gaplab": {"folded": text}})

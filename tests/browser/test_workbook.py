@@ -96,6 +96,11 @@ def test_shift_enter_leaves_the_sliders_in_view_and_a_key_changes_the_picture(la
     lab.page.keyboard.press("Shift+Enter")
     explorer = lab.page.locator(".gl-explorer")
     expect(explorer).to_be_in_viewport(ratio=0.99)
+    steps = explorer.locator(".gl-steps .widget-readout")
+    shown = steps.inner_text()
+    steps.click(force=True)
+    lab.page.keyboard.type("7")
+    assert steps.inner_text() == shown
     picture = explorer.locator("img")
     before = picture.get_attribute("src")
     explorer.locator(".noUi-handle").first.press("ArrowRight")

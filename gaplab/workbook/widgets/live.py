@@ -18,6 +18,8 @@ from gaplab.workbook.widgets.view import Drawing, View, why_no_picture
 _PIXELS = round(WIDTH_IN * 100)
 _WIDTH = f"{_PIXELS}px"
 _TEXT = f"max-width:{_WIDTH};min-height:3em;margin:4px 0;line-height:1.5;font-size:14px"
+# ipywidgets lets one type into the readout of a slider with steps, and then ignores what was typed.
+_READ_ONLY = "<style>.gl-steps .widget-readout { pointer-events: none; -webkit-user-modify: read-only }</style>"
 # Shift+Enter scrolls to the next cell before this one has its output. So a new explorer brings itself back into view.
 _INTO_VIEW = (
     "setTimeout(() => this.closest('.jp-Cell:has(+ .jp-mod-active) .gl-explorer')"
@@ -91,7 +93,7 @@ class Explorer(widgets.VBox):
             except Exception as error:  # An error inside a callback is invisible unless shown here.
                 self.sentence = why_no_picture(error)
                 self._png, self.error = b"", error
-            self._panel.value = self._html(on_load)
+            self._panel.value = _READ_ONLY + self._html(on_load)
 
     def _alt(self) -> str:
         return f"{self._view.alt} {self.sentence}"
@@ -134,7 +136,7 @@ def _widget(control: Control, slow: bool) -> widgets.ValueWidget:
         return widgets.Dropdown(options=_options(control), **common)
     common["continuous_update"] = not slow
     if control.kind == "steps":
-        return widgets.SelectionSlider(options=_options(control), **common)
+        return widgets.SelectionSlider(options=_options(control), **common).add_class("gl-steps")
     span = {"min": control.values[0], "max": control.values[-1], "step": control.step}
     if isinstance(control.values[0], int):
         return widgets.IntSlider(**span, **common)
