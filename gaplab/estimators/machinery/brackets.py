@@ -38,7 +38,7 @@ def likeliest(low: np.ndarray, high: np.ndarray, weight: np.ndarray, start: np.n
     ends = logarithms(low, high)
     mu, sigma = (ends[np.abs(ends) < _FAR].mean(), 1.0) if start is None else start
     point = np.array([mu / sigma, 1 / sigma])
-    step = np.zeros(2)
+    step = [0.0, 0.0]
     best = -np.inf
     for _ in range(200):
         a, b = point
@@ -46,7 +46,7 @@ def likeliest(low: np.ndarray, high: np.ndarray, weight: np.ndarray, start: np.n
         chance = chances(z)
         height = weight @ np.log(chance) if b > 0 and chance.min() > 0 else -np.inf
         if height <= best:  # The last step went too far: take half of it back.
-            step = step / 2
+            step = [part / 2 for part in step]
             point = point - step
             continue
         best = height
@@ -72,8 +72,8 @@ def _derivatives(z: np.ndarray, ends: np.ndarray, chance: np.ndarray, weight: np
     each = across[:2] * [[-1], [1]]  # each driver's first derivatives
     products = (each * weight) @ each.T
     bends = across[2:] @ weight
-    curvature = products.take([0, 1, 3]) + bends * [1, -1, 1]
-    return (each @ weight).tolist(), curvature.tolist()
+    curvature = [products[0, 0] + bends[0], products[0, 1] - bends[1], products[1, 1] + bends[2]]
+    return (each @ weight).tolist(), curvature
 
 
 def profile_limits(sample: Sample) -> tuple[float, float]:
