@@ -19,10 +19,9 @@ _MADE_LATER = ("kind", "size_s", "accepted", "wait_s", "open_ended", "count", *M
 def normalized(events: pd.DataFrame) -> pd.DataFrame:
     """The checked log, recording by recording in order of time, with one spelling for each label."""
     require_columns(events, ["time_s", "event"], "An event log")
-    log = events.assign(
-        time_s=numbers(events["time_s"]).round(3),
-        event=events["event"].astype(str).str.strip().str.lower().astype(object),
-    )
+    kinds, names = pd.factorize(events["event"], use_na_sentinel=False)
+    spelled = np.array([plain(name) for name in names], dtype=object)[kinds]
+    log = events.assign(time_s=numbers(events["time_s"]).round(3), event=pd.Series(spelled, events.index, object))
     faults = bad_cells(events, "time_s", log["time_s"].isna(), "a number of seconds")
     faults += bad_cells(events, "event", ~log["event"].isin(EVENTS), "major, queue, arrive, depart, break or end")
     if "driver" in log:
@@ -63,8 +62,9 @@ def labels_in(rows: pd.DataFrame, column: str) -> list:
 
 
 def is_blank(column: pd.Series) -> pd.Series:
-    spaces = [label for label in column.dropna().unique() if not plain(label)]
-    return column.isna() | column.isin(spaces)
+    labels = column.unique().tolist() if column.dtype.kind == "O" else []
+    spaces = [label for label in labels if isinstance(label, str) and not label.strip()]
+    return column.isna() | column.isin(spaces) if spaces else column.isna()
 
 
 def plain(label: object) -> str:

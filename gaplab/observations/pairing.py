@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gaplab.errors import DataError
-from gaplab.observations.eventlog import MINOR_EVENTS, QUEUES, is_blank, moment
+from gaplab.observations.eventlog import MINOR_EVENTS, QUEUES, is_blank, labels_in, moment
 
 MOST_LANES = 12
 
@@ -19,12 +19,8 @@ def numbered(minor: pd.DataFrame) -> pd.DataFrame:
     driver = ids.astype(object).to_numpy(copy=True)
     driver[has_id] = _whole(ids[has_id]).tolist()
     driver[~has_id] = _first_in_first_out(minor[~has_id])
-    vehicle = pd.DataFrame({"period": minor["_period"].to_numpy(), "id": pd.factorize(driver)[0]})
-    return minor.assign(
-        driver=pd.Series(driver, minor.index).infer_objects(),
-        _has_id=has_id,
-        _vehicle=vehicle.groupby(["period", "id"], sort=False).ngroup().to_numpy(),
-    )
+    vehicle = pd.factorize(minor["_period"].to_numpy() * len(minor) + pd.factorize(driver)[0])[0]
+    return minor.assign(driver=pd.Series(driver, minor.index).infer_objects(), _has_id=has_id, _vehicle=vehicle)
 
 
 def paired(minor: pd.DataFrame) -> pd.DataFrame:
@@ -50,20 +46,17 @@ def paired(minor: pd.DataFrame) -> pd.DataFrame:
 
 def queues_of(rows: pd.DataFrame) -> np.ndarray:
     """A number for each row's lane in its period, by the columns that all of the period's rows fill in."""
-    keys = {"_period": rows["_period"].to_numpy()}
-    for name in QUEUES:
-        if name in rows:
-            has_blanks = is_blank(rows[name]).groupby(keys["_period"]).transform("any")
-            keys[name] = np.where(has_blanks, -1, pd.factorize(rows[name])[0])
-    table = pd.DataFrame(keys)
-    if "lane" in keys:
-        lanes = table.groupby(list(keys)[:-1])["lane"].nunique().max()
-        if lanes > MOST_LANES:
+    period = number = rows["_period"].to_numpy()
+    for name in [name for name in QUEUES if labels_in(rows, name)]:
+        has_blanks = np.bincount(period, is_blank(rows[name]))[period] > 0
+        label = np.where(has_blanks, 0, pd.factorize(rows[name])[0] + 1)
+        if name == "lane" and (lanes := pd.Series(label).groupby(number).nunique().max()) > MOST_LANES:
             raise DataError(
                 f"The 'lane' column names {lanes:,} minor lanes in one recording; the limit is {MOST_LANES}. If it "
                 "holds something else, rename it. If these are several places, add a 'site' or 'approach' column."
             )
-    return table.groupby(list(keys)).ngroup().to_numpy()
+        number = pd.factorize(number * (label.max() + 1) + label)[0]
+    return number
 
 
 def refuse_first(minor: pd.DataFrame, bad: pd.Series, complaint: str) -> None:
@@ -95,7 +88,7 @@ def _whole(ids: pd.Series) -> pd.Series:
 
 def _first_in_first_out(minor: pd.DataFrame) -> list[int]:
     """Each event's driver, lane by lane. Of those side by side, the first who makes the movement goes on."""
-    stages = [MINOR_EVENTS.index(event) for event in minor["event"]]
+    stages = [MINOR_EVENTS.index(event) for event in minor["event"].tolist()]
     lanes = queues_of(minor).tolist()
     movements = [None] * len(minor)
     if "movement" in minor:

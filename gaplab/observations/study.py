@@ -74,7 +74,7 @@ class Study:
 
     def passages(self, streams: Streams) -> np.ndarray:
         """When vehicles of these streams passed, in order. One with no stream is in everyone's way."""
-        return self.majors["_clock"][self.majors["stream"].isin([*streams, BLANK])].to_numpy()
+        return self.majors["_clock"].to_numpy()[self.majors["stream"].isin([*streams, BLANK])]
 
     @cached_property
     def by_streams(self) -> dict[Streams, pd.DataFrame]:

@@ -46,6 +46,7 @@ def render(results: Results, *, title: str, said: Sequence[str], settings: Mappi
         reasons=gathered(lambda section: [section.best.reason] if section.best else []),
         formula_cautions=gathered(lambda section: section.performance.cautions()),
         premises=gathered(lambda section: section.performance.premises()),
+        defaults=gathered(lambda each: [each.performance.default_note] if each.performance.cases else []),
         refusals=gathered(lambda each: [f"{METHODS[name].title}: {why}" for name, why in each.refusals(LEADING)]),
         leading={name: METHODS[name] for name in LEADING},
         pictures=pictures,

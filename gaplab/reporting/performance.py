@@ -118,7 +118,6 @@ class Performance:
             yield f"The follow-up time is the mean of the log's follow-up headways{few}."
         else:
             yield "The follow-up time is as given."
-        yield self.default_note
 
 
 def _flow_of_gaps(gaps: pd.DataFrame) -> float | None:
