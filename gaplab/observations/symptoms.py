@@ -1,4 +1,4 @@
-"""What mistakes in recording or reading do to the lengths in a decision table. docs/audit.md explains the limits."""
+"""What mistakes in recording or reading do to the lengths in a decision table."""
 
 import numpy as np
 import pandas as pd
