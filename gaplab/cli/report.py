@@ -4,6 +4,8 @@ import argparse
 import sys
 from typing import Any
 
+import pandas as pd
+
 import gaplab
 from gaplab.cli.parsing import Commands, command, path
 
@@ -88,3 +90,5 @@ def _report(options: argparse.Namespace) -> None:
     notes = [f"Data: {', '.join(file.resolve().name for file in options.file)}.", *said]
     page = gaplab.report(table, options.output, notes=notes, progress=sys.stdout.isatty(), **given)
     print(f"Wrote {page}, with its results as CSV beside it.")
+    if "recommended" not in set(pd.read_csv(page.with_suffix(".csv"))["row"]):
+        print("It recommends no value. The top of the page says why.")

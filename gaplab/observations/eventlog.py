@@ -58,7 +58,8 @@ def labels_in(rows: pd.DataFrame, column: str) -> list:
     """A column's values, without blanks, in the order in which they appear."""
     if column not in rows:
         return []
-    return [label for label in rows[column].dropna().unique().tolist() if plain(label)]
+    labels = [label for label in rows[column].dropna().unique().tolist() if plain(label)]
+    return [label.item() if isinstance(label, np.generic) else label for label in labels]
 
 
 def is_blank(column: pd.Series) -> pd.Series:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from gaplab.errors import NotEstimable
 from gaplab.observations.eventlog import LABELS, is_blank, plain
@@ -53,14 +54,18 @@ class Watch:
             raise NotEstimable("No time passes in this log, so it shows no flows. Log for longer.")
         return found
 
-    def passages(self, drivers: pd.DataFrame, streams: Streams) -> tuple[np.ndarray, float]:
-        """When these streams' vehicles passed, on a clock that runs only while watching; and how long that was."""
-        times = self.study.passages(streams)
+    def clock(self, drivers: pd.DataFrame, times: ArrayLike) -> np.ndarray:
+        """The times on a clock that runs only while such drivers could have been seen, and NaN at other times."""
+        times = np.asarray(times)
         start_s, end_s = self.spans(drivers).T
         span = np.searchsorted(start_s, times, side="right") - 1
         is_inside = (span >= 0) & (times <= end_s[span])
-        watched_s = np.cumsum(end_s - start_s)
-        return (times - end_s[span] + watched_s[span])[is_inside], round(float(watched_s[-1]), 3)
+        return np.where(is_inside, times - end_s[span] + np.cumsum(end_s - start_s)[span], np.nan)
+
+    def passages(self, drivers: pd.DataFrame, streams: Streams) -> tuple[np.ndarray, float]:
+        """When these streams' vehicles passed on that clock, and how long it runs."""
+        times = self.clock(drivers, self.study.passages(streams))
+        return times[~np.isnan(times)], round(float(np.diff(self.spans(drivers)).sum()), 3)
 
     def measured(self, drivers: pd.DataFrame) -> Measured:
         """The traffic behind some of the study's drivers."""

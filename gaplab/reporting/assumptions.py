@@ -1,6 +1,7 @@
 """What the capacity formula takes for granted, held against one movement's log."""
 
 import math
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from gaplab.reporting.section import Section
 RANDOM = "Traffic is random"
 CONSISTENT = "Drivers are consistent"
 STOPPING = "Lone drivers are like queued ones"
+STEADY = "The flows are steady"
 _MATTERS = 0.1  # of the capacity
 _BEYOND_LUCK = 3  # standard errors
 _LATE_S = 3
@@ -45,7 +47,9 @@ class Check(NamedTuple):
         return "fails" if self.excess > 1 else "holds"
 
 
-def of(section: Section, decisions: pd.DataFrame, passages: np.ndarray, duration_s: float) -> list[Check]:
+def of(
+    section: Section, decisions: pd.DataFrame, passages: np.ndarray, joins: np.ndarray, duration_s: float
+) -> list[Check]:
     """The six checks. `decisions` also has `at_line_s`, `used_after_s` and whether the driver `is_queued`."""
     closed = decisions[~decisions["open_ended"]]
     return [
@@ -54,7 +58,9 @@ def of(section: Section, decisions: pd.DataFrame, passages: np.ndarray, duration
         _consistent(section, decisions["used_after_s"][decisions["accepted"]]),
         _patient(closed[closed["kind"] == "gap"]),
         _stopping(closed[closed["kind"] == "lag"]),
-        _steady(passages, duration_s),
+        max(
+            _steady("major flow", passages, duration_s), _steady("demand", joins, duration_s), key=attrgetter("excess")
+        ),
     ]
 
 
@@ -167,18 +173,18 @@ def _bolder(rows: pd.DataFrame, is_odd: pd.Series, names: tuple[str, str], label
     )
 
 
-def _steady(passages: np.ndarray, duration_s: float) -> Check:
-    counts, edges = np.histogram(passages, bins=4, range=(0, duration_s))
+def _steady(flow: str, times: np.ndarray, duration_s: float) -> Check:
+    counts, edges = np.histogram(times, bins=4, range=(0, duration_s))
     flows = counts * 4 * 3600 / duration_s
     swing = np.ptp(counts)
     # Of four random counts, the largest and the smallest are this far apart once in 200 times.
     excess = min(swing / (4.7 * math.sqrt(counts.mean() + 1e-9)), swing / (0.25 * counts.mean() + 1e-9))
     return Check(
-        "The flow is steady",
-        "the major flow drifts",
+        STEADY,
+        f"the {flow} changes",
         excess if counts.mean() >= _FEWEST else -1,
-        f"By quarters of the time watched, the major flow was from {min(flows):,.0f} to {max(flows):,.0f} veh/h.",
-        ("Time watched (min)", "Major flow (veh/h)"),
+        f"By quarters of the time watched, the {flow} was from {min(flows):,.0f} to {max(flows):,.0f} veh/h.",
+        ("Time watched (min)", f"{flow.capitalize()} (veh/h)"),
         Curve("Steady", [0, duration_s / 60], [flows.mean()] * 2),
         Curve("This site", np.repeat(edges, 2)[1:-1] / 60, np.repeat(flows, 2)),
     )

@@ -56,7 +56,7 @@ def report(
     Maximum likelihood is recommended if drivers are known and consistent; else Ashworth, the probit or Raff.
 
     Args:
-        gaps: A decision table, or an event log. A log's sites, movements and lanes are always kept apart.
+        gaps: A decision table, or an event log. A log's sites, movements and lanes are reported apart.
         path: The page to write, ending in .html. No file is ever overwritten.
         by: One or more columns; each group is analyzed alone. `major_vph`, `minor_vph`, `follow_up_s` and
             `movement` may then be dicts with a value per group.

@@ -13,10 +13,11 @@ from gaplab.errors import counted
 from gaplab.observations.eventlog import PLACES, labels_in
 from gaplab.observations.flows import Watch
 from gaplab.observations.grouping import groups, name_of
-from gaplab.observations.neighbors import LONGEST_FOLLOW_UP_S, is_beside_another
+from gaplab.observations.neighbors import is_beside_another
 from gaplab.observations.study import Study
 from gaplab.reporting import assumptions
 from gaplab.reporting.conditions import Place, Traffic
+from gaplab.reporting.queueing import Queue, unrounded
 from gaplab.reporting.section import Section, as_one_lane
 from gaplab.traffic import own_capacity
 from gaplab.traffic.capacity import LEVEL_LIMITS_S, service, stopping_s
@@ -24,7 +25,6 @@ from gaplab.traffic.own_capacity import Capacity, Movement
 
 _FEWEST_DRIVERS = 10
 _FEWEST_MOVE_UPS = 3
-_STRAIGHT_BEHIND_S = 4.5  # with no queue events, a driver who comes this soon after the last was probably queued
 
 
 def lanes_in(study: Study, watch: Watch, place: Place, seed: int | None, *, is_trusted: bool) -> list["Lane"]:
@@ -48,27 +48,15 @@ class Lane:
         self, name: str, vehicles: pd.DataFrame, watch: Watch, place: Place, seed: int | None, is_trusted: bool
     ) -> None:
         self.name, self.watch, self.place, self.seed, self.is_trusted = name, watch, place, seed, is_trusted
+        self.vehicles = vehicles
         self.drivers = vehicles.dropna(subset=["arrive", "_streams"])
         study = watch.study
         self.gone = gone = study.gone[study.gone.index.isin(vehicles.index)]
         self.duration_s = float(np.diff(watch.spans(gone)).sum())
         self.served_vph = 3600 * len(gone) / self.duration_s
         self.demand_vph = 3600 * len(vehicles) / self.duration_s
-
-        behind_s = gone["arrive"] - gone["_leader_left"]
-        self.has_queue_events = bool(gone["queue"].notna().any())
-        was_queued = gone["queue"] <= gone["_leader_left"]
-        # Where vehicles stand behind nobody, some were filtered out or 'queue' was pressed too often.
-        self.is_queue_sound = (was_queued & (behind_s > LONGEST_FOLLOW_UP_S)).sum() <= 2 + 0.02 * was_queued.sum()
-        self.shows_queue = self.has_queue_events and self.is_queue_sound
-        self.is_queued = was_queued if self.shows_queue else behind_s <= _STRAIGHT_BEHIND_S
-        self.move_ups_s = behind_s[self.is_queued].clip(0, LONGEST_FOLLOW_UP_S)
-        joined = np.fmin(gone["queue"], gone["arrive"]) if self.shows_queue else gone["arrive"]
-        self.wait_s = float((gone["depart"] - joined).mean())
-
-        # A few vehicles are always left over when watching stops.
-        left_over = vehicles["depart"].isna().groupby(vehicles["_period"]).sum()
-        self.is_growing = self.shows_queue and (left_over - 5).clip(0).sum() > math.sqrt(len(vehicles))
+        self.queue = Queue(vehicles, gone, self.demand_vph)
+        self.wait_s = float(self.queue.seen_s.mean())
 
     @cached_property
     def movements(self) -> list[tuple[pd.DataFrame, Section]]:
@@ -100,60 +88,55 @@ class Lane:
 
     @cached_property
     def capacity(self) -> Capacity:
-        gone = self.gone
-        if not self.is_trusted or len(gone) < _FEWEST_DRIVERS or len(self.move_ups_s) < _FEWEST_MOVE_UPS:
+        queue, move_up_s = self.queue, self.queue.move_up_s
+        if not self.is_trusted or len(self.gone) < _FEWEST_DRIVERS or queue.is_queued.sum() < _FEWEST_MOVE_UPS:
             return Capacity()
-        # Without queue events, drivers who came late by chance are among the queued ones.
-        move_up_s = self.move_ups_s.mean() if self.shows_queue else self.move_ups_s.median()
-        at_line_s = (gone["depart"] - np.fmax(gone["arrive"], gone["_leader_left"])).to_numpy()
-        if not at_line_s.mean() + move_up_s > 0:
-            return Capacity()
-        service_s = at_line_s + move_up_s
+        service_s = np.maximum(queue.at_line_s + move_up_s, 0.01)
         replayed_vph = self._replayed(move_up_s) or own_capacity.measured(service_s)
-        failed = {check.assumption for check in self.checks if check.result == "fails"}
         # Platoons mislead the measuring, and drivers who follow no one rule mislead the replay.
-        is_bunched = assumptions.RANDOM in failed and replayed_vph > own_capacity.measured(service_s)
-        can_replay = is_bunched or not failed & {assumptions.CONSISTENT, assumptions.STOPPING}
-        if assumptions.STOPPING in failed and not is_bunched:
-            service_s = service_s[self.is_queued]  # At capacity, nobody comes alone.
+        is_bunched = assumptions.RANDOM in self.failed and replayed_vph > own_capacity.measured(service_s)
+        can_replay = is_bunched or not self.failed & {assumptions.CONSISTENT, assumptions.STOPPING}
+        if assumptions.STOPPING in self.failed and not is_bunched:
+            service_s = service_s[queue.is_queued]  # At capacity, nobody comes alone.
         found = own_capacity.combined(service_s, replayed_vph, 0.5 if can_replay else 0)
         # What was served did get through. Only under a standing queue may that have been more than usual.
-        low_vph = min(found.low_vph, self.served_vph) if self.is_growing else max(found.low_vph, self.served_vph)
-        capacity_vph = self.served_vph if self.is_growing else max(found.capacity_vph, self.served_vph)
+        low_vph = min(found.low_vph, self.served_vph) if self.queue.is_growing else max(found.low_vph, self.served_vph)
+        capacity_vph = self.served_vph if self.queue.is_growing else max(found.capacity_vph, self.served_vph)
         return Capacity(capacity_vph, low_vph, max(found.high_vph, capacity_vph * found.high_vph / found.capacity_vph))
 
     @cached_property
     def delay_s(self) -> float:
-        """The control delay: the observed wait and the braking. Where the queue was not logged, no less than that."""
-        observed_s = self.wait_s + self._stopping_s(self.capacity.capacity_vph)
-        if self.shows_queue:
-            return observed_s
-        return max(observed_s, self._service(self.capacity.capacity_vph).get("delay_s", 0))
+        """The control delay: the wait and the braking."""
+        return float(self.queue.waits_s.mean()) + self._stopping_s(self.capacity.capacity_vph)
 
     @property
     def level(self) -> str:
         if not self.is_trusted:
             return ""
-        return "F" if self.is_growing else "ABCDEF"[bisect_left(LEVEL_LIMITS_S, self.delay_s)]
+        return "F" if self.queue.is_growing else _level(self.delay_s)
 
     @cached_property
     def checks(self) -> list[assumptions.Check]:
         """Each assumption, for the movement that breaks it most."""
         study, each = self.watch.study, []
+        joins = self.watch.clock(self.gone, self.vehicles[["queue", "arrive"]].min(axis="columns"))
         for drivers, section in self.movements:
             if section.best:
-                passages, _ = self.watch.passages(drivers, drivers["_streams"].iloc[0])
                 decisions = study.decisions[study.decisions["driver"].isin(drivers.index)]
-                own = self.gone.assign(is_queued=self.is_queued).reindex(decisions["driver"])
+                own = self.gone.assign(is_queued=self.queue.is_queued).reindex(decisions["driver"])
                 decisions = decisions.assign(
                     at_line_s=decisions["start_s"].to_numpy() - own["arrive"].to_numpy(),
                     used_after_s=own["depart"].to_numpy() - decisions["start_s"].to_numpy(),
                     is_queued=own["is_queued"].eq(True).to_numpy(),
                 )
                 who = f"{section.name}: " if len(self.movements) > 1 else ""
-                checks = assumptions.of(section, decisions, passages, self.duration_s)
+                checks = assumptions.of(section, decisions, self._passages(drivers), joins, self.duration_s)
                 each.append([check._replace(message=who + check.message) for check in checks])
         return [max(alike, key=lambda check: check.excess) for alike in zip(*each, strict=True)]
+
+    @property
+    def failed(self) -> set[str]:
+        return {check.assumption for check in self.checks if check.result == "fails"}
 
     @property
     def disagrees(self) -> bool:
@@ -167,21 +150,28 @@ class Lane:
         if not self.is_trusted:
             yield "There is no verdict while the audit has a serious finding."
             return
-        if self.is_growing:
+        if self.queue.is_growing:
             yield (
                 f"The queue kept growing: {self.demand_vph:,.0f} veh/h joined it and {self.served_vph:,.0f} were "
                 "served, so the level is F and waits grow for as long as that lasts."
             )
         if len(self.gone) < 3 * _FEWEST_DRIVERS:
             yield f"Only {counted(len(self.gone), 'driver')} left, so this is rough. Log for longer."
-        if len(self.move_ups_s) < _FEWEST_MOVE_UPS:
+        if self.queue.is_queued.sum() < _FEWEST_MOVE_UPS:
             yield "Hardly anyone queued, so the move-up time and the capacity are unknown. Log at a busy time."
-        elif not self.shows_queue:
-            cause = "Queued vehicles stand behind nobody, so the log was filtered or has extra 'queue' events"
+        elif self.queue.fault:
             yield (
-                f"{cause if self.has_queue_events else 'The log has no queue events'}. The wait is that at the line "
-                "alone, and the level adds the queue that this capacity would give. "
+                f"{self.queue.fault}. The log then misses part of the wait. From how closely drivers follow one "
+                f"another, the whole of it is about {self.queue.waits_s.mean():.0f} s, and the level rests on that. "
                 "Log a 'queue' event for each vehicle that stops behind another."
+            )
+        if assumptions.STEADY in self.failed:
+            quarter = np.minimum(4 * self.watch.clock(self.gone, self.gone["depart"]) // self.duration_s, 3)
+            worst_s = self.queue.waits_s.groupby(quarter).mean().max()
+            yield (
+                f"The flows change, so these averages hide a peak: in the worst quarter of the time watched, drivers "
+                f"waited {worst_s:.0f} s, which is level {_level(worst_s + self._stopping_s(math.nan))}. "
+                "To see periods apart, name them in a column on every row, and give it as by=."
             )
         if is_beside_another(self.gone.sort_values("arrive")).mean() > 0.1:
             yield "Drivers often wait side by side, so the capacity is rough. If there are two lanes, log each 'lane'."
@@ -192,7 +182,7 @@ class Lane:
             return ""
         gives = f"it gives {self.formula_vph:,.0f} veh/h and level {self.formula['level']}"
         if not self.disagrees:
-            return f"The manual's formula agrees with the site, as far as this log can tell: {gives}."
+            return f"The manual's formula agrees on the capacity, as far as this log can tell: {gives}."
         worst_first = sorted(self.checks, key=lambda check: -check.excess)
         why = "; ".join(check.fault for check in worst_first if check.result == "fails")
         why = f"What fails: {why}." if why else "No one assumption fails clearly, but small faults may add up."
@@ -213,9 +203,12 @@ class Lane:
             "note": self.note,
         }
 
+    def _passages(self, drivers: pd.DataFrame) -> np.ndarray:
+        return np.sort(unrounded(self.watch.passages(drivers, drivers["_streams"].iloc[0])[0]))
+
     def _replayed(self, move_up_s: float) -> float | None:
         movements = [
-            Movement(len(drivers), *section.drivers, self.watch.passages(drivers, drivers["_streams"].iloc[0])[0])
+            Movement(len(drivers), *section.drivers, self._passages(drivers))
             for drivers, section in self.movements
             if section.best
         ]
@@ -233,3 +226,7 @@ class Lane:
 
     def _stopping_s(self, capacity_vph: float) -> float:
         return stopping_s(self.demand_vph / capacity_vph if capacity_vph > 0 else 1, self.place.must_stop)
+
+
+def _level(delay_s: float) -> str:
+    return "ABCDEF"[bisect_left(LEVEL_LIMITS_S, delay_s)]

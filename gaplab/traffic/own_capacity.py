@@ -12,6 +12,7 @@ from gaplab.traffic.capacity import capacity
 from gaplab.traffic.queue import departures
 
 _REPLAYED = 4000  # drivers, about
+_TIMING = 0.02  # a share of the capacity that no stopwatch settles
 _BATCH = 10  # neighbors in a queue meet the same traffic, so only batches of them are independent
 
 
@@ -56,7 +57,8 @@ def combined(service_s: np.ndarray, replayed_vph: float, replay_weight: float) -
     measured_vph = measured(service_s)
     means = np.array([batch.mean() for batch in np.array_split(service_s, max(len(service_s) // _BATCH, 5))])
     scatter = means.std(ddof=1) / math.sqrt(len(means)) / means.mean()
-    margin = math.hypot(special.stdtrit(len(means) - 1, 0.975) * scatter, math.log(replayed_vph / measured_vph) / 2)
+    apart = math.log(replayed_vph / measured_vph) / 2
+    margin = math.hypot(special.stdtrit(len(means) - 1, 0.975) * scatter, apart, _TIMING)
     mean_vph = replay_weight * replayed_vph + (1 - replay_weight) * measured_vph
     return Capacity(mean_vph, mean_vph * math.exp(-margin), mean_vph * math.exp(margin))
 

@@ -8,6 +8,7 @@ from itertools import repeat
 import numpy as np
 import pandas as pd
 
+from gaplab.errors import DataError, require_number, require_share
 from gaplab.observations.origin import with_origin
 from gaplab.traffic.queue import departures
 
@@ -31,6 +32,15 @@ class Scene:
     rolling_s: float = 0  # how much shorter a lag will do for a driver who comes alone
     unlogged: float = 0  # the share of major vehicles that drivers wait for, but the log lacks
     drift: float = 0  # how far the major flow swings above and below its mean, as a share, over two hours
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if name in ("platooned", "unlogged", "drift"):
+                require_share(name, value)
+            elif value != np.inf:
+                require_number(name, value, zero=name not in ("major_vph", "mean_s", "follow_up_s"))
+        if self.min_headway_s >= 3600 / self.major_vph:
+            raise DataError(f"{self.major_vph:g} veh/h cannot all keep {self.min_headway_s:g} s apart. Lower one.")
 
     @cached_property
     def capacity_vph(self) -> float:

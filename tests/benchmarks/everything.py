@@ -103,7 +103,7 @@ def inputs(size, folder):
     rng, names = np.random.default_rng(size), itertools.count()
     events = Scene(major_vph=750, sd_s=1.3, waver_s=0.3, start_s=0.5).log(180, hours=size / 180, seed=size)
     events["vehicle"] = (events["driver"] % 6 == 0).map({True: "truck", False: "car"})
-    gaps, tracks = gl.from_events(events), tracks_of(5 * size, rng)
+    gaps, tracks = gl.from_events(events).drop(columns="open_ended", errors="ignore"), tracks_of(5 * size, rng)
     for name, table in {"gaps": gaps, "log": events, "tracks": tracks}.items():
         table.to_csv(folder / f"{name}.csv", index=False)
     (folder / "roster.csv").write_text("id\n" + "".join(f"s{number}\n" for number in range(size // 10)))

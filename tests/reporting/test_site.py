@@ -1,5 +1,6 @@
 """A site's own verdict: its capacity against the truth, its level, and the checks of the formula's assumptions."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 import pytest
 
 import gaplab as gl
+from gaplab.reporting.site import lanes_of
 from gaplab.traffic.scenes import Scene
 from tests.benchmarks.sites import KINDS, errors, study
 from tests.reporting.test_report import figures, made
@@ -75,15 +77,39 @@ def test_a_wait_is_the_simulators_and_the_level_adds_the_braking():
     assert lane["wait_s"] == pytest.approx(run.approach_delay_s) and 10 < lane["wait_s"] < 15 and lane["level"] == "C"
 
 
-@pytest.mark.parametrize("spoil", ["no queue events", "extra queue events"])
-def test_a_log_that_does_not_show_the_queue_still_gives_a_capacity_and_says_what_to_log(spoil):
-    events = study(Scene(sd_s=0.8), 1).drop(columns="driver")
-    whole = only_lane(events)
-    queued = events.query("event == 'queue'")
-    lane = only_lane(events.drop(queued.index) if spoil == "no queue events" else pd.concat([events, queued[::8]]))
-    assert lane["capacity_vph"] == pytest.approx(whole["capacity_vph"], rel=0.03)
-    assert lane["wait_s"] < whole["wait_s"] and abs(ord(lane["level"]) - ord(whole["level"])) <= 1
-    assert lane["level"] > "B" and "Log a 'queue' event" in lane["note"] and "kept growing" not in lane["note"]
+SPOILS = {
+    "no queue events": lambda events, queued: events.drop(queued.index),
+    "a third missed": lambda events, queued: events.drop(queued.index[::3]),
+    "given up": lambda events, queued: events.drop(queued.index[len(queued) // 4 :]),
+    "some pressed twice": lambda events, queued: pd.concat([events, queued[::30]]),
+    "whole seconds too": lambda events, queued: events.drop(queued.index).round(),
+}
+
+
+@pytest.mark.parametrize("spoil", SPOILS)
+def test_a_log_that_does_not_show_the_queue_gives_nearly_the_same_verdict_and_says_what_to_log(spoil):
+    events = study(Scene(sd_s=0.8, start_s=0.6), 1, drivers=800).drop(columns="driver")
+    [whole], [lane] = lanes_of(events), lanes_of(SPOILS[spoil](events, events.query("event == 'queue'")))
+    assert lane.capacity.capacity_vph == pytest.approx(whole.capacity.capacity_vph, rel=0.04)
+    assert lane.delay_s == pytest.approx(whole.delay_s, rel=0.25)
+    assert "Log a 'queue' event" in lane.note and "kept growing" not in lane.note and "queue" not in whole.note
+
+
+def test_a_queue_that_stood_before_the_log_began_is_not_missed():
+    events = Scene(sd_s=0.5).log(480, hours=2, seed=2).query("time_s > 3600")
+    events = events[~events["driver"].isin(events.query("event == 'depart'")["driver"].head(1))]
+    assert only_lane(events.drop(columns="driver"))["level"] == only_lane(events)["level"] == "F"
+
+
+def test_a_peak_is_not_hidden_by_the_average():
+    peak, calm = Scene(major_vph=1000).log(250, hours=1, seed=1), Scene(major_vph=200).log(250, hours=1, seed=2)
+    lane = only_lane(pd.concat([peak.replace("end", "break"), calm.assign(time_s=calm["time_s"] + 30_000)]))
+    assert re.search("worst quarter .* level [EF]", lane["note"]) and lane["level"] < "E"
+
+
+def test_whole_seconds_do_not_make_random_traffic_look_otherwise():
+    logs = [study(Scene(major_vph=1300, sd_s=0.3), seed, drivers=200).round() for seed in range(8)]
+    assert not any("Traffic is random" in failed(events) for events in logs)
 
 
 def test_drivers_who_all_come_alone_give_a_level_but_no_capacity():
@@ -129,7 +155,7 @@ def test_a_log_out_of_step_gets_no_verdict(cases, tmp_path):
         ({"unlogged": 0.4}, "Drivers are consistent"),
         ({"patience_s": 15, "major_vph": 1100}, "Drivers are patient"),
         ({"rolling_s": 2.5}, "Lone drivers are like queued ones"),
-        ({"drift": 0.4}, "The flow is steady"),
+        ({"drift": 0.4}, "The flows are steady"),
     ],
 )
 def test_a_broken_assumption_is_named(change, assumption):
@@ -226,7 +252,7 @@ def test_a_whole_junction_gets_the_worksheet_from_its_own_headways(tmp_path):
     for row in ("worksheet", "hcm_default", "site"):
         ours, theirs = (sorted(each.query(f"row == '{row}'")["capacity_vph"]) for each in (sheet, mirror))
         assert ours == pytest.approx(theirs, rel=0.001)
-    assert "traffic keeps left" in words
+    assert "drive_on = left" in words
 
 
 def test_a_log_that_keeps_left_gets_the_right_defaults_unasked(tmp_path):

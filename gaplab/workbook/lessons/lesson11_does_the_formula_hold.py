@@ -13,7 +13,7 @@ from gaplab.reporting.lanes import Lane
 from gaplab.reporting.pictures import draw_check
 from gaplab.reporting.site import lanes_of
 from gaplab.traffic.scenes import Scene
-from gaplab.workbook.widgets.controls import choice, slider, steps
+from gaplab.workbook.widgets.controls import choice, slider
 from gaplab.workbook.widgets.view import View
 
 __all__ = ["broken_assumption"]
@@ -59,9 +59,9 @@ def broken_assumption() -> View:
     controls = {
         "habit": choice("What goes wrong", HABITS),
         "strength": slider("Strength", 0, 4, 1, 0),
-        "major_vph": steps("Major flow (veh/h)", [600, 1200], 1200),
+        "major_vph": choice("Major flow (veh/h)", [1200, 600]),
     }
-    alt = "The true capacity and two estimates of it, by the strength of the habit; and the habit's trace in the log."
+    alt = "The true capacity and two estimates of it, by the strength of the fault; and the fault's trace in the log."
     return View(view, controls, alt=alt, origin="simulated", panels=(1, 1))
 
 
