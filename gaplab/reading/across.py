@@ -49,10 +49,10 @@ def drivers(sheet: Sheet) -> pd.DataFrame:
     if offered and accepted:
         text = f"Do {listing(offered)} hold only rejected sizes, and {accepted[0]!r} the accepted one?"
         options = {"yes": dict.fromkeys(offered, "rejected"), "no, each row's last was accepted": ordinary(*accepted)}
-        sheet.stop("columns", text, options)
-    if offered and str(sheet.argument("accepted")) != "last":
+        sheet.ask("columns", text, options)
+    if offered and str(sheet.given.accepted) != "last":
         text = f"The sizes under {listing(offered)} do not say which one was accepted. Is it the last in each row?"
-        sheet.stop("accepted", text, {"yes, the last": "last"})
+        sheet.ask("accepted", text, {"yes, the last": "last"})
     table = _sizes(sheet).sort_index(kind="stable")
     if offered:
         table["accepted"] = ~table.index.duplicated(keep="last")
@@ -147,7 +147,6 @@ def _ask_about_columns(sheet: Sheet) -> None:
         if are_whole[used.index(heading)] and heading not in sheet.named:
             text = f"If {heading!r} says how many gaps a driver rejected, it cannot be used. Or does it hold seconds?"
             sheet.ask("columns", text, {"seconds": {heading: "rejected"}})
-    sheet.settle()
 
 
 def _ask_about_rows(sheet: Sheet, table: pd.DataFrame) -> None:

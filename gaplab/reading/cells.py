@@ -5,8 +5,7 @@ import datetime
 import io
 import os
 import re
-from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import IO
 
@@ -84,32 +83,28 @@ def _sniffed(skeleton: str) -> str:
 
 def text_rows(text: str, separator: str) -> Rows:
     require_within(text.rstrip().count("\n") - TOP_ROWS, MOST_ROWS, "rows")
-    return filled_rows(_split(text, separator))
-
-
-def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True, strict=True)
-    line = 1
+    stripped = cache(str.strip)  # equal cells become one object, which speeds up every later step
+    rows, line = {}, 1
     try:
         for cells in reader:
-            yield line, list(map(str.strip, cells))
+            rows[line] = tuple(map(stripped, cells))
             line = reader.line_num + 1
     except csv.Error as error:
         raise DataError(f"Line {line} cannot be split ({error}). Look for a stray quotation mark there.") from None
+    return filled_rows(rows)
 
 
-def filled_rows(numbered: Iterable[tuple[int, list[str]]]) -> Rows:
-    """The rows that hold something, padded to one width."""
-    rows = {}
-    for number, cells in numbered:
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            rows[number] = tuple(cells)
-    width = max(map(len, rows.values()), default=0)
-    require_within(width, MOST_COLUMNS, "columns")
+def filled_rows(rows: Rows) -> Rows:
+    """The rows that hold something, all as wide as the last column that does."""
+    rows = {number: row for number, row in rows.items() if any(row)}
+    width = 0
+    for row in rows.values():
+        while len(row) > width and any(row[width:]):
+            width += 1
+            require_within(width, MOST_COLUMNS, "columns")
     require_within(width * len(rows), MOST_CELLS, "cells")
-    return {number: row + ("",) * (width - len(row)) for number, row in rows.items()}
+    return rows | {number: (row + ("",) * width)[:width] for number, row in rows.items() if len(row) != width}
 
 
 def frame_rows(frame: pd.DataFrame) -> Rows:
@@ -121,7 +116,8 @@ def frame_rows(frame: pd.DataFrame) -> Rows:
     rows = [headings, *frame.astype(object).where(frame.notna(), None).values]
     in_order = frame.index.dtype.kind == "i" and frame.index.is_monotonic_increasing and frame.index.is_unique
     numbers = frame.index.tolist() if in_order else range(len(frame))
-    return filled_rows(zip([min(numbers, default=0) - 1, *numbers], (list(map(text_of, x)) for x in rows), strict=True))
+    numbered = zip([min(numbers, default=0) - 1, *numbers], rows, strict=True)
+    return filled_rows({number: tuple(map(text_of, row)) for number, row in numbered})
 
 
 def text_of(value: object) -> str:

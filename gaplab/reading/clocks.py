@@ -70,5 +70,5 @@ def _ask_if_sexagesimal(sheet: Sheet, heading: str, times: pd.Series) -> None:
         numbers = times.to_numpy()[rows]
         for unit, digits in {"mm.ss": (numbers * 100).round(6), "hhmmss": numbers}.items():
             if (digits % 100 < 60).all() and len(set(digits % 100 // 1)) >= 12 and np.ptp(digits // 100):
-                why = f"The numbers under {heading!r} look like minutes and seconds, since none ends in 60 to 99."
-                values.ask_unit(sheet, why, unit)
+                text = f"Are the numbers under {heading!r} minutes and seconds? None ends in 60 to 99."
+                sheet.ask("unit", text, {"yes": unit, "no, seconds": 1})

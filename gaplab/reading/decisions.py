@@ -32,8 +32,7 @@ def table(sheet: Sheet) -> pd.DataFrame:
     is_assumed = sheet.given.accepted is None and sheet.given.rejected is None and "acc" not in heading.casefold()
     if is_assumed and "1" in sheet.codes and swapped(Lengths(found)):
         sheet.codes = dict.fromkeys(sheet.codes, "")
-        outcomes.ask_meaning(sheet, heading, said, "With 1 as accepted, drivers reject the long gaps. ")
-        sheet.settle()
+        outcomes.ask_meaning(sheet, heading, "With 1 as accepted, drivers reject the long gaps. ")
     _account_for_spare_columns(sheet, found)
     ids = drivers(sheet, accepted)
     return found if ids is None else found.assign(driver=ids)
@@ -75,7 +74,7 @@ def refuse_second_acceptance(sheet: Sheet, found: pd.DataFrame) -> None:
         f"Driver {str(twice)[:40]} accepts more than once, on {sheet.where(takers.index[takers == twice])}. If that is "
         "a slip, or the codes are swapped, correct it. Do the ids start again at each site, or are they participants?"
     )
-    sheet.stop("columns", text, options)
+    sheet.ask("columns", text, options)
 
 
 def _taking_turns(sheet: Sheet, role: str) -> dict[str, pd.Series]:

@@ -1,15 +1,13 @@
 """Open a user's own files, and say what was found in them."""
 
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import pandas as pd
 
-from gaplab.errors import DataError, Question, counted, require_choice, require_number
+from gaplab.errors import DataError, counted, require_choice, require_number
 from gaplab.observations.audit import findings
 from gaplab.observations.eventlog import EVENTS
 from gaplab.observations.identity import drivers_of
@@ -75,7 +73,7 @@ def read(
         1     7.1      True
     """
     given = _checked(Given(columns, accepted, rejected, events, unit, fps, sheet, skip))
-    return _told(_decisions(readings_of(source, given), yields_to, early_s), source, given, quiet)
+    return _told(_decisions(readings_of(source, given), yields_to, early_s), quiet)
 
 
 def read_events(
@@ -115,7 +113,7 @@ def read_events(
     readings = readings_of(source, given)
     if others := [reading.layout for reading in readings if not reading.is_log]:
         raise DataError(f"This is {others[0]}, not an event log. Open it with gl.read.")
-    return _told(joined(readings), source, given, quiet).reset_index(drop=True)
+    return _told(joined(readings), quiet).reset_index(drop=True)
 
 
 def read_either(
@@ -125,11 +123,10 @@ def read_either(
 
     The options are those of `read`. A log keeps the file's lines as its index, so that a Study can name them.
     """
-    given = _checked(Given(**options))
-    readings = readings_of(source, given)
+    readings = readings_of(source, _checked(Given(**options)))
     are_logs = all(reading.is_log for reading in readings)
     reading = joined(readings) if are_logs else _decisions(readings, yields_to, early_s)
-    return _told(reading, source, given, quiet), _said(reading, given)
+    return _told(reading, quiet), [_recognized(reading), *reading.notes]
 
 
 def _checked(given: Given) -> Given:
@@ -164,8 +161,6 @@ def _decisions(readings: list[Reading], yields_to: YieldsTo, early_s: float) -> 
             logs.setdefault(("driver" in reading.table, "stream" in reading.table), []).append(reading)
     reduced = [_reduced(joined(alike), yields_to, early_s) for alike in logs.values()]
     reading = joined(reduced + [reading for reading in readings if not reading.is_log])
-    if yields_to is not None and not logs:
-        reading.notes.append("yields_to was not used: it is for event logs.")
     return replace(reading, table=reading.table.reset_index(drop=True))
 
 
@@ -175,25 +170,14 @@ def _reduced(reading: Reading, yields_to: YieldsTo, early_s: float) -> Reading:
         raise DataError("This log ends before any driver has made a decision. Log for longer.")
     if (longest_s := study.gaps["size_s"].max()) > LONGEST_PLAUSIBLE_S:
         text = f"A driver is offered over an hour ({longest_s:g} s). Is a 'break' missing? If not, what is the unit?"
-        raise asking(Question("unit", text, tuple(values.UNIT_OPTIONS.items())))
+        raise asking("unit", text, values.UNIT_OPTIONS)
     return replace(reading, table=validate(study.gaps), notes=[*reading.notes, *study.notes])
 
 
-def _said(reading: Reading, given: Given) -> list[str]:
-    """What was recognized, and then the notes."""
-    recognized = f"Read {reading.layout} ({reading.form}): {_summary(reading.table)}."
-    if is_simulated(origin := origin_of(reading.table)):
-        recognized += f" The data is {origin}."
-    idle = {name: value for name, value in vars(given).items() if value is not None and name not in reading.heeded}
-    unused = [f"{name}={value!r} was not used: nothing here needs it." for name, value in idle.items()]
-    return [recognized, *reading.notes, *unused]
-
-
-def _told(reading: Reading, source: object, given: Given, quiet: bool) -> pd.DataFrame:
+def _told(reading: Reading, quiet: bool) -> pd.DataFrame:
     """The table, with what there is to say written on it, and printed unless `quiet`."""
-    table = reading.table
-    recognized, *notes = _said(reading, given)
-    table.attrs = {"recognized": recognized, "notes": notes, "file": _name(source)}
+    table, recognized, notes = reading.table, _recognized(reading), reading.notes
+    table.attrs = {"recognized": recognized, "notes": notes}
     if origin := origin_of(table):
         table = with_origin(table, origin)
     if not quiet:
@@ -205,12 +189,9 @@ def _told(reading: Reading, source: object, given: Given, quiet: bool) -> pd.Dat
     return table
 
 
-def _name(source: object) -> str:
-    """The names of the files or the folder, without the path, which a report should not give away."""
-    if isinstance(source, list | tuple):
-        return ", ".join(filter(None, map(_name, source)))
-    path = getattr(source, "name", None) if hasattr(source, "read") else source
-    return Path(path).name if isinstance(path, str | os.PathLike) else ""
+def _recognized(reading: Reading) -> str:
+    simulated = f" The data is {origin}." if is_simulated(origin := origin_of(reading.table)) else ""
+    return f"Read {reading.layout} ({reading.form}): {_summary(reading.table)}.{simulated}"
 
 
 def _summary(table: pd.DataFrame) -> str:

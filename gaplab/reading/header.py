@@ -8,13 +8,15 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from gaplab.errors import DataError, Question, require_choice
+from gaplab.errors import DataError, require_choice
 from gaplab.reading import cells, words
 from gaplab.reading.cells import Row, Rows, Source
 from gaplab.reading.labels import unescaped
 from gaplab.reading.sheet import Given, asking, listing, places
+from gaplab.reading.values import UNIT_OPTIONS
 from gaplab.reading.workbook import XLS_START, ZIP_START, sheets_of
 
+REPORT = "This holds a report's results. Read the file that you logged or typed."
 _TOTAL = {"Total", "total", "TOTAL", "Total:", "Totals", "Subtotal", "Grand total", "Grand Total", "Sum"}
 
 
@@ -26,10 +28,6 @@ class Page(NamedTuple):
     total: Row
     notes: list[str]
     form: str
-
-    @property
-    def is_report(self) -> bool:
-        return {"group", "row", "method"} <= set(self.headings)
 
 
 def row_word(form: str) -> str:
@@ -43,21 +41,25 @@ def page_of(source: Source | pd.DataFrame, given: Given) -> Page:
         raise DataError(f"skip names {places(absent, row_word(form))}, but nothing is there. Check the numbers.")
     top = {line: row for line, row in islice(rows.items(), cells.TOP_ROWS) if line not in skip}
     start, stop, headings = _heading_rows(list(top.values()), given.columns or {})
-    repeats = list(top.values())[start:stop]  # headings come again where files were joined
-    first = list(top)[start]
-    body = {line: row for line, row in rows.items() if line >= first and row not in repeats}
-
-    # Under a heading that we do not know, 'Total' may be a remark on a real row.
+    if {"group", "row", "method"} <= set(headings):
+        raise DataError(REPORT)
+    # Headings come again where files were joined. Under one that we do not know, 'Total' may be a real row's remark.
+    repeats = list(top.values())[start:stop]
     keys = [place for place, heading in enumerate(headings) if not place or words.role_of(heading)]
-    totals = [line for line, row in body.items() if _TOTAL.intersection(row) and _TOTAL & {row[key] for key in keys}]
-    footnotes = takewhile(lambda line: _is_footnote(body[line]), reversed(body))
+    marks = _TOTAL | {max(row, key=len) for row in repeats}
+    marked = {line: row for line, row in rows.items() if not marks.isdisjoint(row)}
+    totals = [line for line, row in marked.items() if row not in repeats and _TOTAL & {row[key] for key in keys}]
+    footnotes = takewhile(lambda line: _is_footnote(rows[line]), reversed(rows))
     if left_out := sorted({*list(top)[:start], *totals, *footnotes, *skip}):
         notes.append(f"Left out as titles, totals or remarks: {places(left_out, row_word(form))}.")
-    for line in left_out:
-        body.pop(line, None)
-    if not body:
+    total = rows[totals[0]] if len(totals) == 1 else ()
+    has_unit = given.unit is not None or any(map(words.unit_of, filter(words.role_of, headings)))
+    for line in {*left_out, *(line for line, row in marked.items() if row in repeats)}:
+        if (said := words.OTHER_UNIT.search(words.plain(" ".join(rows.pop(line))))) and not has_unit:
+            raise asking("unit", f"The file says {said[0]!r} on {row_word(form)} {line}. Which unit?", UNIT_OPTIONS)
+    if not rows:
         raise DataError(f"There are headings ({listing(headings)}) but no observations below them. Add some.")
-    return Page(_distinct(headings), body, rows[totals[0]] if len(totals) == 1 else (), notes, form)
+    return Page(_distinct(headings), rows, total, notes, form)
 
 
 def _rows_of(source: Source | pd.DataFrame, given: Given) -> tuple[Rows, list[str], str]:
@@ -76,7 +78,7 @@ def _rows_of(source: Source | pd.DataFrame, given: Given) -> tuple[Rows, list[st
     rows = cells.text_rows(text, separator := cells.separator_of(text))
     if all(len(row) == 1 and " " in row[0] for row in rows.values()):
         gap = "  +" if "  " in text else " "
-        return cells.filled_rows((line, re.split(gap, row[0])) for line, row in rows.items()), [], "spaces"
+        return cells.filled_rows({line: tuple(re.split(gap, row[0])) for line, row in rows.items()}), [], "spaces"
     # A stray quotation mark can swallow rows.
     joined = [line for line, row in rows.items() if "\n" in "".join(row)] if '"' in text else []
     notes = [f"Quotation marks join {places(joined, 'line')} to the next."] if joined else []
@@ -89,7 +91,7 @@ def _only_table(sheets: dict[str, Rows], given: Given) -> str:
     tables = known or [name for name, top in tops.items() if any(_width(row) > 1 for row in top)] or list(tops)[:1]
     if len(tables) != 1:
         text = f"Several sheets hold a table: {listing(tables)}. If they are parts of one, join them. If not, which?"
-        raise asking(Question("sheet", text, tuple((name, name) for name in tables)))
+        raise asking("sheet", text, {name: name for name in tables})
     return tables[0]
 
 
@@ -118,7 +120,7 @@ def _heading_rows(top: list[Row], columns: Mapping[str, str]) -> tuple[int, int,
 
 def _joined(upper: Row, lower: Row) -> Row:
     """An upper heading reaches over the blanks to its right, as a merged cell does."""
-    spread: list[str] = list(accumulate(upper, lambda left, cell: cell or left, initial=""))[1:]
+    spread = list(accumulate(upper, lambda left, cell: str(cell or left)))
     both = [f"{above} {below}".strip() for above, below in zip(spread, lower, strict=True)]
     return tuple(
         own if not below.strip("-") else whole if words.role_of(whole) and _sense(whole) != _sense(below) else below

@@ -15,15 +15,17 @@ OURS = ("driver", "kind", "size_s", "accepted", "wait_s", "count", "bin_s", "ope
 _LABEL = re.compile(rf"{'|'.join(words.LABELS)}|location|(.* )?(id|code|name|section|class|type)")
 _WHOLE = re.compile(r"(0|-?[1-9]\d{0,14})([.,]0+)?|")
 _MOST_LABELS = 1000
-_DITTO = ['"', "''", "〃", "”", "“", "„"]
+_DITTO = {'"', "''", "〃", "”", "“", "„"}
 
 
 def fill_down(sheet: Sheet) -> None:
     """A ditto mark repeats the cell above. A site that is written once holds until the next."""
     for heading in sheet.cells:
         cells = sheet.cells[heading]
-        if (is_ditto := cells.isin(_DITTO)).any():
-            sheet.cells[heading] = cells = cells[~is_ditto].reindex(cells.index, method="ffill", fill_value="")
+        if not _DITTO.isdisjoint(cells.to_numpy()):
+            sheet.cells[heading] = cells = cells[~cells.isin(_DITTO)].reindex(
+                cells.index, method="ffill", fill_value=""
+            )
             sheet.note("A ditto mark was read as the same as above.")
         if heading.lower() in (*PLACES, "origin") or sheet.named.get(heading) in PLACES:
             written = cells[cells != ""]
@@ -42,11 +44,12 @@ def with_others(sheet: Sheet, table: pd.DataFrame) -> pd.DataFrame:
             continue
         is_label = bool(_LABEL.fullmatch(words.plain(name)))
         cells = one_spelling(sheet, heading).reindex(table.index)
-        if "accepted" in table and (cells == "").any():
+        if "accepted" in table and not all(cells.to_numpy()):
             cells = _for_whole_wait(cells, table, is_label)
         while name in OURS or name in table or name in others:
             name += "_logged"
-        others[name] = _as_typed(cells, is_label).array
+        codes, distinct = pd.factorize(cells.to_numpy(object))
+        others[name] = _as_typed(pd.Series(distinct, dtype=object), is_label).array.take(codes)
         if role and role != heading.lower() and heading not in sheet.named:
             others[heading] = others[name]
             sheet.note(f"{heading!r} was copied to {name!r}.")
@@ -57,7 +60,7 @@ def ids(cells: pd.Series) -> pd.Series:
     """Ids and names: whole numbers if all of them are, and otherwise text. '007' stays text."""
     if not all(map(_WHOLE.fullmatch, cells.unique())):
         return as_text(cells)
-    found = each(cells, number)
+    found = each(cells, lambda text: float(text.replace(",", ".") or "nan"))
     return found if found.hasnans else found.astype("int64")
 
 

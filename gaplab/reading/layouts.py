@@ -8,7 +8,7 @@ import pandas as pd
 
 from gaplab.errors import DataError, Question
 from gaplab.reading import across, decisions, logs, tally, values, words
-from gaplab.reading.roles import EDGES, ask_about_unheaded
+from gaplab.reading.roles import EDGES, ask_about_unheaded, flag_split_numbers
 from gaplab.reading.sheet import Sheet, event_in, is_role, listing
 
 _MOST_COLUMNS_SHOWN = 25
@@ -54,6 +54,7 @@ def layout_of(sheet: Sheet) -> Layout:
     sheet.withdraw(*idle)
     sheet.roles |= {h: "lag" for h in idle if is_lag and words.role_of(h) == "size_s" and words.kind_in(h) == "lag"}
     ask_about_unheaded(sheet)
+    flag_split_numbers(sheet)
     return layout
 
 

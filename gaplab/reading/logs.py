@@ -67,7 +67,7 @@ def _parts(sheet: Sheet, *roles: str) -> list[str]:
     if headings[1:] and headings[0] not in sheet.named:
         options = {heading: {heading: sheet.roles[heading]} for heading in headings}
         options["parts of one"] = {heading: sheet.roles[heading] for heading in headings}
-        sheet.stop("columns", f"Which of {listing(headings)} is {roles[0]}? Or are they parts of one?", options)
+        sheet.ask("columns", f"Which of {listing(headings)} is {roles[0]}? Or are they parts of one?", options)
     return headings
 
 
@@ -86,7 +86,7 @@ def _names(sheet: Sheet) -> pd.Series:
 
 def _meanings(sheet: Sheet, names: pd.Series) -> dict[str, Any]:
     """The events at the start and at the end of the rows with each name."""
-    given = {words.plain(str(theirs)): ours for theirs, ours in (sheet.argument("events") or {}).items()}
+    given = {words.plain(str(theirs)): ours for theirs, ours in (sheet.given.events or {}).items()}
 
     def meaning(name: str) -> object:
         """An event, a pair of them, None for a row to leave out, or '' if it is not known."""
@@ -104,7 +104,9 @@ def _meanings(sheet: Sheet, names: pd.Series) -> dict[str, Any]:
         events = "'major', 'queue', 'arrive', 'depart', 'break' or 'end'"
         sheet.flag(sheet.every("event")[0], names.isin(unknown) & ~names.duplicated(keep=False), events)
         example = dict.fromkeys(unknown[:_MOST_NAMES], "?")
-        sheet.stop("events", f"Which events are these? Fill in events={example} with {events}, or None for no event.")
+        sheet.ask(
+            "events", f"Which events are these? Fill in events={example} with {events}, or None for no event.", {}
+        )
     if unwanted := [name for name, meant in found.items() if meant is None]:
         sheet.note(f"Left out {counted(names.isin(unwanted).sum(), 'row')} with no event: {listing(unwanted)}.")
     return {name: meant if isinstance(meant, tuple | list) else (meant, None) for name, meant in found.items()}
@@ -176,7 +178,7 @@ def _ask_about_the_majors(sheet: Sheet, log: pd.DataFrame) -> None:
             roles = {"streams": "stream", "recordings": "recording", "two rows for each vehicle": "start_stop"}
             options = {label: {heading: role} for label, role in roles.items()} | {"no matter": ordinary(heading)}
             text = f"Under {heading!r}, the major vehicles have {listing(cells[majors].unique())}. What are those?"
-            sheet.stop("columns", text, options)
+            sheet.ask("columns", text, options)
 
 
 def _add_streams(sheet: Sheet, log: pd.DataFrame) -> None:
@@ -204,6 +206,6 @@ def _kept_apart(sheet: Sheet, log: pd.DataFrame, names: pd.Series) -> pd.Series:
     answer = (sheet.given.columns or {}).get(RESTARTS)
     if restarts.any() and answer is None:
         text = f"The clock goes back on {sheet.where(log.index[restarts])}. If no slip, is that another recording?"
-        sheet.stop("columns", text, {"yes": {RESTARTS: "recording"}, "no, only out of order": {RESTARTS: "pass"}})
+        sheet.ask("columns", text, {"yes": {RESTARTS: "recording"}, "no, only out of order": {RESTARTS: "pass"}})
     numbers = restarts.groupby(names).cumsum() + 1
     return (names + "/").str.lstrip("/") + numbers.astype(str) if answer == "recording" else names

@@ -17,10 +17,9 @@ def decisions(sheet: Sheet, heading: str, cells: pd.Series) -> pd.Series:
     said = values.each(cells, _code)
     found = list(said.value_counts().index)
     yes, no = _meanings(sheet, heading, found)
-    if len(found) <= _MOST_CODES:
-        typed = cells.groupby(said).first()
-        meant = {code: "accepted" if code in yes else "rejected" if code in no else "" for code in sorted(found)}
-        sheet.codes = {typed[code] if code else "": meaning for code, meaning in meant.items()}
+    for code in sorted(found[:_MOST_CODES]):
+        typed = cells[(said == code).idxmax()] if code else ""
+        sheet.codes[typed] = "accepted" if code in yes else "rejected" if code in no else ""
 
     strange = ~said.isin(yes | no)
     if strange.any() and yes and no and sheet.given.accepted is not None and sheet.given.rejected is not None:
@@ -30,31 +29,24 @@ def decisions(sheet: Sheet, heading: str, cells: pd.Series) -> pd.Series:
             f"which is neither accepted nor rejected: {sheet.where(said.index[strange])}."
         )
         return said[~strange].isin(yes)
-    if strange.any():
-        if yes and no and strange.sum() <= max(3, len(said) / 10):  # more would be a code of their own, not slips
-            sheet.flag(heading, strange, "a value that means accepted or rejected")
-        ask_meaning(sheet, heading, cells)
+    if yes and no and strange.sum() <= max(3, len(said) / 10):  # more would be a code of their own, not slips
+        sheet.flag(heading, strange, "accepted or rejected (with accepted= and rejected=, others are left out)")
+    elif "" in found and _are_measurements([code for code in found if code]):
+        sheet.codes = {}
+        sheet.ask("rejected", f"Under {heading!r}, is a blank a rejection, and any number an acceptance?", {"yes": ""})
+    elif strange.any():
+        ask_meaning(sheet, heading)
     return said.isin(yes)
 
 
-def ask_meaning(sheet: Sheet, heading: str, cells: pd.Series, why: str = "") -> None:
-    """Every value is offered for both meanings, so that no example suggests the wrong one."""
-    said = values.each(cells, _code)
-    found = list(said.value_counts().index)
-    typed = [text if code else "" for code, text in cells.groupby(said).first()[sorted(found[:_MOST_CODES])].items()]
-    options = {text[:40] or "blank": as_argument(text) for text in typed}
-    has = f"{why}Column {heading!r} has {listing(options)}."
-    if "" in found and _are_measurements([code for code in found if code]):
-        sheet.codes = {}
-        sheet.ask("rejected", f"{has} Is a blank a rejection, and any number an acceptance?", {"yes": ""})
-    elif len(found) <= 2:
-        lead = "Is a blank a rejection? Say" if "" in found else "Say"
-        sheet.ask("accepted", f"{has} {lead} which value means accepted.", options)
-    else:
-        lead = "If they are counts, name the 'total' in columns=. If not, say"
-        sheet.ask("accepted", f"{has} {lead} which value means accepted.", options)
-        text = "Say also which means rejected, or give a list. Rows with any other value will be left out."
-        sheet.ask("rejected", text, options)
+def ask_meaning(sheet: Sheet, heading: str, why: str = "") -> None:
+    """Every value is offered, so that no example suggests the wrong one."""
+    options = {text[:40] or "blank": as_argument(text) for text in sheet.codes}
+    argument = "accepted" if sheet.given.accepted is None else "rejected"
+    text = f"{why}Column {heading!r} has {listing(options)}. Say which value means {argument}."
+    if len(options) > 2:
+        text += " It may be a list. With both accepted= and rejected=, other rows are left out. Counts need a 'total'."
+    sheet.ask(argument, text, options)
 
 
 def as_argument(text: str) -> int | str:
@@ -90,7 +82,7 @@ def _code(text: str) -> str:
 
 
 def _given(sheet: Sheet, heading: str, argument: str, found: list[str]) -> set[str]:
-    given = sheet.argument(argument)
+    given = getattr(sheet.given, argument)
     if given is None:
         return set()
     listed = given if isinstance(given, list | tuple | set) else [given]

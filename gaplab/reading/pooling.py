@@ -16,7 +16,7 @@ from gaplab.observations.identity import drivers_of
 from gaplab.observations.table import validate
 from gaplab.reading import decisions, labels, layouts
 from gaplab.reading.cells import MOST_ROWS, require_within
-from gaplab.reading.header import Page, page_of
+from gaplab.reading.header import REPORT, Page, page_of
 from gaplab.reading.roles import require_headings, sheet_of
 from gaplab.reading.sheet import Given, Sheet, listing
 
@@ -24,7 +24,6 @@ MOST_FILES = 1000
 ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 GAME = "your play on simulated traffic"
 _LEFTOVER = re.compile(r"\.|__|~\$|readme\b", re.I)
-_REPORT = "This holds a report's results. Read the file that you logged or typed."
 
 
 @dataclass
@@ -35,7 +34,6 @@ class Reading:
     layout: str
     form: str
     notes: list[str]
-    heeded: set[str]
 
     @property
     def is_log(self) -> bool:
@@ -54,8 +52,6 @@ def readings_of(source: Any, given: Given) -> list[Reading]:
 def open_sheet(source: Any, given: Given) -> Sheet:
     """One file's cells, with a role proposed for each column."""
     page = page_of(source, given)
-    if page.is_report:
-        raise DataError(_REPORT)
     require_headings(list(page.headings), given)
     return sheet_of({"": page}, given)
 
@@ -71,7 +67,7 @@ def reading_of(sheet: Sheet) -> Reading:
     if sheet.files.iloc[0] and "origin" in table and "participant" not in table and (table["origin"] == GAME).any():
         table["participant"] = sheet.files[table.index].where(table["origin"] == GAME)
     table = table.set_axis(sheet.lines[table.index])
-    return Reading(table, layout.name, sheet.form, sheet.notes, sheet.heeded)
+    return Reading(table, layout.name, sheet.form, sheet.notes)
 
 
 def _completed(sheet: Sheet, table: pd.DataFrame) -> pd.DataFrame:
@@ -106,7 +102,7 @@ def joined(readings: list[Reading]) -> Reading:
             table["driver"] = drivers_of(table.reset_index(drop=True)).array  # type: ignore[union-attr]
         table = validate(table)
     layout = " and ".join(dict.fromkeys(reading.layout for reading in readings))
-    return Reading(table, layout, readings[0].form, notes, {name for reading in readings for name in reading.heeded})
+    return Reading(table, layout, readings[0].form, notes)
 
 
 def _several(sources: Sequence[Any], notes: list[str], given: Given) -> list[Reading]:
@@ -120,15 +116,14 @@ def _several(sources: Sequence[Any], notes: list[str], given: Given) -> list[Rea
     rows = 0
     for name, source in zip(_names(sources), sources, strict=True):
         try:
-            page = page_of(source, given)
+            pages[name] = page_of(source, given)
+            rows += len(pages[name].rows)
         except DataError as error:
-            failures[name] = error
-            continue
-        if page.is_report:
-            notes.append(f"{name} was not read, since it holds a report's results.")
-        else:
-            pages[name], rows = page, rows + len(page.rows)
-            require_within(rows, MOST_ROWS, "rows in all")
+            if str(error) == REPORT and len(sources) > 1:
+                notes.append(f"{name} was not read, since it holds a report's results.")
+            else:
+                failures[name] = error
+        require_within(rows, MOST_ROWS, "rows in all")
     if not failures:
         require_headings(list(dict.fromkeys(heading for page in pages.values() for heading in page.headings)), given)
 
@@ -139,7 +134,7 @@ def _several(sources: Sequence[Any], notes: list[str], given: Given) -> list[Rea
     if failures:
         raise _naming(failures)
     if not readings:
-        raise DataError(_REPORT)
+        raise DataError(REPORT)
     readings[0].notes[:0] = notes + _twins(pages)
     return [replace(reading, form=counted(len(pages), "file")) for reading in readings]
 
@@ -179,7 +174,7 @@ def _names(sources: Sequence[object]) -> list[str]:
 def _twins(pages: dict[str, Page]) -> list[str]:
     same: dict[int, list[str]] = {}
     for name, page in pages.items():
-        same.setdefault(hash(tuple(map(tuple, page.rows.values()))), []).append(name)
+        same.setdefault(hash(tuple(page.rows.values())), []).append(name)
     return [f"{listing(names)} hold the same rows, and each was counted." for names in same.values() if names[1:]]
 
 

@@ -1,7 +1,7 @@
 """A role for each column: its heading proposes one, its cells must bear that out, and `columns` overrides it."""
 
 import re
-from itertools import dropwhile
+from itertools import chain, dropwhile, pairwise
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from gaplab.errors import require_choice
 from gaplab.reading import labels, values, words
 from gaplab.reading.cells import MOST_ROWS, require_within
 from gaplab.reading.header import Page, row_word
-from gaplab.reading.sheet import Given, Sheet, event_in, listing
+from gaplab.reading.sheet import Given, Sheet, event_in, is_role, listing, ordinary
 
 RESTARTS = "clock restarts"  # not a heading: `columns` uses it for the stretches of a log whose clock starts again
 SPARE = "no heading"  # nor is this: it stands for every column that has none
@@ -25,20 +25,21 @@ _RIVALS |= {role: (role.removesuffix("_cumulative"),) for role in words.SUMS}
 def sheet_of(pages: dict[str, Page], given: Given) -> Sheet:
     """Pages with the same headings as one sheet, with its roles. A file that is read alone has the name ''."""
     first = next(iter(pages.values()))
-    rows = [row for page in pages.values() for row in page.rows.values()]
+    rows = list(chain.from_iterable(page.rows.values() for page in pages.values()))
     require_within(len(rows), MOST_ROWS, "rows")
-    lines = [f"{line} of {name}" if name else line for name, page in pages.items() for line in page.rows]
+    lines = list(first.rows) if "" in pages else [f"{line} of {name}" for name in pages for line in pages[name].rows]
     named = dict(given.columns or {})
     sheet = Sheet(
         cells=pd.DataFrame(rows, columns=pd.Index(first.headings, dtype=object), dtype=object),
-        lines=pd.Index(lines, name=row_word(first.form)),
-        files=pd.Series(np.repeat(list(pages), [len(page.rows) for page in pages.values()]), dtype=object),
+        lines=pd.Index(np.array(lines), name=row_word(first.form)),
+        files=pd.Series(
+            np.repeat(np.array(list(pages), object), [len(page.rows) for page in pages.values()]), dtype=object
+        ),
         given=given,
         named={heading: named[key] for heading in first.headings if (key := _key(heading, named)) in named},
         form=first.form,
         notes=[f"{name}: {note}" if name else note for name, page in pages.items() for note in page.notes],
         total=dict(zip(first.headings, first.total, strict=False)),
-        heeded={"columns", "skip", "sheet"} if first.form.startswith("sheet") else {"columns", "skip"},
     )
     labels.fill_down(sheet)
     sheet.cells = sheet.cells.drop(columns=[heading for heading in sheet.cells if _is_idle(sheet, heading)])
@@ -72,7 +73,18 @@ def ask_about_unheaded(sheet: Sheet) -> None:
             "If a decimal comma split a number in two, correct that row. Otherwise, what is there?"
         )
         more = {"more rejected sizes": dict.fromkeys(stray, "rejected")} if sheet.every("rejected") else {}
-        sheet.stop("columns", text, {"spare columns": {SPARE: "spare"}} | more)
+        sheet.ask("columns", text, {"spare columns": {SPARE: "spare"}} | more)
+
+
+def flag_split_numbers(sheet: Sheet) -> None:
+    """Among decimal points, a decimal comma sends the end of a number into the next column, if that has room."""
+    for left, right in pairwise(sheet.cells) if sheet.form == "commas" else []:
+        if is_role(sheet.roles[left]) and right in sheet.spare():
+            cells, is_digits = sheet.cells[left], values.each(sheet.cells[right], str.isdigit)
+            has_points = cells.head(200).str.contains(r"\d\.\d").mean() > 0.5
+            if has_points and is_digits.mean() < 0.2 and cells[is_digits].str.isdigit().all():
+                wanted = f"written with a point, not run over into {right!r} (if not, add columns={ordinary(right)})"
+                sheet.flag(left, is_digits, wanted)
 
 
 def _is_idle(sheet: Sheet, heading: str) -> bool:

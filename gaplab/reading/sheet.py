@@ -2,17 +2,16 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NoReturn
 
 import pandas as pd
 
 from gaplab.errors import DataError, Question
 from gaplab.observations.finding import Finding
-from gaplab.observations.table import bad_cells
+from gaplab.observations.table import bad_cells, refuse
 from gaplab.reading import words
 
 _MOST_SHOWN = 10
-_MOST_ROWS_NAMED = 10
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,7 @@ class Given:
 
 @dataclass
 class Sheet:
-    """Faults and questions gather here, so that one message can hold them all."""
+    """Bad cells gather here, so that one message can name them all. Questions come one at a time."""
 
     cells: pd.DataFrame  # its index counts the rows from 0
     lines: pd.Index  # what the user calls each of those rows
@@ -43,10 +42,8 @@ class Sheet:
     total: dict[str, str]  # the row labeled 'Total', if there is just one
     roles: dict[str, str] = field(default_factory=dict)  # a role, another name for an ordinary column, or ''
     codes: dict[str, Any] = field(default_factory=dict)  # what each decision or event was taken to mean
-    heeded: set[str] = field(default_factory=set)  # arguments
     faults: list[str] = field(default_factory=list)
     faulty: set[int] = field(default_factory=set)  # rows
-    questions: list[Question] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
 
     def every(self, *roles: str) -> list[str]:
@@ -61,7 +58,7 @@ class Sheet:
                 f"More than one column could be {roles[0]}: {listing(found)}. If tables stand side by side, put one "
                 "below the other. If not, which is it?"
             )
-            self.stop("columns", text, {h: ordinary(*found) | {h: self.roles[h]} for h in found})
+            self.ask("columns", text, {h: ordinary(*found) | {h: self.roles[h]} for h in found})
         return found[0] if found else ""
 
     def spare(self) -> list[str]:
@@ -72,11 +69,6 @@ class Sheet:
         """Take back the roles proposed for these columns. The user's word stands."""
         self.roles |= {heading: "" for heading in headings if heading not in self.named}
 
-    def argument(self, name: str) -> Any:
-        """The value of an argument, which hereby counts as used."""
-        self.heeded.add(name)
-        return getattr(self.given, name)
-
     def flag(self, heading: str, bad: pd.Series, wanted: str) -> None:
         """Record bad cells."""
         if bad.any():
@@ -85,23 +77,19 @@ class Sheet:
             self.faults += bad_cells(shown.where(shown != ""), heading, pd.Series(True, shown.index), wanted)
             self.faulty.update(rows)
 
-    def ask(self, argument: str, text: str, options: Mapping[str, Any] | None = None) -> None:
-        """Record a question. An argument that takes one value is asked for once."""
-        if argument == "columns" or all(asked.argument != argument for asked in self.questions):
-            self.questions.append(Question(argument, text, tuple((options or {}).items())))
-
-    def stop(self, argument: str, text: str, options: Mapping[str, Any] | None = None) -> None:
-        """Ask a question without whose answer nothing more can be read."""
-        self.ask(argument, text, options)
-        self.settle()
+    def ask(self, argument: str, text: str, options: Mapping[str, Any]) -> NoReturn:
+        """Stop with a question, after the bad cells so far."""
+        lead = [*self.faults, "Correct these cells and try again. If they are right:"] if self.faults else []
+        if argument == "columns" and self.named:
+            lead.append("Keep what columns= has already.")
+        raise asking(argument, text, options, lead)
 
     def settle(self) -> None:
-        """Raise the faults and questions so far, if any, as one DataError."""
-        if 0 < len(self.faulty) <= _MOST_ROWS_NAMED and not self.files.iloc[0]:
+        """Stop if there are bad cells."""
+        if 0 < len(self.faulty) <= _MOST_SHOWN and not self.files.iloc[0]:
             text = f"Does {self.where(sorted(self.faulty))} hold no observation, but a summary or a remark?"
             self.ask("skip", text, {"leave out": [*(self.given.skip or []), *self.lines[sorted(self.faulty)]]})
-        if self.faults or self.questions:
-            raise asking(*self.questions, faults=self.faults)
+        refuse(self.faults)
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -112,15 +100,11 @@ class Sheet:
         return places(self.lines[list(rows)].tolist(), str(self.lines.name))
 
 
-def asking(*questions: Question, faults: Iterable[str] = ()) -> DataError:
-    """An error whose message spells out each question with the arguments that answer it."""
-    lines = list(faults)
-    if lines:
-        lines.append("Correct these cells and try again." + (" If they are right:" if questions else ""))
-    lines += [f"{asked.text} {_answers(asked)}".strip() for asked in questions]
-    if sum(asked.argument == "columns" for asked in questions) > 1:
-        lines.append("Put all the answers in one columns={...}.")
-    return DataError("\n".join(lines), questions=questions)
+def asking(argument: str, text: str, options: Mapping[str, Any], lead: Iterable[str] = ()) -> DataError:
+    """An error whose message spells out a question, and the values of the argument that answer it."""
+    answers = [f"{argument}={value!r}" + f" ({label})" * (label not in str(value)) for label, value in options.items()]
+    remedy = f" Add {' or '.join(answers[:_MOST_SHOWN])}." if answers else ""
+    return DataError("\n".join([*lead, text + remedy]), questions=[Question(argument, text, tuple(options.items()))])
 
 
 def ordinary(*headings: str) -> dict[str, str]:
@@ -145,15 +129,4 @@ def listing(texts: Iterable[str]) -> str:
 
 
 def places(lines: Sequence[object], row_word: str) -> str:
-    return ", ".join(f"{row_word} {line}" for line in lines[:_MOST_ROWS_NAMED]) + (
-        ", ..." if lines[_MOST_ROWS_NAMED:] else ""
-    )
-
-
-def _answers(asked: Question) -> str:
-    answers = [
-        f"{asked.argument}={value!r}" + ("" if label in str(value) else f" ({label})")
-        for label, value in asked.options[:_MOST_SHOWN]
-    ]
-    more = ", and so on" if len(asked.options) > _MOST_SHOWN else ""
-    return f"Add {' or '.join(answers)}{more}." if answers else ""
+    return ", ".join(f"{row_word} {line}" for line in lines[:_MOST_SHOWN]) + (", ..." if lines[_MOST_SHOWN:] else "")

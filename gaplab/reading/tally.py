@@ -99,7 +99,11 @@ def _question_counts(sheet: Sheet, headings: dict[str, str], counts: dict[str, p
     if len(accepted) > 2 and "rejected" in counts and ((accepted + other) == 100).all():
         text = "Accepted and rejected add up to 100 in every class. If they are percentages, give the numbers seen."
         sheet.findings.append(Finding("percentages", False, text))
-    are_runs = all(run.nunique() > 2 and np.ptp(np.sign(np.diff(run))) < 2 for run in counts.values())
+    # Rejections may have ended by the second class. Their sum then stays where it is, while their count falls.
+    varies = accepted.nunique() > 2 and (
+        other.nunique() > 2 or ("rejected" in counts and other.iloc[-2] == other.max())
+    )
+    are_runs = varies and all(np.ptp(np.sign(np.diff(run))) < 2 for run in counts.values())
     if not are_runs or headings["accepted"] in sheet.named:
         return
     as_sums = {heading: f"{name}_cumulative" for name, heading in headings.items()}
@@ -109,7 +113,7 @@ def _question_counts(sheet: Sheet, headings: dict[str, str], counts: dict[str, p
     has_trough = min(totals.iloc[0], totals.iloc[-1]) - totals.min() > 2 * np.sqrt(totals.min() + 1)
     text = "The counts only rise or only fall. Are they running sums?"
     if has_trough or other.is_monotonic_increasing or any(map(words.unexplained, as_own)):
-        sheet.stop("columns", text, {"running sums": as_sums, "each class's own": as_own})
+        sheet.ask("columns", text, {"running sums": as_sums, "each class's own": as_own})
     if len(accepted) > 4 and min(accepted.nunique(), other.nunique()) > 3:
         sheet.findings.append(Finding("running sums", False, f"{text} Add columns={as_sums}, or if not, {as_own}."))
 
@@ -124,7 +128,7 @@ def _classes(sheet: Sheet, heading: str) -> pd.DataFrame:
         if role == "size_s" and heading not in sheet.named:
             meanings = {"lower edge": "from_s", "upper edge": "to_s", "middle": "midpoint_s", "exact size": "size_s"}
             text = f"This tally has one number for each class under {heading!r}. What is it?"
-            sheet.stop("columns", text, {label: {heading: role} for label, role in meanings.items()})
+            sheet.ask("columns", text, {label: {heading: role} for label, role in meanings.items()})
         if role == "size_s":
             return values.sizes(sheet, heading)
         steps = np.unique(np.diff(np.unique(low[low == high])).round(6))
@@ -152,7 +156,7 @@ def _is_by_threshold(sheet: Sheet, size: str, sums: dict[str, pd.Series]) -> boo
     if size not in sheet.named:
         text = "One sum counts the gaps shorter than t, and the other those longer. Where is t in each row's class?"
         places = {"its upper edge": "to_s", "its lower edge": "from_s", "both sums include the class": "size_s"}
-        sheet.stop("columns", text, {label: {size: role} for label, role in places.items()})
+        sheet.ask("columns", text, {label: {size: role} for label, role in places.items()})
     return sheet.roles[size] != "size_s"
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from gaplab.observations.table import LONGEST_PLAUSIBLE_S
 from gaplab.reading import words
-from gaplab.reading.sheet import Sheet
+from gaplab.reading.sheet import Sheet, listing
 
 _DECIMAL = r"(?:\d{1,20}(?:[.,]\d*)?|[.,]\d+)"
 NUMBER = re.compile(rf"[-+]?{_DECIMAL}(?:e[-+]?\d{{1,2}})?", re.I)
@@ -33,6 +33,7 @@ UNIT_OPTIONS: dict[str, str | float] = {
     "minutes:seconds:frames": "mm:ss:ff",
 }
 UNIT_NAMES = (*words.UNITS, "mm.ss", "hhmmss", "mm:ss", "mm:ss:ff", "hh:mm:ss")
+_BLANKS = [*words.NOTHING, *map(str.upper, words.NOTHING), *map(str.title, words.NOTHING), "NaN", "N/a"]
 _FRAME_RATES = (25, 30, 29.97, 24, 23.976, 50, 60, 59.94, 5, 10, 12, 15, 20, 48, 100, 120, 240)
 _SIDE_BY_SIDE = ("accepted", "rejected", "longest_rejected", "offered", "lag", "from_s", "to_s")
 
@@ -40,7 +41,7 @@ _SIDE_BY_SIDE = ("accepted", "rejected", "longest_rejected", "offered", "lag", "
 def each(cells: pd.Series, convert: Callable[[str], object]) -> pd.Series:
     """Convert each distinct cell once."""
     codes, distinct = pd.factorize(cells.to_numpy(object))
-    return pd.Series([convert(text) for text in distinct]).take(codes).set_axis(cells.index)
+    return pd.Series(list(map(convert, distinct))).take(codes).set_axis(cells.index)
 
 
 def number(text: str) -> float:
@@ -52,7 +53,7 @@ def number(text: str) -> float:
 
 
 def is_blank(cells: pd.Series) -> pd.Series:
-    return cells.isin([text for text in cells.unique() if text.casefold() in words.NOTHING])
+    return cells.isin(_BLANKS)
 
 
 def filled(cells: pd.Series) -> pd.Series:
@@ -159,31 +160,39 @@ def unit_of(sheet: Sheet, heading: str, *, are_clocks: bool = False) -> str | fl
     """The unit that the user gave, or else the heading's, or else that of the sizes beside it. It may be ''."""
     own, role = words.unit_of(heading), sheet.roles[heading]
     if sheet.given.unit is not None and not (own and role in ("wait_s", "bin_s")):
-        return sheet.argument("unit")
+        return sheet.given.unit
     if role == "frame" or own == "frames":
         return "frames"
-    unknown = [
-        word for word in words.unexplained(heading) if not (are_clocks and re.fullmatch(r"(h+:)?m+:s+[.\w]*", word))
-    ]
+    unknown = words.unexplained(re.sub(r"(?i)\b(h+:)?m+:s+[.\w]*", "", heading) if are_clocks else heading)
     if unknown and role != "wait_s":
-        ask_unit(
-            sheet, f"What does {' '.join(unknown)!r} mean in {heading!r}? It must hold single times, not distances."
-        )
+        ask_unit(sheet, f"The brackets in {heading!r} are not understood. It must hold single times, not distances.")
     beside = set(map(words.unit_of, sheet.every(*_SIDE_BY_SIDE))) - {""} if role in _SIDE_BY_SIDE else set()
-    return own or (beside.pop() if len(beside) == 1 else "")
+    return own or (beside.pop() if len(beside) == 1 else _unit_in_a_column(sheet))
 
 
-def ask_unit(sheet: Sheet, why: str, likely: str = "") -> None:
-    sheet.stop(
-        "unit", f"{why} What is the unit?", dict(sorted(UNIT_OPTIONS.items(), key=lambda pair: pair[1] != likely))
-    )
+def _unit_in_a_column(sheet: Sheet) -> str:
+    """What a 'Unit' column says, or ''. Under another heading, 'MS' could as well be an observer."""
+    for heading in sheet.spare():
+        said, is_headed = said_in(sheet.cells[heading].head(1000)), words.UNIT_HEADING.match(heading)
+        units = {words.meaning(text, words.UNITS) for text in said}
+        if is_headed and units - {""}:
+            found = each(filled(sheet.cells[heading]), lambda text: words.meaning(words.plain(text), words.UNITS))
+            sheet.flag(heading, found != found.mode()[0], "one unit throughout")
+            return found.mode()[0]
+        if units - {"s"} and (is_headed or "" not in units):
+            ask_unit(sheet, f"Column {heading!r} says {listing(sorted(said))}.")
+    return ""
+
+
+def ask_unit(sheet: Sheet, why: str) -> None:
+    sheet.ask("unit", f"{why} What is the unit?", UNIT_OPTIONS)
 
 
 def _frame_rate(sheet: Sheet, heading: str) -> float:
-    if sheet.argument("fps") is None:
+    if sheet.given.fps is None:
         text = f"Column {heading!r} counts video frames. What is the frame rate? For hundredths, it is 100."
-        sheet.stop("fps", text, {str(rate): rate for rate in _FRAME_RATES})
-    return sheet.argument("fps")
+        sheet.ask("fps", text, {str(rate): rate for rate in _FRAME_RATES})
+    return sheet.given.fps
 
 
 def _in_seconds(sheet: Sheet, heading: str, numbers: np.ndarray, unit: str | float) -> np.ndarray:

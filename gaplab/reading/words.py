@@ -73,6 +73,9 @@ UNITS = {
     "frames": r"frames?",
 }
 _UNIT = "|".join(UNITS.values())
+UNIT_HEADING = re.compile(r"(?i)((gap|time)\W?)?(units?\b|einheit|unit[éàe]s?\b|unidade?\b)")
+# As in the title 'All gaps in minutes'.
+OTHER_UNIT = re.compile(rf"\b(in|units?) (?!({UNITS['s']})\b)({_UNIT}|tenths|hundredths|1 10+ s\w*)\b(?! \d)")
 _HARMLESS = re.compile(
     r"the|an?|of|in|at|to|from|since|t|gaps?|lags?|time|size|measured|observed|video|clock|start|utc|unix|epoch"
     rf"|front|rear|major|minor|road|{STREAM}|{_UNIT}"

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from gaplab.errors import DataError
-from gaplab.reading.cells import MOST_CELLS, Rows, filled_rows, require_within, text_of
+from gaplab.reading.cells import MOST_CELLS, Row, Rows, filled_rows, require_within, text_of
 
 MOST_UNPACKED_BYTES = 200_000_000
 ZIP_START, XLS_START = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -51,17 +51,16 @@ def _xlsx(data: bytes, wanted: str | None) -> Iterator[tuple]:
         page.reset_dimensions()  # some programs record a wrong size, which would cut the table short
         with page._get_source() as file:
             xml = file.read().decode(errors="replace")
-        rows = dict(_texts(page.iter_rows(values_only=True)))
+        rows = _texts(page.iter_rows(values_only=True))
         for row, column in map(coordinate_to_tuple, _UNSAVED.findall(xml)):
-            rows[row][column - 1] = "a formula with no saved value"
+            rows[row] = _with(rows[row], column, "unsaved formula: open and save the file")
         for left, top, _, bottom in map(range_boundaries, _MERGED.findall(xml)):
-            label = rows.get(top, [])[left - 1 : left]
+            label = "".join(rows.get(top, ())[left - 1 : left])
             # A merged label holds for each of its rows. A size or a count is still one size or count.
-            for row in range(top + 1, min(bottom, len(rows)) + 1) if re.match(r"[^\W\d]", "".join(label)) else []:
-                rows[row] += [""] * (left - len(rows[row]))
-                rows[row][left - 1 : left] = label
+            for row in range(top + 1, min(bottom, len(rows)) + 1) if label[:1].isalpha() else []:
+                rows[row] = _with(rows[row], left, label)
         notes = [f"Rows are hidden from row {row} on. They are read like any other." for row in _HIDDEN.findall(xml)]
-        yield page.title, (filled_rows(rows.items()), notes[:1])
+        yield page.title, (filled_rows(rows), notes[:1])
 
 
 def _xls_or_ods(data: bytes, wanted: str | None) -> Iterator[tuple]:
@@ -73,17 +72,17 @@ def _xls_or_ods(data: bytes, wanted: str | None) -> Iterator[tuple]:
         page = book.get_sheet_by_name(name)
         bottom, right = page.end or (0, 0)
         require_within(bottom * right, MOST_CELLS, "cells")
-        values = page.to_python(skip_empty_area=False)
-        whole = (
-            [int(cell) if isinstance(cell, float) and cell.is_integer() else cell for cell in row] for row in values
-        )
-        yield name, (filled_rows(_texts(whole)), [])
+        yield name, (filled_rows(_texts(page.to_python(skip_empty_area=False))), [])
 
 
-def _texts(values: Iterable[Iterable[Any]]) -> Iterator[tuple[int, list[str]]]:
-    seen = 0
+def _with(row: Row, column: int, text: str) -> Row:
+    return (*(row + ("",) * column)[: column - 1], text, *row[column:])
+
+
+def _texts(values: Iterable[Iterable[Any]]) -> Rows:
+    rows, seen = {}, 0
     for number, row in enumerate(values, start=1):
-        cells = list(map(text_of, row))
-        seen += len(cells) or 10  # a row costs time even if it is empty
+        rows[number] = tuple(text_of(int(cell) if isinstance(cell, float) and cell % 1 == 0 else cell) for cell in row)
+        seen += len(rows[number]) or 10  # a row costs time even if it is empty
         require_within(seen, MOST_CELLS, "cells")
-        yield number, cells
+    return rows

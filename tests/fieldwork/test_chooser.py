@@ -192,8 +192,8 @@ def test_looking_again_sees_corrected_new_and_deleted_files(tmp_path):
     assert shown["files"] == ["other.csv"] and "no longer" in shown["notice"] and chooser.code == ""
 
 
-def test_it_leaves_a_described_picture_and_refuses_a_missing_folder(tmp_path):
-    data, metadata = gl.explore.choose_file(tmp_path)._repr_mimebundle_()
-    assert data["image/png"] and "chooser" in metadata["image/png"]["alt"]
+def test_it_leaves_a_sentence_and_refuses_a_missing_folder(tmp_path):
+    data, _ = gl.explore.choose_file(tmp_path)._repr_mimebundle_()
+    assert "run this cell" in data["text/plain"]
     with pytest.raises(gl.DataError, match="not a folder"):
         gl.explore.choose_file(tmp_path / "nowhere")

@@ -114,7 +114,7 @@ def test_neither_a_name_nor_attrs_make_a_game(cases, tmp_path):
 
 def test_a_formula_with_no_saved_value_is_no_blank():
     book = xlsx(Pairs=[["Max rejected", "Accepted"], [2.5, 7], ["=1+2", 8]])
-    with pytest.raises(gl.DataError, match="row 3 has 'a formula with no saved value'"):
+    with pytest.raises(gl.DataError, match="row 3 has 'unsaved formula: open and save"):
         gl.read(book)
 
 
@@ -224,3 +224,56 @@ def test_a_lag_as_long_as_the_next_gap_is_kept():
 def test_near_misses(text, message):
     with pytest.raises(gl.DataError, match=message):
         table(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Gap,Unit,Accepted\n2500,ms,0\n7000,MS,1",
+        "Gap,Accepted,Einheit\n2500,0,ms\n7000,1,",
+        "Rejected 1,Accepted,Time unit\n2500,7000,milliseconds",
+        "Time,Event,Units\n0,arrive,ms\n2500,major,ms\n3000,depart,ms\n9500,major,ms",
+        "Gap (s),Accepted,Speed,Unit\n2.5,0,40,km/h\n7,1,50,km/h",
+        "Gap,Accepted,Leg\n2.5,0,S\n7,1,N",
+        "A 15 min count, filmed in 30 frames a second\nGap,Accepted\n2.5,0\n7,1",
+        "Times in seconds\nGap,Accepted\n2.5,0\n7,1",
+    ],
+)
+def test_a_unit_in_a_column_is_read_once(text):
+    assert rows(gaps := table(text)) == [[2.5, False], [7, True]]
+    assert rows(table(gaps.to_csv())) == rows(gaps)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Gap,Unit,Accepted\n25,tenths,0\n70,tenths,1",
+        "Gap,Observer,Accepted\n25,MS,0\n70,MS,1",
+        "All gaps in tenths of a second\nGap,Accepted\n25,0\n70,1",
+        "Unit:,1/10 s\nGap,Accepted\n25,0\n70,1",
+        "Gap,Accepted\n25,0\n70,1\nGaps are in frames",
+    ],
+)
+def test_another_unit_named_elsewhere_is_asked_about(text):
+    with pytest.raises(gl.DataError, match="unit=0.1"):
+        table(text)
+    assert rows(table(text, unit=0.1)) == [[2.5, False], [7, True]]
+
+
+def test_units_may_differ_between_files_but_not_within_one():
+    with pytest.raises(gl.DataError, match="one unit throughout: line 4 has 'min'"):
+        table("Gap,Unit,Accepted\n2.5,s,0\n3,s,0\n0.1,min,1")
+    gaps = gl.read([b"Gap,Unit,Accepted\n2.5,s,0", b"Gap,Unit,Accepted\n0.1,min,1"])
+    assert rows(gaps) == [[2.5, False], [6, True]]
+
+
+def test_a_decimal_comma_that_runs_over_into_the_remarks():
+    text = "Accepted,Gap,Note\n" + "no,2.5,\nyes,7.5,late\n" * 3 + "yes,6,7"
+    with pytest.raises(gl.DataError, match="run over into 'Note'.*line 8"):
+        table(text)
+    assert table(text, columns={"Note": "Note"})["size_s"].iloc[-1] == 6
+
+
+def test_running_sums_whose_rejections_end_early():
+    with pytest.raises(gl.DataError, match="running sums"):
+        table("Gap,Accepted,Rejected\n0-2,0,9\n2-4,1,15\n4-6,9,15\n6-8,15,15")

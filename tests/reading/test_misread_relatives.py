@@ -111,7 +111,7 @@ def test_a_mark_for_a_rejection():
     assert same(table("Gap,Decision\n2.5,x\n7,", rejected="x"), TWO)
     with pytest.raises(gl.DataError, match="rejected=3 is not in column"):
         table("Gap,Decision\n2.5,1\n7,2", rejected=3)
-    with pytest.raises(gl.DataError, match="which value means accepted"):
+    with pytest.raises(gl.DataError, match="accepted= and rejected=.*line 4 has '9'"):
         table("Gap,Decision\n2.5,1\n7,2\n3,9", rejected=1)
 
 
@@ -199,7 +199,7 @@ def test_clocks_written_as_numbers(log, reduced):
 def test_clocks_with_colons(log, reduced):
     parts = log.assign(time_s=written(log, lambda m, s: f"{m:02.0f}:{s // 1:02.0f}:{s % 1 * 100:02.0f}"))
     assert same(gl.read(csv(parts.rename(columns={"time_s": "Time (mm:ss:cc)"})), unit="mm:ss:ff", fps=100), reduced)
-    with pytest.raises(gl.DataError, match="What does 'hh:mm' mean"):
+    with pytest.raises(gl.DataError, match="brackets in 'Time .hh:mm.' are not understood"):
         table("Time (hh:mm),Event\n8:01,arrive\n8:02,depart\n8:09,major")
 
 

@@ -102,7 +102,7 @@ def test_a_log_from_sumo(cases):
     [
         ("events-frames.csv", "fps=30"),
         ("coded-1-2.csv", "which value means accepted.*accepted=1"),
-        ("ticks.csv", "blank a rejection.*accepted='x'"),
+        ("ticks.csv", "'blank', 'x'.*accepted='x'"),
         ("typos.csv", r"'size_s'.*line 9 has '4\.\.2', line 14 has '-3\.1'"),
         ("events-bad-time.csv", "line 8 has '-1:59:59:999'"),
     ],

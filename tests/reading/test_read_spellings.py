@@ -62,7 +62,7 @@ def test_encodings(encoding):
         ("Gap,Headway,Accepted\n2.5,3,0\n7,8,1", "'Gap', 'Headway'", {"columns": {"Gap": "size_s"}}),
         ("Gap,Decision (0 = accept)\n2.5,1\n7,0", "which value", {"accepted": 0}),
         ("Gap,Rejected\n2.5,yes\n7,no", "which column", {"columns": {"Rejected": "accepted"}, "accepted": "no"}),
-        ("Gap,Accepted\n2.5,\n7,1", "blank a rejection", {"accepted": True}),
+        ("Gap,Accepted\n2.5,\n7,1", "'blank', '1'", {"accepted": True}),
         ("Gap (frames),Accepted\n25,0\n70,1", "fps=", {"fps": 10}),
         ("Driver,Lag,Gap 1,Gap 2\n1,2.5,7,", "accepted='last'", {"accepted": "last"}),
         ("Driver,Rejected,Accepted\n1,2.5,7", "longest", {"columns": {"Rejected": "longest_rejected"}}),

@@ -4,9 +4,9 @@ import os
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
+import anywidget
 import pandas as pd
 import traitlets
-from matplotlib.figure import Figure
 
 from gaplab.errors import DataError, Question, questions_of
 from gaplab.observations.audit import findings
@@ -17,7 +17,7 @@ from gaplab.reading.files import read
 from gaplab.reading.pooling import ENDINGS, open_sheet, reading_of
 from gaplab.reading.sheet import Given, Sheet
 from gaplab.workbook.fieldwork import choices
-from gaplab.workbook.fieldwork.browser import BrowserWidget, source
+from gaplab.workbook.fieldwork.browser import source
 
 # Jupyter's server drops a message of over 10 MiB without a word, so the browser refuses well before that.
 _MOST_UPLOAD_MB = 8
@@ -45,7 +45,7 @@ def choose_file(folder: str | os.PathLike[str] = ".") -> "Chooser":
     return Chooser(path)
 
 
-class Chooser(BrowserWidget):
+class Chooser(anywidget.AnyWidget):
     """The widget that `choose_file` returns."""
 
     _esm = source("chooser.js")
@@ -121,7 +121,8 @@ class Chooser(BrowserWidget):
         self._table: pd.DataFrame | None = None
         self._asked: list[Question] = []
         self._drop_downs: list[choices.DropDown] = []
-        files = _tables_in(self._folder)
+        names = [path.name for path in self._folder.glob("[!.~]*") if path.suffix.lower() in ENDINGS]
+        files = sorted(names, key=str.casefold)
         shown: dict[str, Any] = {"files": files, "notice": notice, "name": self._name}
         if self._name in files:
             shown |= self._attempt(self._folder / self._name)
@@ -157,25 +158,6 @@ class Chooser(BrowserWidget):
 
     def __repr__(self) -> str:
         return "A file chooser: run this cell in JupyterLab to pick or upload your file."
-
-    def _still(self) -> tuple[Figure, str]:
-        steps = [
-            "Pick or upload\na file",
-            "Say what each\ncolumn holds",
-            "Check the counts\nand the audit",
-            "Keep the\nlines of code",
-        ]
-        figure = Figure(figsize=(8, 0.9))
-        frame = {"boxstyle": "round,pad=0.7", "facecolor": "#f4f6f8", "edgecolor": "#1e2a38"}
-        for place, step in enumerate(steps):
-            figure.text((place + 0.5) / len(steps), 0.5, f"{place + 1}. {step}", ha="center", va="center", bbox=frame)
-        return figure, "The file chooser's four steps: pick a file, name its columns, check the audit, keep the code."
-
-
-def _tables_in(folder: Path) -> list[str]:
-    """The names of the files that could hold a table, without those that programs leave behind."""
-    tables = [path for path in folder.glob("*") if path.suffix.lower() in ENDINGS and path.is_file()]
-    return sorted((path.name for path in tables if not path.name.startswith((".", "~$"))), key=str.casefold)
 
 
 def _first_rows(sheet: Sheet) -> list[list[str]]:
