@@ -87,8 +87,10 @@ class Sheet:
     def settle(self) -> None:
         """Stop if there are bad cells."""
         if 0 < len(self.faulty) <= _MOST_SHOWN and not self.files.iloc[0]:
-            text = f"Does {self.where(sorted(self.faulty))} hold no observation, but a summary or a remark?"
-            self.ask("skip", text, {"leave out": [*(self.given.skip or []), *self.lines[sorted(self.faulty)]]})
+            rows = sorted(self.faulty)
+            first = listing(filter(None, self.cells.loc[rows[0]].head(4)))
+            text = f"Is there only a summary or a remark on {self.where(rows)}, starting {first}?"
+            self.ask("skip", text, {"yes, leave out": [*(self.given.skip or []), *self.lines[rows]]})
         refuse(self.faults)
 
     def note(self, text: str) -> None:
