@@ -38,11 +38,11 @@ def test_an_answer_may_come_in_any_reasonable_form():
     assert not gl.check("raff-crossing", float("nan"))
 
 
-def test_a_mistyped_name_gets_a_suggestion():
-    with pytest.raises(gl.DataError, match="Did you mean 'raff-crossing'"):
-        gl.check("raff_crossing", 1)
-    untried = gl.check("long-gone", None)
-    assert untried.correct is None and "no exercise called 'long-gone'" in untried.message
+def test_an_unknown_name_is_said_and_does_not_stop_run_all():
+    assert "Did you mean 'raff-crossing'" in gl.check("raff_crossing", 1).message
+    for answer in (None, [3, 4]):  # A notebook of the first release asks for this one.
+        said = gl.check("raff-counts", answer)
+        assert said.correct is None and repr(said).startswith("Not checked. There is no exercise called 'raff-counts'")
 
 
 def test_a_range_may_be_lopsided_or_open():
@@ -54,8 +54,7 @@ def test_a_range_may_be_lopsided_or_open():
 
 def test_a_lecturers_questions_are_found_beside_the_notebook(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    with pytest.raises(gl.DataError, match=OWN_FILE):
-        gl.check("ours", 4)
+    assert OWN_FILE in gl.check("ours", 4).message
     ours = {"answer": 4, "tolerance": 0.1, "mistakes": {"Übersehen.": 0.25}}
     (tmp_path / OWN_FILE).write_text(json.dumps({"ours": ours}, ensure_ascii=False), encoding="utf-8-sig")
     assert gl.check("ours", 4.05) and gl.check("first-check", 6)
@@ -65,10 +64,6 @@ def test_a_lecturers_questions_are_found_beside_the_notebook(tmp_path, monkeypat
 @pytest.mark.parametrize(
     "slip",
     [
-        '{"answer": 4, "tolerance": 1,}',
-        '{"answer": 4 "tolerance": 1}',
-        '{"answer": 4, "tolerance": 1',
-        '{"answer": 4, "tolerance": 1, "hint": "No end}',
         '{"answer": 4, "tolerence": 1}',
         "4",
         '{"answer": 4}',
@@ -85,9 +80,14 @@ def test_a_slip_in_the_file_fails_only_its_own_question(name, slip, tmp_path, mo
     monkeypatch.chdir(tmp_path)
     sound = '{"answer": 2, "tolerance": 0}'
     (tmp_path / OWN_FILE).write_text(f'{{"before": {sound},\n"{name}": {slip},\n"after": {sound}}}')
-    with pytest.raises(gl.DataError, match=f"'{name}' in {OWN_FILE} is faulty"):
-        gl.check(name, 4)
+    assert f"'{name}' in {OWN_FILE} is faulty" in gl.check(name, 4).message
     assert gl.check("before", 2) and gl.check("after", 2) and gl.check("first-check", 6)
+
+
+def test_broken_json_is_located_and_spares_the_lessons(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / OWN_FILE).write_text('{"ours":\n{"answer": 4 "tolerance": 1}}')
+    assert "line 2" in gl.check("ours", 4).message and gl.check("first-check", 6)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "windows-1252"])

@@ -1,8 +1,8 @@
 """Feedback on exercises. An exercise is plain data, written by the lessons' build or by a lecturer."""
 
 import json
-import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cache
@@ -16,37 +16,35 @@ import pandas as pd
 from gaplab.errors import DataError, require_choice, require_number
 from gaplab.estimators.machinery.result import Estimate
 from gaplab.observations.bundled import folder
+from gaplab.reading.cells import decoded
 
 OWN_FILE = "gaplab_exercises.json"
 # Stored answers have six decimals, so an answer on the edge of its range needs this much room.
 _ROUNDING = 1e-6
-_NAME = re.compile(r'("(?:[^"\\\n]|\\.)*")\s*:\s*')
-# What `exercise` has defined in this kernel. Each is worked out anew whenever it is asked for.
-DEFINED: dict[str, Callable[[], "Number | Choice"]] = {}
+_VERDICTS = {True: "Right.", False: "Not yet.", None: "Not attempted yet."}
+_COLORS = {True: "#009E73", False: "#E69F00", None: "#8A8A8A"}
+# The fields of what `exercise` has defined in this kernel.
+DEFINED: dict[str, dict[str, Any]] = {}
 
 
 @dataclass(frozen=True, repr=False)
 class Feedback:
-    """What `check` says. `correct` is None for a blank answer."""
+    """What `check` says. `correct` is None for a blank answer, and for a question that cannot be found."""
 
     correct: bool | None
     message: str
+    verdict: str = ""
 
     def __bool__(self) -> bool:
         return bool(self.correct)
 
     def __repr__(self) -> str:
-        return f"{self._verdict()[0]} {self.message}"
+        return f"{self.verdict or _VERDICTS[self.correct]} {self.message}"
 
     def _repr_html_(self) -> str:
-        verdict, color = self._verdict()
-        look = f"border-left:4px solid {color};padding:4px 10px"
+        verdict = self.verdict or _VERDICTS[self.correct]
+        look = f"border-left:4px solid {_COLORS[self.correct]};padding:4px 10px"
         return f'<div class="mathjax_ignore" style="{look}"><b>{verdict}</b> {escape(self.message)}</div>'
-
-    def _verdict(self) -> tuple[str, str]:
-        if self.correct is None:
-            return "Not attempted yet.", "#8A8A8A"
-        return ("Right.", "#009E73") if self.correct else ("Not yet.", "#E69F00")
 
 
 @dataclass
@@ -64,7 +62,6 @@ class Number:
     mistakes: Mapping[str, float | list[float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        # Plain numbers, whatever pandas or numpy gave, can go into a page as JSON.
         self.answer = _numbers(self.answer)
         self.mistakes = {message: _numbers(value) for message, value in self.mistakes.items()}
         self.tolerance = np.asarray(self.tolerance).tolist()
@@ -104,7 +101,7 @@ class Number:
         return [np.inf if margin is None else margin for margin in self.tolerance]
 
 
-@dataclass(frozen=True)
+@dataclass
 class Choice:
     """An exercise with a few words to choose from. `replies` says why each is right or wrong."""
 
@@ -112,6 +109,7 @@ class Choice:
     replies: Mapping[str, str]
 
     def __post_init__(self) -> None:
+        self.answer = self.answer() if callable(self.answer) else self.answer
         require_choice("The answer", self.answer, self.replies.keys())
 
     def judge(self, answer: object) -> Feedback:
@@ -133,7 +131,7 @@ def check(name: str, answer: object = None) -> Feedback:
         answer: A number, a list of numbers, an estimate, or one of a question's words in quotes.
 
     Returns:
-        The feedback, with `correct` (None if the answer is blank) and `message`.
+        The feedback, with `correct` (None if the answer is blank, or there is no such question) and `message`.
 
     Example:
         >>> gl.check("first-check", 3600 / 600).correct
@@ -141,10 +139,8 @@ def check(name: str, answer: object = None) -> Feedback:
     """
     try:
         found = find(name)
-    except DataError as error:
-        if is_blank(answer):  # Run All goes on past a question that nobody has tried.
-            return Feedback(None, str(error))
-        raise
+    except DataError as error:  # It is not the student's fault, so Run All goes on.
+        return Feedback(None, str(error), "Not checked.")
     return not_attempted(found) if is_blank(answer) else found.judge(answer)
 
 
@@ -180,34 +176,34 @@ def exercise(
         >>> gl.check("our-headway", 6).correct
         True
     """
-
-    def as_it_stands() -> Number | Choice:
-        if replies is not None:
-            return Choice(_now(answer), replies)
-        wrong = {message: _now(value) for message, value in (mistakes or {}).items()}
-        return Number(_now(answer), tolerance, right, hint, wrong)
-
-    as_it_stands()  # A slip should show in the lecturer's cell, not in the student's.
-    DEFINED[name] = as_it_stands
+    number = {"tolerance": tolerance, "right": right, "hint": hint, "mistakes": mistakes or {}}
+    fields = {"answer": answer} | (number if replies is None else {"replies": replies})
+    exercise_from(fields)  # A slip should show in the lecturer's cell, not in the student's.
+    DEFINED[name] = fields
 
 
 def find(name: str, home: Path = Path()) -> Number | Choice:
     """The exercise of that name: the notebook's own, else the one in the folder's file, else a lesson's."""
-    file = home / OWN_FILE
-    known = all_exercises() | (_entries(file) if file.is_file() else {}) | DEFINED
-    if not isinstance(name, str) or name not in known:
-        guess = "".join(f" Did you mean {near!r}?" for near in get_close_matches(str(name), known, n=1))
+    name, file = str(name), home / OWN_FILE
+    if name in DEFINED:
+        return exercise_from(DEFINED[name])
+    text = decoded(file.read_bytes()) if file.is_file() else ""
+    # The file is parsed only for a name that it holds, so a slip in it spares the lessons' exercises.
+    if f'"{name}"' in text or json.dumps(name) in text:
+        try:
+            return exercise_from(json.loads(text)[name])
+        except (TypeError, ValueError, LookupError, AttributeError) as error:
+            raise DataError(
+                f"The exercise {name!r} in {file} is faulty ({error}). Give it answer and tolerance, and perhaps "
+                "right, hint and mistakes; or, for a choice, answer and replies."
+            ) from None
+    if name not in all_exercises():
+        guess = "".join(f" Did you mean {near!r}?" for near in get_close_matches(name, all_exercises() | DEFINED, n=1))
         raise DataError(
-            f"There is no exercise called {name!r:.80}.{guess} For a lecturer's own question, "
-            f"first run the cell with gl.exercise, or put {OWN_FILE} beside this notebook."
+            f"There is no exercise called {name!r:.80}.{guess} In an old copy of a lesson, just go on. For a "
+            f"lecturer's own question, first run the cell with gl.exercise, or put {OWN_FILE} beside this notebook."
         )
-    found = known[name]
-    if isinstance(found, Exception):
-        raise DataError(
-            f"The exercise {name!r} in {file} is faulty ({found}). Give it answer and tolerance, and perhaps "
-            "right, hint and mistakes; or, for a choice, answer and replies."
-        )
-    return found() if callable(found) else found
+    return all_exercises()[name]
 
 
 def is_blank(answer: object) -> bool:
@@ -226,24 +222,6 @@ def all_exercises() -> dict[str, Number | Choice]:
     return {name: exercise_from(fields) for file in files for name, fields in json.loads(file.read_bytes()).items()}
 
 
-def _entries(file: Path) -> dict[str, Number | Choice | Exception]:
-    """A lecturer's exercises. Each is parsed by itself, so that even a lost comma or brace spoils only one."""
-    from bs4 import UnicodeDammit
-
-    text = UnicodeDammit(file.read_bytes(), user_encodings=["utf-8", "windows-1252"]).unicode_markup or ""
-    entries: dict[str, Number | Choice | Exception] = {}
-    place = 0
-    while found := _NAME.search(text, place):
-        name, place = found[1][1:-1], found.end()
-        try:
-            name = json.loads(found[1])
-            fields, end = json.JSONDecoder().raw_decode(text, place)
-            entries[name], place = exercise_from(fields), end
-        except (TypeError, ValueError, AttributeError) as error:
-            entries.setdefault(name, error)
-    return entries
-
-
 def exercise_from(fields: dict[str, Any]) -> Number | Choice:
     return Choice(**fields) if "replies" in fields else Number(**fields)
 
@@ -254,23 +232,19 @@ def floats(value: Any) -> np.ndarray:
 
 
 def _numbers(value: Any) -> float | list[float]:
-    try:
-        numbers = floats(value).tolist()
-    except (TypeError, ValueError):
-        numbers = []
-    if not numbers or not np.isfinite(numbers).all():
-        raise DataError(f"An answer or a mistake must be a number or a list of numbers, not {value!r:.80}.")
-    return numbers[0] if len(numbers) == 1 else numbers
-
-
-def _now(value: Any) -> Any:
-    return value() if callable(value) else value
+    """Plain numbers, whatever pandas, numpy or a lecturer's function gives, so that they can go into a page as JSON."""
+    value = value() if callable(value) else value
+    with suppress(TypeError, ValueError):
+        if (numbers := floats(value).tolist()) and np.isfinite(numbers).all():
+            return numbers[0] if len(numbers) == 1 else numbers
+    raise DataError(
+        f"An answer or a mistake must be a number or a list of numbers, not {value!r:.80}. "
+        "A word needs replies, and in mistakes the message comes first."
+    )
 
 
 def _within(given: np.ndarray, low: np.ndarray, high: np.ndarray) -> bool:
-    if given.shape != low.shape:
-        return False
-    return bool(np.all((low - _ROUNDING <= given) & (given <= high + _ROUNDING)))
+    return given.shape == low.shape and bool(np.all((low - _ROUNDING <= given) & (given <= high + _ROUNDING)))
 
 
 def _plain(word: object) -> str:
