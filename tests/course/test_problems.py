@@ -14,7 +14,7 @@ from scipy.special import expit, logit
 from scipy.stats import norm
 
 import gaplab as gl
-from gaplab.workbook.course.problems import CATALOG, pictures, variants
+from gaplab.workbook.course.problems import CATALOG, variants, workings
 from gaplab.workbook.course.problems.practice import fragment, invitation
 from gaplab.workbook.course.problems.quiz import MOST_VARIANTS
 
@@ -24,7 +24,7 @@ NUMBER = r"(?<![\w.])−?\d+(?:,\d{3})?(?:\.\d+)?"
 @cache
 def drawn(name, exam=False):
     """Pictures take a thousand times as long as numbers, so these have none."""
-    with patch.multiple(pictures, timeline=lambda *_: b"", curves=lambda *_: b""):
+    with patch.object(workings, "curves", lambda *_: b""):
         if exam:
             return list(islice(variants(name, 1, exam=True), MOST_VARIANTS))
         return [gl.problem(name, seed) for seed in range(300)]
@@ -72,16 +72,16 @@ class Solver:
         events = log_of(**{event: row(text, f"`{event}`") for event in ("major", "arrive", "depart")})
         return gl.from_events(events).query("accepted")["size_s"].item()
 
-    def longest_rejection(text, *times):
-        gaps = gl.from_events(log_of(major=times[:-2], arrive=times[-2:-1], depart=times[-1:]))
+    def longest_rejection(text, *_):
+        gaps = gl.from_events(log_of(**{event: row(text, f"`{event}`") for event in ("major", "arrive", "depart")}))
         assert gaps["size_s"].idxmax() == gaps.index[-1]
         return gaps.query("not accepted")["size_s"].max()
 
     def usable_gaps(text, flow, needed):
         return harders(flow, needed, follow_up=1e6)  # Nobody follows, so each usable gap serves one.
 
-    def greenshields_table(text, *_):
-        return gl.greenshields(tally(text), bin_s=1).seconds
+    def greenshields_table(text, *given):
+        return harders(given[-1], gl.greenshields(tally(text), bin_s=1).seconds, follow_up=1e6)
 
     def raff_table(text, *_):
         gaps = decisions(row(text, "*t* (s)"), np.diff(row(text, "*A*")), -np.diff(row(text, "*R*")))
@@ -195,7 +195,7 @@ def test_each_step_of_the_solution_works_out_as_printed(name):
 
 
 # What an engineer would believe.
-SENSIBLE = {"s": (0.2, 70), "veh/h": (150, 1200), "gaps per hour": (40, 300), "hours": (0.5, 20), "percent": (10, 65)}
+SENSIBLE = {"s": (0.2, 70), "veh/h": (150, 1200), "gaps per hour": (30, 400), "hours": (0.5, 20), "percent": (10, 65)}
 SENSIBLE |= {"": (-6, 1), "ft": (250, 1100), "m": (90, 330)}
 
 
@@ -216,6 +216,29 @@ def test_the_numbers_are_sensible_and_no_answer_can_be_taken_for_another(name):
 def test_practice_is_fresh_and_never_shows_a_question_of_an_exam(name):
     practice, exam = ({each.question + each.alt for each in drawn(name, exam)} for exam in (False, True))
     assert len(practice) > 200 and len(exam) == MOST_VARIANTS and not practice & exam
+
+
+@pytest.mark.parametrize("name", CATALOG)
+def test_no_one_guess_is_right_often(name):
+    answers, tolerance = np.array([(each.answer, each.exercise.tolerance) for each in drawn(name, exam=True)]).T
+    assert (abs(answers - answers[:, np.newaxis]) <= tolerance).mean(axis=1).max() < 0.25
+
+
+def test_lesson_11s_problems_agree_with_field_capacity():
+    """The five drivers come again and again, with no major traffic to replay, so only the measured capacity counts."""
+
+    def site(problem):
+        five = five_drivers(problem.question)
+        times = pd.concat([five + 250 * lap for lap in range(4)], ignore_index=True).rename_axis("driver")
+        events = times.reset_index().melt("driver", var_name="event", value_name="time_s").dropna()
+        events = pd.concat([events, log_of(major=[0, 1000])]).sort_values("time_s", ignore_index=True)
+        return gl.field_capacity(events).iloc[0]
+
+    for problem in drawn("measured-capacity")[:3]:
+        assert site(problem)["capacity_vph"] == pytest.approx(problem.answer)
+    for problem in drawn("observed-delay")[:3]:
+        found = site(problem)
+        assert found["wait_s"] + 5 == pytest.approx(problem.answer) and f"level {found['level']}." in problem.solution
 
 
 def test_every_lesson_has_problems_and_names_them():

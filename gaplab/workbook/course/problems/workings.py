@@ -13,7 +13,7 @@ from statistics import NormalDist, mean
 from typing import Any
 
 from gaplab.traffic.capacity import LEVEL_LIMITS_S, capacity, service
-from gaplab.workbook.course.problems import pictures
+from gaplab.workbook.course.problems.pictures import curves
 
 Values = dict[str, Any]
 
@@ -29,25 +29,22 @@ class Draw(Random):
 
 def reduce_log(draw: Draw) -> Values:
     taken = draw(2, 4)
-    headways = [*draw.many(taken, 2, 4.8, 0.1), draw(6, 13, 0.1), *draw.many(5 - taken, 2, 9, 0.1)]
+    headways = [*draw.many(taken, 2, 5.8, 0.1), draw(6, 13, 0.1), *draw.many(5 - taken, 2, 9, 0.1)]
     majors = list(accumulate(headways, initial=draw(10, 50, 0.1)))
     arrive = majors[0] + draw(0.4, 1.5, 0.1)
     start, end = majors[taken : taken + 2]
     depart = start + draw(0.4, 1.4, 0.1)
-    answer = end - start
+    answer = accepted = end - start
     lag, used, left_over, wait = majors[1] - arrive, depart - start, end - depart, depart - arrive
     return locals()
 
 
 def longest_rejection(draw: Draw) -> Values:
-    lag, gaps, accepted = draw(1, 3), draw.many(3, 2, 6), draw(7, 10)
-    headway = lag + draw(2, 6)
-    majors = list(accumulate([headway, *gaps, accepted], initial=draw(1, 3)))
-    arrive, depart = majors[1] - lag, majors[-2] + 1
-    answer, last = max(lag, *gaps), gaps[-1]
-    sensible = headway > answer and majors[-1] < 35
-    picture = partial(pictures.timeline, majors, arrive, depart)
-    return locals()
+    driver = reduce_log(draw)
+    headway, *gaps = driver["headways"][: driver["taken"]]
+    answer, last = max(driver["lag"], *gaps), gaps[-1]
+    sensible = headway > answer
+    return driver | locals()
 
 
 def usable_gaps(draw: Draw) -> Values:
@@ -64,7 +61,8 @@ def greenshields_table(draw: Draw) -> Values:
     place = next(place for place in range(6) if tally["accepted"][place] >= tally["rejected"][place])
     lower, upper = tally["edges"][place : place + 2]
     took, refused = tally["accepted"][place], tally["rejected"][place]
-    answer = (lower + upper) / 2
+    middle, flow = (lower + upper) / 2, draw(400, 1300, 10)
+    answer, from_lower, from_upper = (flow * exp(-flow / 3600 * length) for length in (middle, lower, upper))
     return tally | locals()
 
 
@@ -130,7 +128,7 @@ def sight_distance(draw: Draw) -> Values:
     gap_s = design_s[vehicle]
     answer, no_factor = factor * speed * gap_s, speed * gap_s
     median, other_curve = factor * speed * middle_s[vehicle], factor * speed * design_s[other]
-    picture = partial(pictures.curves, middle_s, design_s)
+    picture = partial(curves, middle_s, design_s)
     return locals()
 
 
@@ -164,12 +162,12 @@ def harders_capacity(draw: Draw) -> Values:
 
 
 def control_delay(draw: Draw) -> Values:
-    most = draw(250, 700, 10)
-    demand = 5 * round(most * draw(0.4, 0.85, 0.01) / 5)
+    demand, most = draw(100, 600, 5), draw(250, 700, 10)
     x, at_line = demand / most, 3600 / most
     root = sqrt((x - 1) ** 2 + 3600 * x / (450 * most * 0.25))
     _, answer, _, level = service(volume_vph=demand, capacity_vph=most)
     in_queue, no_stop, no_queue = answer - at_line - 5, answer - 5, at_line + 5
+    sensible = 0.4 < x < 0.85
     return locals()
 
 
@@ -269,14 +267,14 @@ def observed_delay(draw: Draw) -> Values:
 
 
 def formula_against_field(draw: Draw) -> Values:
-    flow, critical, follow_up = draw(500, 1000, 10), draw(5.5, 6.8, 0.1), draw(2.8, 3.5, 0.1)
-    q, formula = flow / 3600, capacity(major_vph=flow, critical_s=critical, follow_up_s=follow_up)
+    harders = harders_capacity(draw)
+    formula = harders["answer"]
     move_up = draw(2.4, 3.4, 0.1)
     at_line = round(3600 / formula * draw(1.15, 1.6, 0.01) - move_up, 1)
     measured = 3600 / (at_line + move_up)
     answer, of_formula = 100 * (formula / measured - 1), 100 * (1 - measured / formula)
     ratio, no_move_up = answer + 100, 100 * (formula * at_line / 3600 - 1)
-    return locals()
+    return harders | locals()
 
 
 def _tally(draw: Draw) -> Values:
