@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 import gaplab
-from gaplab.cli import classes, lessons, quiz, report
+from gaplab.cli import classes, lessons, report
 from gaplab.errors import DataError, NotEstimable, questions_of
 
 _FLAGS = {
@@ -56,6 +56,6 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"gaplab {gaplab.__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for group in (lessons, report, classes, quiz):
+    for group in (lessons, report, classes):
         group.add_to(commands)
     return parser

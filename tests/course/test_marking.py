@@ -19,7 +19,7 @@ import gaplab as gl
 from gaplab.cli import main
 from gaplab.workbook.course.assignments import ClassFolder
 from gaplab.workbook.course.marking.editions import ASSIGNMENTS, Assignment
-from gaplab.workbook.course.marking.scheme import judge
+from gaplab.workbook.course.marking.scheme import WRITTEN, judge
 from tests.course import students
 
 STOP = Assignment("stop")
@@ -69,7 +69,7 @@ def test_a_zipped_class_gets_the_expected_marks(tmp_path):
     assert marks["note"][marks["points"].isna()].notna().all()
     assert "mean accepted gap" in page(tmp_path, "marks-feedback/s02.html")
     assert "leaves out the lags" in page(tmp_path, "marks-feedback/s04.html")
-    assert "5 s for slowing" in page(tmp_path, "marks.html") and "It works." in page(tmp_path, "marks.html")
+    assert "5 s for braking" in page(tmp_path, "marks.html") and "It works." in page(tmp_path, "marks.html")
 
 
 def test_an_error_in_the_report_cell_loses_nothing(pair, right, tmp_path):
@@ -96,9 +96,9 @@ def test_invented_numbers_earn_no_follow_through_and_no_diagnosis(pair, tmp_path
 def test_a_slip_is_named_only_if_it_gives_the_students_number(pair, right):
     solver = ClassFolder.existing(pair).solver("007")
     answers = gl.hand_in(right, student="a", assignment=STOP.name)._record["answers"]
-    for short_s, words in [(5, "5 s for slowing"), (5.4, "")]:
+    for short_s, words in [(5, "That leaves out the 5 s"), (5.4, "")]:
         slip = verdicts(STOP, solver, answers | {"control_delay_s": right["control_delay_s"] - short_s})
-        assert slip["control_delay_s"].slip[4:19] == words
+        assert slip["control_delay_s"].slip[:23] == words
 
 
 def test_a_second_error_after_a_wrong_table_is_only_wrong(pair):
@@ -107,6 +107,23 @@ def test_a_second_error_after_a_wrong_table_is_only_wrong(pair):
     answers |= {name: each.value for name, each in solver.worked({}).items() if name.endswith(("r_vph", "up_s"))}
     found = verdicts(STOP, solver, answers)
     assert "the lags" in found["gaps"].slip and found["critical_s"][3:] == ("wrong", "")
+
+
+def test_dropped_lags_cost_once_even_if_the_first_drivers_then_reject_nothing(pair):
+    events = ClassFolder.existing(pair).study("007")[0]
+    gaps = gl.from_events(events).query("kind == 'gap'")
+    refusers = gaps.query("driver <= 20 and not accepted")["driver"]
+    solver = STOP.solver(events[~events["driver"].isin(refusers)])
+    gaps = gaps[~gaps["driver"].isin(refusers)]
+    answers = {"gaps": len(gaps), "critical_s": gl.maximum_likelihood(gaps).seconds, "method": "maximum_likelihood"}
+    assert solver.worked(answers)["critical_s"].value == pytest.approx(answers["critical_s"])
+
+
+def test_a_wrong_critical_gap_is_marked_in_a_log_that_ends_in_an_open_gap(pair, right):
+    events = ClassFolder.existing(pair).study("007")[0]
+    solver = STOP.solver(events.loc[: events.index[events["event"] == "depart"][-1]])
+    answers = {"gaps": len(solver.gaps), "major_vph": right["major_vph"], "critical_s": 1.3}
+    assert solver.gaps["open_ended"].any() and verdicts(STOP, solver, answers)["critical_s"][3:] == ("wrong", "")
 
 
 def test_words_in_raw_cells_and_comments_and_pasted_pictures_are_shown(pair, tmp_path):
@@ -148,7 +165,15 @@ def test_the_receipt_says_what_is_blank_and_not_what_is_wrong():
     assert "major_vph: 600" in right and right.replace("600", "6") == wrong
     assert "Still blank: gaps, minor_vph" in right
     odd = {"critical_s": float("nan"), "low_s": [1, 2], "level_of_service": gl.level_of_service}
-    assert "quotes): critical_s, low_s" in repr(gl.hand_in(odd, student="a", assignment="stop"))
+    said = repr(
+        gl.hand_in(odd | {"follow_up_s": "2.7 s", "level_at_low": pd.Series(["C"])}, student="a", assignment="stop")
+    )
+    assert re.findall(r"CANNOT BE MARKED: (\w+)", said) == list(odd) and "Recorded 2 of 14" in said
+
+
+def test_a_right_number_with_its_unit_earns_its_points(pair, right, tmp_path):
+    units = {"follow_up_s": f"{right['follow_up_s']} s", "capacity_vph": f"{right['capacity_vph']:.0f} veh/h"}
+    assert marks_for(students.handed_in(pair / "students" / "007", right | units), pair, tmp_path)["points"] == 70
 
 
 def test_odd_files_stop_nothing_and_students_text_stays_text(pair, tmp_path):
@@ -186,17 +211,12 @@ def test_a_later_notebook_of_another_assignment_does_not_hide_this_one(pair, tmp
     assert marked(tmp_path / "in", pair, tmp_path).loc["007", "file"] == "a.ipynb"
 
 
-def test_a_notebook_saved_as_a_web_page_is_left_to_the_lecturer(pair, right, tmp_path):
-    notebook = nbformat.reads(students.handed_in(pair / "students" / "007", right), as_version=4)
+@pytest.mark.parametrize(("name", "status"), [("007 work.html", "mark by hand"), ("007 work.ipynb", "unreadable")])
+def test_a_web_page_and_an_upload_that_was_cut_short_are_left_to_the_lecturer(name, status, pair, tmp_path):
     (tmp_path / "in").mkdir()
-    (tmp_path / "in" / "work.html").write_text(f"<pre>{notebook.cells[-1].outputs[0].data['text/plain']}</pre>")
+    (tmp_path / "in" / name).write_text("<pre>" if "html" in name else '{"cells": [')
     row = marked(tmp_path / "in", pair, tmp_path).loc["007"]
-    assert row["status"] == "mark by hand" and pd.isna(row["points"])
-
-
-def test_an_upload_that_was_cut_short_still_finds_its_student(pair, tmp_path):
-    (tmp_path / "work.ipynb").write_bytes((pair / "students" / "007" / "assignment.ipynb").read_bytes()[:1000])
-    assert marked(tmp_path / "work.ipynb", pair, tmp_path).loc["007", "status"] == "unreadable"
+    assert row["status"] == status and pd.isna(row["points"])
 
 
 def points_for(solver, name, **answers):
@@ -217,7 +237,7 @@ def test_right_routes_earn_their_points_and_narrow_limits_do_not(student, tmp_pa
     row = gl.compare(solver.gaps, methods=["maximum_likelihood"], resamples=1000, seed=3, progress=False).iloc[0]
     assert points_for(solver, "low_s", low_s=round(row["low_s"], 1))
     assert not points_for(solver, "low_s", low_s=row["seconds"] - 0.1)
-    wide = {"method": "average_accepted", "critical_s": solver.seconds["average_accepted"]}
+    wide = {"method": "average_accepted", "critical_s": solver.seconds("average_accepted")}
     low_s, high_s = solver._limits("average_accepted")
     for step in range(0, 20, 6):
         assert points_for(solver, "low_s", **wide, low_s=low_s - step / 100 * (high_s - low_s))
@@ -299,6 +319,10 @@ def test_the_verdicts_vary_across_a_class(kind, tmp_path):
     course = assigned(tmp_path, map(str, range(24)), "--kind", kind)
     keys = pd.read_csv(course / "instructor" / "answer_key.csv")
     assert len(set(keys["level_of_service"]) & set("BCDEF")) >= 4 and keys["most_minor_vph"].min() > 0
+    # No report gives the room to grow, and the capacity that it does give is no substitute.
+    room = Assignment(kind).items[-1]
+    allowed_vph = np.fmax(room.margin, room.share * keys[room.name])
+    assert (keys["capacity_vph"] - keys[room.name] > allowed_vph).mean() > 0.9
     if kind == "stop":
         assert 0.25 < (keys["level_at_low"] != keys["level_at_high"]).mean() < 0.85
 
@@ -339,4 +363,4 @@ def test_the_notebook_asks_for_what_the_scheme_marks(assignment, tmp_path):
     text = "\n".join(line.text for line in ClassFolder(tmp_path, 1, assignment).given("a"))
     assert set(re.findall(r"(\w+) = None", text)) - {"method"} == {item.name for item in assignment.items}
     assert sum(item.points for item in assignment.items) == 70
-    assert sum(each.points for each in assignment.module.WRITTEN) == 30
+    assert sum(WRITTEN[part] for part in assignment.module.FULL_MARKS) == 30

@@ -139,6 +139,12 @@ def test_from_canvass_zip_to_its_gradebook_and_feedback(work, capsys):
         assert "100 of 100" in str(json.loads(archive.read(CANVAS[0] + "a.ipynb"))["cells"])
 
 
+def test_canvas_gets_no_web_page_under_the_name_of_a_pdf(work):
+    marked({CANVAS[0] + "a.pdf": "%PDF"})
+    with zipfile.ZipFile("marks-feedback.zip") as archive:
+        assert archive.namelist() == ["007.html", "102.html", "103.html"]
+
+
 @pytest.mark.parametrize(("cell", "words"), [("6", "from 0 to 5"), ("good", "Line 4 of")])
 def test_a_slip_in_the_typed_points_is_named(cell, words, work, capsys):
     marked({"a.ipynb": work("007")})
@@ -168,7 +174,10 @@ def test_a_notebook_copied_whole_flags_both_and_each_is_marked_from_their_own_up
 
 def test_copied_numbers_flag_both(work):
     marks = marked({"a.ipynb": work("007"), "b.ipynb": work("102", of="007")})
-    assert "fit the log of 007" in marks.loc["102", "note"] and "answers of 102" in marks.loc["007", "note"]
+    assert (
+        "log of 007, and would earn 70 of 70" in marks.loc["102", "note"]
+        and "answers of 102" in marks.loc["007", "note"]
+    )
 
 
 def test_the_same_written_answer_flags_both_and_costs_nothing(work):

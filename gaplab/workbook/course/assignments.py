@@ -3,7 +3,7 @@
 import hashlib
 import json
 from contextlib import suppress
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from tqdm import tqdm
 from gaplab.errors import DataError, require_choice
 from gaplab.observations.writing import csv_text, write_over
 from gaplab.workbook.course.marking.editions import ASSIGNMENTS, Assignment
+from gaplab.workbook.course.marking.scheme import WRITTEN, Answers, Verdict, judge
 from gaplab.workbook.course.marking.words import Line, lines_in
 from gaplab.workbook.course.pages import notebook, template
 from gaplab.workbook.course.roster import Roster, folder_name, headed, read_roster
@@ -76,6 +77,9 @@ class ClassFolder:
         except (DataError, LookupError) as error:
             raise DataError(f"{path} is damaged. Move it away, and it will be made from the seed. {error}") from None
 
+    def verdicts(self, student: str, answers: Answers) -> list[Verdict]:
+        return judge(self.assignment.items, partial(self.assignment.worked, self.solver(student)), answers)
+
     def given(self, student: str) -> set[Line]:
         """The lines that the student's notebook came with."""
         cells = json.loads(_task(self.assignment, student))["cells"]
@@ -116,7 +120,7 @@ def assign(roster: Path, target: Path, *, seed: int, kind: str = "stop", drive_o
         rows.append({"id": student, "name": name, "folder": folder.name, "origin": "simulated", **answers})
 
     key = _write_unless_there(course.instructor / "answer_key.csv", csv_text(pd.DataFrame(rows).round(3)))
-    text = _JINJA.from_string(template("rubric.md")).render(assignment=assignment)
+    text = _JINJA.from_string(template("rubric.md")).render(assignment=assignment, written=WRITTEN)
     rubric = _write_unless_there(course.instructor / "rubric.md", text)
     said = [how, f"Students' folders in {target / 'students'}: {new} new, {len(rows) - new} already there."]
     said.append(f"The answer key is {key}, and the rubric is {rubric.name}. Hand out nothing from that folder.")
@@ -127,15 +131,15 @@ def assign(roster: Path, target: Path, *, seed: int, kind: str = "stop", drive_o
 
 def _key(assignment: Assignment, events: pd.DataFrame, truth: dict[str, float]) -> dict[str, Any]:
     solver = assignment.solver(events)
-    worked = assignment.worked(solver, {})
-    answers = {item.name.replace("gaps", "decisions"): worked[item.name].value for item in assignment.items}
-    return answers | {assignment.sided(name): value for name, value in (solver.for_reference() | truth).items()}
+    right = solver.worked({})
+    names = [item.name for item in assignment.items]
+    answers = {name.replace("gaps", "decisions"): right[assignment.sided(name)].value for name in names}
+    return answers | {assignment.sided(name): value for name, value in (solver.for_reference(right) | truth).items()}
 
 
 def _task(assignment: Assignment, student: str) -> str:
     task = json.loads(_blank_task(assignment))
-    # The first cell's copy is what is left when an upload is cut short.
-    task["metadata"]["gaplab_student"] = task["cells"][0]["metadata"]["gaplab_student"] = student
+    task["metadata"]["gaplab_student"] = student
     whose = f'student={json.dumps(student, ensure_ascii=False)}, assignment="{assignment.name}"'
     for cell in task["cells"]:
         cell["source"] = cell["source"].replace("WHOSE", whose)
@@ -146,9 +150,7 @@ def _task(assignment: Assignment, student: str) -> str:
 def _blank_task(assignment: Assignment) -> str:
     task = json.loads(notebook(f"assignment_{assignment.kind}.md"))
     for cell in task["cells"]:
-        text = _JINJA.from_string("".join(cell["source"])).render(
-            edition=assignment.edition, drive_on=assignment.drive_on
-        )
+        text = _JINJA.from_string("".join(cell["source"])).render(assignment._asdict())
         cell["source"] = assignment.sided(text).strip()
     return json.dumps(task)
 

@@ -4,11 +4,10 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
 
 from gaplab.workbook.course.assignments import ClassFolder
 from gaplab.workbook.course.marking.owners import Upload, upload_of
-from gaplab.workbook.course.marking.scheme import Answers, Verdict, Worked, is_right, judge, usable
+from gaplab.workbook.course.marking.scheme import Answers, Verdict, Worked, is_right, usable
 from gaplab.workbook.course.marking.submissions import Submission
 from gaplab.workbook.course.marking.words import Line, added
 
@@ -67,9 +66,8 @@ def graded(course: ClassFolder, student: str, files: Sequence[Submission]) -> Gr
 
 
 def _judge(grade: Grade, file: Submission, code: str, course: ClassFolder) -> None:
-    worked = partial(course.assignment.worked, course.solver(grade.student))
     filled_in = set(re.findall(r"\w+", " ".join(re.findall(r"(?m)^(\w[\w, ]*)=(?! *None\b|=)", code))))
-    for verdict in judge(course.assignment.items, worked, file.answers):
+    for verdict in course.verdicts(grade.student, file.answers):
         # An answer that stands in a cell, but in no record, was lost to an error or never run.
         is_lost = verdict.outcome == "blank" and verdict.item.name in filled_in
         grade.verdicts.append(verdict._replace(outcome="unrecorded") if is_lost else verdict)
@@ -77,16 +75,17 @@ def _judge(grade: Grade, file: Submission, code: str, course: ClassFolder) -> No
         grade.status, grade.reason = NOT_RUN, f"These answers stand in cells, but were not recorded: {', '.join(lost)}."
     if any(verdict.outcome == "unfounded" for verdict in grade.verdicts):
         grade.flag(UNFOUNDED, "Too few of the measurements match the log, so nothing counts as following from them.")
-    if file.is_stale:
+    if file.is_stale and not lost:
         grade.notes.append("Cells were run after the answers were recorded, so the notebook may show others.")
 
 
 def flag_shared(course: ClassFolder, grades: Mapping[str, Grade], files: Mapping[str | None, list[Submission]]) -> None:
-    """Nothing here can tell who copied from whom, so both sides are flagged and neither loses a point."""
+    """Nothing here can tell who copied from whom, so both are flagged, and their marks stay."""
     key = {student: usable(row) for student, row in course.key.items()}
     for student, grade in grades.items():
-        if other := _better_fit(key, grade):
-            grade.flag(FITS_ANOTHER, f"The answers fit the log of {other}.")
+        if grade.file and (other := _better_fit(key, grade)):
+            points = sum(verdict.points for verdict in course.verdicts(other, grade.file.answers))
+            grade.flag(FITS_ANOTHER, f"The answers fit the log of {other}, and would earn {points} of 70 against it.")
             grades[other].flag(SHARED, f"The answers of {student} fit this student's log.")
     for uploader, file in [(owner, file) for owner in files for file in files[owner]]:
         if (author := course.roster.with_id(file.student)) and author != uploader:

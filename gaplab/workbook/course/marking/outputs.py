@@ -18,7 +18,7 @@ from gaplab.observations.writing import csv_text, write_all_new
 from gaplab.workbook.course.assignments import ClassFolder
 from gaplab.workbook.course.marking.grades import Grade, commonest, flag_shared, graded
 from gaplab.workbook.course.marking.owners import by_student
-from gaplab.workbook.course.marking.scheme import shown
+from gaplab.workbook.course.marking.scheme import WRITTEN, shown
 from gaplab.workbook.course.marking.sheets import Gradebook, Typed, typed_points
 from gaplab.workbook.course.marking.submissions import submissions
 from gaplab.workbook.course.pages import template
@@ -49,7 +49,8 @@ def mark(source: Path, key: Path, output: Path, gradebook: Path | None = None, c
 
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters |= {"shown": shown, "page_name": page_name}
-    pages = environment.from_string(template("marks.html"), {"course": course, "rows": rows, "typed": typed})
+    environment.globals |= {"course": course, "rows": rows, "typed": typed, "written": WRITTEN}
+    pages = environment.from_string(template("marks.html"))
     feedback = {student: pages.render(grade=grade) for student, grade in grades.items()}
     texts: dict[Path, str | bytes] = {folder / page_name(student): text for student, text in feedback.items()}
     overview = {"grades": grades.values(), "strays": files[None], "mistakes": commonest(grades), "folder": folder.name}
@@ -94,14 +95,14 @@ def _row(grade: Grade, name: str, typed: Typed) -> dict[str, Any]:
 
 
 def _zipped(grades: Mapping[str, Grade], feedback: Mapping[str, str]) -> bytes:
-    """Each page under the name by which the platform takes it back to its student."""
+    """Each page under the name by which the platform takes it back. As a PDF's namesake, it would not open."""
     with zipfile.ZipFile(data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         for student, grade in grades.items():
             name, text = page_name(student), feedback[student]
             upload = grade.upload
             if upload and upload.is_moodle:
                 name = f"{upload.name}_{upload.number}_assignsubmission_file/feedback.html"
-            elif upload and grade.file:
+            elif upload and grade.file and grade.file.path.endswith((".ipynb", ".html")):
                 name = next(part for part in grade.file.path.split("/") if f"_{upload.number}_" in part)
             if name.endswith(".ipynb"):  # Canvas calls the feedback what the upload was called.
                 shown = nbformat.v4.new_output("display_data", {"text/html": text[text.index("<main>") :]})

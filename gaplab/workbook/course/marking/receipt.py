@@ -1,19 +1,20 @@
 """An assignment's recording cells. Their outputs carry the answers, so that marking never runs a student's code."""
 
 import datetime
-import math
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gaplab.errors import require_choice
-from gaplab.workbook.course.check import is_blank
+from gaplab.workbook.course.check import floats, is_blank
 from gaplab.workbook.course.marking.editions import ASSIGNMENTS
 from gaplab.workbook.course.marking.scheme import shown, usable
 
 MEDIA_TYPE = "application/vnd.gaplab.answers+json"
+_FORM = "\n  Give one number above zero, as in 6.5 or 1200, or a level's letter in quotes."
 
 
 class Receipt:
@@ -52,13 +53,13 @@ def hand_in(variables: Mapping[str, Any], *, student: str, assignment: str, part
     if "critical_s" in names:
         names.append("method")
     answers = {name: _plain(variables[name]) for name in names if not is_blank(variables.get(name))}
-    lines = [f"Recorded {len(answers)} of {len(names)} answers for {student}."]
+    fit = [name for name in answers if name in usable(answers)]
+    lines = [f"Recorded {len(fit)} of {len(names)} answers for {student}."]
     # A loop that reuses a name changes the answer, and only this shows it.
-    lines += [f"  {name}: {shown(answer)}" for name, answer in answers.items()]
+    lines += [f"  {name}: {shown(answers[name])}" for name in fit]
+    lines += [f"CANNOT BE MARKED: {name} is {shown(answers[name])}.{_FORM}" for name in answers if name not in fit]
     if blank := [name for name in names if name not in answers]:
         lines.append(f"Still blank: {', '.join(blank)}.")
-    if odd := [name for name in answers if name not in usable(answers)]:
-        lines.append(f"Not in the form asked for (one number above zero, or a letter in quotes): {', '.join(odd)}.")
     if part is None:
         lines.append("Save the notebook now. If you change an answer, run all the cells again and save again.")
     time = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
@@ -70,11 +71,7 @@ def _plain(value: Any) -> float | str:
     """A value as JSON can hold it. A table is recorded by its length."""
     if isinstance(value, pd.DataFrame):
         return len(value)
-    if isinstance(value, pd.Series | np.ndarray | list | tuple) and np.size(np.asarray(value, dtype=object)) == 1:
-        value = np.asarray(value, dtype=object).item()
-    if isinstance(value, str):
-        return value[:100]
-    try:
-        return float(value) if math.isfinite(value) else str(value)
-    except (TypeError, ValueError, OverflowError):
-        return f"a {type(value).__name__}"
+    with suppress(TypeError, ValueError, OverflowError):
+        if np.isfinite(number := floats(value).item()):
+            return number
+    return " ".join(str(value).split())[:100]

@@ -9,6 +9,8 @@ Answers = Mapping[str, Any]
 
 # An invented number is right now and then. Three seldom are.
 ENOUGH_PROOF = 3
+WRITTEN = {1: 5, 2: 10, 4: 15}  # the points for words, by part, which the lecturer gives
+SAME_S = 0.06  # allows for rounding to 0.1 s
 
 
 class Item(NamedTuple):
@@ -22,14 +24,6 @@ class Item(NamedTuple):
     margin: float = 0
     share: float = 0
     proof: int = 0  # how far a right answer shows that the log was used
-
-
-class Written(NamedTuple):
-    """An answer in words, which the lecturer marks."""
-
-    part: int
-    points: int
-    full_marks: str
 
 
 class Worked(NamedTuple):
@@ -115,6 +109,7 @@ def _is_close(item: Item, given: float, slip: float) -> bool:
 
 
 def _number(value: Any) -> float | None:
+    value = re.sub(r"(s|veh/h) *$", "", value) if isinstance(value, str) else value
     try:
         return float(value) if not isinstance(value, bool) and 0 < float(value) < math.inf else None
     except (TypeError, ValueError, OverflowError):

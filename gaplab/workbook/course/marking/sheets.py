@@ -11,6 +11,7 @@ from gaplab.errors import DataError
 from gaplab.observations.writing import csv_text, free_name, write_new
 from gaplab.reading.cells import cells_of
 from gaplab.workbook.course.assignments import ClassFolder
+from gaplab.workbook.course.marking.scheme import WRITTEN
 from gaplab.workbook.course.roster import Roster, headed, names_in, page_name
 
 
@@ -24,7 +25,7 @@ class Typed(NamedTuple):
 
 def typed_points(course: ClassFolder) -> dict[str, Typed]:
     """What stands in instructor/points*.csv. Students who have no row there get one in a new sheet."""
-    most = {f"part {each.part} (of {each.points})": each.points for each in course.assignment.module.WRITTEN}
+    most = {f"part {part} (of {points})": points for part, points in WRITTEN.items()}
     most["numbers by hand (of 70)"] = 70
     # A spreadsheet turns the id 007 into 7, but leaves 007.html alone.
     waiting = {page_name(student): student for student in course.roster.names}

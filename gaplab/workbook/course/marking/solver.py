@@ -2,23 +2,24 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Mapping, Sequence
+from functools import cache, cached_property
 from itertools import product
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
+from gaplab.errors import NotEstimable
+from gaplab.estimators.machinery.registry import METHODS
 from gaplab.estimators.machinery.sample import Rows, Sample
 from gaplab.observations.study import EARLY_S, Study
-from gaplab.traffic.capacity import LEVEL_LIMITS_S, service
+from gaplab.traffic.capacity import LEVEL_LIMITS_S, hcm_headways, service
 from gaplab.workbook.course.marking.scheme import Answers, Worked
+from gaplab.workbook.course.problems import worked_out
 
 USUAL = "maximum_likelihood"
-SAME_S = 0.06  # allows for rounding to 0.1 s
-MEAN_ACCEPTED = "That is the mean accepted gap, which is far longer than the critical gap."
-DEFAULT = "That is the manual's default, not the log's."
+COMPARED = [USUAL, "raff", "probit", "logit"]
 
 
 class Solver:
@@ -35,10 +36,34 @@ class Solver:
         self.gaps = gaps if kept is None else gaps[kept]
         self.majors, self.departures = log[log["event"] == "major"], log[log["event"] == "depart"]
         self.hours = (log["time_s"].max() - log["time_s"].min()) / 3600
+        self.sample = cache(self._sample)
 
-    @cached_property
-    def sample(self) -> Sample:
-        return Sample(Rows(self.gaps), brief=True)
+    def _sample(self, turn: str) -> Sample:
+        """One turn's decisions, or with "", all of them."""
+        return Sample(Rows(self.gaps[self.gaps["movement"] == turn] if turn else self.gaps), brief=True)
+
+    def seconds(self, method: str, turn: str = "") -> float:
+        try:
+            return METHODS[method].seconds(self.sample(turn), len(self.majors) / self.hours)
+        except NotEstimable:  # A gap that was still open at the end leaves the mean accepted gap unknown, for one.
+            return math.nan
+
+    def critical(self, method: str, turn: str = "") -> Worked:
+        def slips() -> dict[str, float]:
+            found = {
+                f"That is by another method: {METHODS[name].title}.": self.seconds(name, turn) for name in COMPARED
+            }
+            found["That is the mean accepted gap, which is far too long."] = self.seconds("average_accepted", turn)
+            found["That pools left and right turns."] = self.seconds(USUAL)
+            return found | {slip: other.seconds(USUAL, turn) for other, slip in self.mistaken.items()}
+
+        return Worked(self.seconds(method, turn), slips)
+
+    def follow_up(self, turn: str = "") -> Worked:
+        seconds, default_s = self.study.follow_ups.seconds, hcm_headways(turn or "left").follow_up_s
+        seconds = seconds[self.study.drivers["movement"] == turn] if turn else seconds
+        slips = {"That is the manual's default, not the log's.": default_s}
+        return Worked(seconds.mean() if seconds.count() else default_s, lambda: slips)
 
     @cached_property
     def mistaken(self) -> dict[Self, str]:
@@ -78,6 +103,20 @@ class Solver:
         return found
 
 
+def as_problem(name: str, numbers: Sequence[float]) -> Worked:
+    """A practice problem's answer and usual mistakes, with these numbers in place of the drawn ones."""
+    given = iter(numbers)
+    values, mistakes = worked_out(name, lambda *_: max(next(given), 1e-6))
+    return Worked(values["answer"], lambda: mistakes)
+
+
+def potential(numbers: Sequence[float], wrong_numbers: Mapping[str, Sequence[float]]) -> Worked:
+    """The capacity from a conflicting flow, a critical gap and a follow-up time."""
+    right = as_problem("harders-capacity", numbers)
+    slips = {slip: as_problem("harders-capacity", wrong).value for slip, wrong in wrong_numbers.items()}
+    return Worked(right.value, lambda: {**right.slips(), **slips})
+
+
 def entries(majors: pd.DataFrame, critical_s: float, follow_up_s: float) -> Worked:
     """The queued drivers who fit into the first ten usable headways. On paper, the two times may be rounded."""
     headways = majors["time_s"].diff().round(3).to_numpy()
@@ -92,14 +131,9 @@ def entries(majors: pd.DataFrame, critical_s: float, follow_up_s: float) -> Work
 
 def verdict_on(volume_vph: float, capacity_vph: float, own: Answers) -> dict[str, Worked]:
     """Control delay, level of service and the room for growth, with which both assignments end."""
-    delay_s = service(volume_vph=volume_vph, capacity_vph=capacity_vph).delay_s
-    slips = {
-        "The 5 s for slowing down and speeding up are missing.": delay_s - 5,
-        "That is 3600 / capacity + 5 s. The time in the queue is missing.": 3600 / max(capacity_vph, 1e-6) + 5,
-    }
     most_vph = bisect_left(range(1, 3600), "F", key=lambda v: service(volume_vph=v, capacity_vph=capacity_vph).level)
     return {
-        "control_delay_s": Worked(delay_s, lambda: slips),
+        "control_delay_s": as_problem("control-delay", [volume_vph, capacity_vph]),
         "level_of_service": level_of(volume_vph, capacity_vph, own.get("control_delay_s")),
         "most_minor_vph": Worked(most_vph, lambda: {"That is the capacity. Level F begins sooner.": capacity_vph}),
     }

@@ -1,16 +1,13 @@
 """The first assignment: one movement at a stop sign."""
 
 from bisect import bisect_left
-from collections.abc import Callable
-from contextlib import suppress
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gaplab.errors import NotEstimable
 from gaplab.estimators.compare import compare
 from gaplab.estimators.crossings import raff
 from gaplab.estimators.machinery.brackets import profile_limits
@@ -19,20 +16,8 @@ from gaplab.traffic.capacity import capacity, hcm_headways, service
 from gaplab.traffic.drivers import Drivers
 from gaplab.traffic.simulator import simulate
 from gaplab.traffic.stopwatch import timed
-from gaplab.workbook.course.marking.scheme import Answers, Item, Worked, Written
-from gaplab.workbook.course.marking.solver import (
-    DEFAULT,
-    MEAN_ACCEPTED,
-    SAME_S,
-    USUAL,
-    Solver,
-    entries,
-    level_of,
-    verdict_on,
-)
-
-COMPARED = [USUAL, "raff", "probit", "logit"]
-_DEFAULT_FOLLOW_UP_S = hcm_headways("left").follow_up_s
+from gaplab.workbook.course.marking.scheme import SAME_S, Answers, Item, Worked
+from gaplab.workbook.course.marking.solver import COMPARED, USUAL, Solver, entries, level_of, potential, verdict_on
 
 ITEMS = [
     Item(1, "gaps", "The decision table, by its number of rows", 4, 5, proof=2),
@@ -44,18 +29,18 @@ ITEMS = [
     Item(2, "high_s", "Its upper limit", 2, 3, margin=SAME_S),
     Item(3, "follow_up_s", "Follow-up time", 4, 5, margin=SAME_S, proof=1),
     Item(3, "entries", "Entries in ten usable headways", 8, 0),
-    Item(3, "capacity_vph", "Capacity", 7, 10, share=0.03),
+    Item(3, "capacity_vph", "Capacity, by Harders' formula", 7, 10, share=0.03),
     Item(3, "control_delay_s", "Control delay", 4, 5, margin=0.5, share=0.03),
-    Item(3, "level_of_service", "Level of service", 4, 5),
+    Item(3, "level_of_service", "Level of service, by the manual's procedure", 4, 5),
     Item(3, "level_at_low", "Level at the lower limit", 2, 2),
     Item(3, "level_at_high", "Level at the upper limit", 2, 2),
-    Item(3, "most_minor_vph", "Most minor flow before level F", 9, 0, margin=3, share=0.02),
+    Item(3, "most_minor_vph", "Most minor flow before level F", 9, 0, margin=3, share=0.01),
 ]
-WRITTEN = [
-    Written(1, 5, "One driver by hand: the lag starts at the line, and the accepted gap runs to the next vehicle"),
-    Written(2, 10, "Raff's table is shown. Says what each method measures, and that cautious drivers count more often"),
-    Written(4, 15, "A clear result, sensible rounding, two real limits of the study, and the data is called simulated"),
-]
+FULL_MARKS = {
+    1: "One driver by hand: the lag starts at the line, and the accepted gap runs to the next vehicle",
+    2: "Raff's table is shown. Says what each method measures, and that cautious drivers count more often",
+    4: "A clear result, sensible rounding, two real limits of the study, and the data is called simulated",
+}
 
 
 def study(rng: np.random.Generator, edition: int) -> tuple[pd.DataFrame, dict[str, float]]:
@@ -72,8 +57,9 @@ def study(rng: np.random.Generator, edition: int) -> tuple[pd.DataFrame, dict[st
 
     if edition > 1:
         # Near the limit between two levels, the critical gap's own limits can change the verdict.
+        # Below 400 veh/h, the first twenty drivers might all take their lags, and give Raff nothing to cross.
         wanted_s = rng.choice([15, 25, 35, 50]) * rng.uniform(0.88, 1.08)
-        major_vph = bisect_left(range(1400), wanted_s, lo=250, key=lambda vph: service(**lane(vph)).delay_s)
+        major_vph = bisect_left(range(1400), wanted_s, lo=400, key=lambda vph: service(**lane(vph)).delay_s)
     run = simulate(
         drivers=Drivers(mean_s=mean_s, sd_s=sd_s),
         major_vph=major_vph,
@@ -91,57 +77,45 @@ class StopSign(Solver):
         table = self.as_reduced(own)
         method = table._method(own)
         found = self.counted({"major_vph": len(self.majors), "minor_vph": len(self.departures)}, own)
-        found["raff_by_hand_s"] = table._by_hand
-        found["critical_s"] = Worked(table.seconds[USUAL if METHODS[method].is_proxy else method], table._other_values)
-        found["follow_up_s"] = Worked(self.study.follow_ups.seconds.mean(), lambda: {DEFAULT: _DEFAULT_FOLLOW_UP_S})
+        # Without its lags, a table may start with no rejection at all.
+        has_crossing = not table.gaps["accepted"][table.gaps["driver"] <= 20].all()
+        found["raff_by_hand_s"] = (table if has_crossing else self)._by_hand
+        found["critical_s"] = table.critical(USUAL if METHODS[method].is_proxy else method)
+        found["follow_up_s"] = self.follow_up()
         names = ["major_vph", "minor_vph", "critical_s", "follow_up_s"]
         major_vph, minor_vph, critical_s, follow_up_s = (own.get(name, found[name].value) for name in names)
 
         # The limits keep their distance from the estimate, whatever the student made of that.
-        low_s, high_s = table._limits(method) + critical_s - table.seconds[method]
+        low_s, high_s = table._limits(method) + critical_s - table.by_method[method]
         # Another seed moves wide limits further, and those of a counting method move in steps.
         by_luck = (0.1 if method in ("probit", "logit", USUAL) else 0.25) * (high_s - low_s)
 
-        def capacity_at(seconds: float, follow_up_s: float = follow_up_s) -> float:
-            return capacity(major_vph=major_vph, critical_s=seconds, follow_up_s=follow_up_s)
+        def level_at(seconds: float) -> Worked:
+            return level_of(minor_vph, capacity(major_vph=major_vph, critical_s=seconds, follow_up_s=follow_up_s))
 
-        capacity_vph = capacity_at(critical_s)
-        slips = {
-            "That is in veh/s. Multiply by 3600.": capacity_vph / 3600,
-            "The critical gap and the follow-up time are swapped.": capacity_at(follow_up_s, critical_s),
-            "That counts one vehicle per usable gap.": major_vph * np.exp(-major_vph / 3600 * critical_s),
-            "That uses the manual's follow-up time, not the log's.": capacity_at(critical_s, _DEFAULT_FOLLOW_UP_S),
-        }
+        slips = {"That uses the manual's follow-up time.": [major_vph, critical_s, hcm_headways("left").follow_up_s]}
+        found["capacity_vph"] = potential([major_vph, critical_s, follow_up_s], slips)
         return found | {
             "low_s": Worked(low_s, lambda: {"That is the upper limit.": high_s}, leeway=by_luck),
             "high_s": Worked(high_s, lambda: {"That is the lower limit.": low_s}, leeway=by_luck),
             "entries": entries(self.majors, critical_s, follow_up_s),
-            "capacity_vph": Worked(capacity_vph, lambda: slips),
-            **verdict_on(minor_vph, own.get("capacity_vph", capacity_vph), own),
-            "level_at_low": level_of(minor_vph, capacity_at(own.get("low_s", low_s))),
-            "level_at_high": level_of(minor_vph, capacity_at(own.get("high_s", high_s))),
+            **verdict_on(minor_vph, own.get("capacity_vph", found["capacity_vph"].value), own),
+            "level_at_low": level_at(own.get("low_s", low_s)),
+            "level_at_high": level_at(own.get("high_s", high_s)),
         }
 
-    def for_reference(self) -> dict[str, float]:
+    def for_reference(self, right: dict[str, Worked]) -> dict[str, float]:
         """What the answer key holds beside the answers."""
-        return self.seconds
+        return self.by_method
 
     @cached_property
-    def seconds(self) -> dict[str, float]:
-        """By each method that has an answer."""
-        found = {}
-        for name, method in METHODS.items():
-            with suppress(NotEstimable):
-                found[name] = method.seconds(self.sample, len(self.majors) / self.hours)
-        return found
+    def by_method(self) -> dict[str, float]:
+        return {name: seconds for name in METHODS if np.isfinite(seconds := self.seconds(name))}
 
-    @cached_property
-    def _limits(self) -> Callable[[str], np.ndarray]:
-        return cache(self._limits_by)
-
-    def _limits_by(self, method: str) -> np.ndarray:
+    @lru_cache(maxsize=2)  # noqa: B019
+    def _limits(self, method: str) -> np.ndarray:
         if method == USUAL:  # These agree with resampling, and take no luck and little time.
-            return np.array(profile_limits(self.sample))
+            return np.array(profile_limits(self.sample("")))
         major_vph = len(self.majors) / self.hours
         table = compare(self.gaps, methods=[method], major_vph=major_vph, resamples=500, progress=False)
         return table.loc[method, ["low_s", "high_s"]].to_numpy(float)
@@ -149,14 +123,9 @@ class StopSign(Solver):
     def _method(self, own: Answers) -> str:
         """The method that the student names, by id or title. Failing that, one that gives the student's value."""
         named = " ".join(own.get("method", "").replace("_", " ").casefold().split())
-        by_name = [name for name in self.seconds if named in (name.replace("_", " "), METHODS[name].title.casefold())]
-        by_value = [name for name in COMPARED if abs(own.get("critical_s", 0) - self.seconds[name]) <= SAME_S]
+        by_name = [name for name in self.by_method if named in (name.replace("_", " "), METHODS[name].title.casefold())]
+        by_value = [name for name in COMPARED if abs(own.get("critical_s", 0) - self.by_method[name]) <= SAME_S]
         return [*by_name, *by_value, USUAL][0]
-
-    def _other_values(self) -> dict[str, float]:
-        slips = {f"That is by {METHODS[name].title}, which you do not name.": self.seconds[name] for name in COMPARED}
-        slips[MEAN_ACCEPTED] = self.seconds["average_accepted"]
-        return slips | {slip: other.seconds[USUAL] for other, slip in self.mistaken.items()}
 
     @cached_property
     def _by_hand(self) -> Worked:

@@ -5,7 +5,6 @@ import json
 import re
 import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -19,10 +18,6 @@ MOST_FILES = 20_000
 MOST_BYTES = 50_000_000  # of a notebook, or of a zip inside the export
 _DEEPEST_ZIP = 3
 _LITTER = re.compile(r"(^|[/\\])(\.(?!\.?[/\\])|__MACOSX)|\.csv$", re.IGNORECASE)
-# What is left of the id in an upload that was cut short, and in a notebook saved as a web page.
-_STUDENT = re.compile(
-    rb'"gaplab_student":\s*("(?:[^"\\]|\\.){1,400}")|Recorded \d+ of \d+ answers for (.{1,400})\.\r?\n'
-)
 
 
 @dataclass
@@ -74,7 +69,7 @@ def _in_files(openers: dict[str, Callable[[], IO[Any]]], depth: int = 0) -> Iter
             elif name.lower().endswith(".ipynb") or b'"cells"' in data[:2000]:
                 yield _notebook(data, name)
             else:
-                yield Submission(name, _student_in(data), "It is not a notebook.", is_notebook=False)
+                yield Submission(name, fault="It is not a notebook.", is_notebook=False)
         except Exception:  # Damage, a password or an odd compression: each fails in its own way.
             yield Submission(name, fault="It cannot be opened.")
 
@@ -95,12 +90,5 @@ def _notebook(data: bytes, name: str) -> Submission:
             found.answers |= record["answers"]
             found.is_stale = (cell.get("execution_count") or last_run) < last_run
     except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
-        return Submission(name, _student_in(data), fault="It is not a whole notebook.")
+        return Submission(name, fault="It is not a whole notebook.")
     return found
-
-
-def _student_in(data: bytes) -> str:
-    with suppress(ValueError):
-        if found := _STUDENT.search(data):
-            return json.loads(found[1]) if found[1] else found[2].decode()
-    return ""

@@ -1,19 +1,15 @@
 """The second assignment: a T-intersection, from its two-stream log to the worksheet. Traffic keeps right here."""
 
 from bisect import bisect_left
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from gaplab.estimators.machinery.brackets import profile_limits
-from gaplab.estimators.machinery.registry import METHODS
-from gaplab.estimators.machinery.sample import Rows, Sample
-from gaplab.traffic.capacity import capacity, hcm_headways, service
-from gaplab.traffic.facilities import shared_capacity
+from gaplab.traffic.capacity import hcm_headways, service
 from gaplab.traffic.shared_lane import Movement, VehicleClass, simulate_lane
-from gaplab.workbook.course.marking.scheme import Answers, Item, Worked, Written
-from gaplab.workbook.course.marking.solver import DEFAULT, MEAN_ACCEPTED, SAME_S, USUAL, Solver, entries, verdict_on
+from gaplab.workbook.course.marking.scheme import SAME_S, Answers, Item, Worked
+from gaplab.workbook.course.marking.solver import USUAL, Solver, as_problem, entries, potential, verdict_on
 
 WBL_VPH = 100  # planned, so the task gives it and the log has none
 YIELDS_TO = {"left": ("EB", "WB"), "right": ("EB",)}
@@ -38,14 +34,14 @@ ITEMS = [
     Item(3, "left_capacity_vph", "Capacity after impedance, NBL", 4, 5, share=0.03),
     Item(3, "capacity_vph", "Capacity of the shared lane", 4, 5, share=0.03),
     Item(3, "control_delay_s", "Control delay of the lane", 4, 5, margin=0.5, share=0.03),
-    Item(3, "level_of_service", "Level of service", 3, 5),
-    Item(3, "most_minor_vph", "Most flow in the lane before level F", 8, 0, margin=3, share=0.02),
+    Item(3, "level_of_service", "Level of service, by the manual's procedure", 3, 5),
+    Item(3, "most_minor_vph", "Most flow in the lane before level F", 8, 0, margin=3, share=0.01),
 ]
-WRITTEN = [
-    Written(1, 5, "Says which streams each turn yields to, and checks one left turn by hand against both"),
-    Written(2, 10, "Sets the measured headways, with their limits, against the manual's, and explains the difference"),
-    Written(4, 15, "Says from figures whether a turn lane helps, gives two real limits, and calls the data simulated"),
-]
+FULL_MARKS = {
+    1: "Says which streams each turn yields to, and checks one left turn by hand against both",
+    2: "Sets the measured headways, with their limits, against the manual's, and explains the difference",
+    4: "Says from figures whether a turn lane helps, gives two real limits, and calls the data simulated",
+}
 
 
 def study(rng: np.random.Generator, edition: int) -> tuple[pd.DataFrame, dict[str, float]]:
@@ -91,44 +87,23 @@ class WholeT(Solver):
         streams, turns = self.majors["stream"].value_counts(), self.departures["movement"].value_counts()
         counts = [streams["EB"], streams["WB"], turns["left"], turns["right"]]
         found = self.counted(dict(zip(_FLOWS, counts, strict=True)), own)
-        found |= self.as_reduced(own)._headways
+        for turn in YIELDS_TO:
+            found[f"{turn}_critical_s"] = self.as_reduced(own).critical(USUAL, turn)
+            found[f"{turn}_follow_up_s"] = self.follow_up(turn)
         found = _worksheet(found, own)
         value = {name: own.get(name, worked.value) for name, worked in found.items()}
         near = self.majors[self.majors["stream"] == "EB"]
         found["entries"] = entries(near, value["right_critical_s"], value["right_follow_up_s"])
         return found | verdict_on(value["nbl_vph"] + value["nbr_vph"], value["capacity_vph"], own)
 
-    def for_reference(self) -> dict[str, float]:
+    def for_reference(self, right: dict[str, Worked]) -> dict[str, float]:
         """What the answer key holds beside the answers."""
-        right, found = self.worked({}), {}
+        found = {}
         for turn, flow in [("left", "nbl_vph"), ("right", "nbr_vph")]:
             alone = service(volume_vph=right[flow].value, capacity_vph=right[f"{turn}_capacity_vph"].value)
             found[f"separate_{turn}_delay_s"] = alone.delay_s
-            found[f"{turn}_low_s"], found[f"{turn}_high_s"] = profile_limits(self._samples[turn])
+            found[f"{turn}_low_s"], found[f"{turn}_high_s"] = profile_limits(self.sample(turn))
         return found
-
-    @cached_property
-    def _samples(self) -> dict[str, Sample]:
-        return {turn: Sample(Rows(self.gaps[self.gaps["movement"] == turn]), brief=True) for turn in YIELDS_TO}
-
-    @cached_property
-    def _headways(self) -> dict[str, Worked]:
-        return self._of_turn("left") | self._of_turn("right")
-
-    def _of_turn(self, turn: str) -> dict[str, Worked]:
-        def slips() -> dict[str, float]:
-            return {
-                MEAN_ACCEPTED: METHODS["average_accepted"].seconds(self._samples[turn]),
-                "That pools left and right turns.": METHODS[USUAL].seconds(self.sample),
-                **{slip: METHODS[USUAL].seconds(other._samples[turn]) for other, slip in self.mistaken.items()},
-            }
-
-        default_s = hcm_headways(turn).follow_up_s
-        follow_up_s = self.study.follow_ups.seconds.groupby(self.study.drivers["movement"]).mean().fillna(default_s)
-        return {
-            f"{turn}_critical_s": Worked(METHODS[USUAL].seconds(self._samples[turn]), slips),
-            f"{turn}_follow_up_s": Worked(follow_up_s.get(turn, default_s), lambda: {DEFAULT: default_s}),
-        }
 
 
 def _worksheet(measured: dict[str, Worked], own: Answers) -> dict[str, Worked]:
@@ -139,23 +114,16 @@ def _worksheet(measured: dict[str, Worked], own: Answers) -> dict[str, Worked]:
         return own.get(name, found[name].value)
 
     near_vph, both_vph = value("ebt_vph"), value("ebt_vph") + value("wbt_vph")
-    slips = {"That uses EBT + WBT. This turn's conflicting flow is EBT alone.": both_vph}
-    found["wbl_capacity_vph"] = _potential(*hcm_headways("major_left"), near_vph, slips)
-    found["right_capacity_vph"] = _potential(value("right_critical_s"), value("right_follow_up_s"), near_vph, slips)
+    left, right = ([value(f"{turn}_critical_s"), value(f"{turn}_follow_up_s")] for turn in YIELDS_TO)
+    for name, times in [("wbl_capacity_vph", hcm_headways("major_left")), ("right_capacity_vph", right)]:
+        slips = {"That uses EBT + WBT. This turn's conflicting flow is EBT alone.": [both_vph, *times]}
+        found[name] = potential([near_vph, *times], slips)
     miscounts = {"leaves out WBL": both_vph, "counts WBL once": both_vph + WBL_VPH, "uses EBT alone": near_vph}
-    slips = {f"That {what}. NBL's conflicting flow is EBT + WBT + 2 WBL.": vph for what, vph in miscounts.items()}
-    left = value("left_critical_s"), value("left_follow_up_s")
-    found["left_potential_vph"] = _potential(*left, both_vph + 2 * WBL_VPH, slips)
+    slips = {f"That {how}. NBL's conflicts are EBT + WBT + 2 WBL.": [vph, *left] for how, vph in miscounts.items()}
+    found["left_potential_vph"] = potential([both_vph + 2 * WBL_VPH, *left], slips)
     found["left_capacity_vph"] = _impeded(value("left_potential_vph"), value("wbl_capacity_vph"))
-    capacities = [value("left_capacity_vph"), value("right_capacity_vph")]
-    return found | {"capacity_vph": _shared([value("nbl_vph"), value("nbr_vph")], capacities)}
-
-
-def _potential(critical_s: float, follow_up_s: float, major_vph: float, wrong_flows: dict[str, float]) -> Worked:
-    def at(vph: float) -> float:
-        return capacity(major_vph=vph, critical_s=critical_s, follow_up_s=follow_up_s)
-
-    return Worked(at(major_vph), lambda: {slip: at(vph) for slip, vph in wrong_flows.items()})
+    lane = [value(name) for name in ("nbl_vph", "nbr_vph", "left_capacity_vph", "right_capacity_vph")]
+    return found | {"capacity_vph": as_problem("shared-lane", lane)}
 
 
 def _impeded(potential_vph: float, wbl_capacity_vph: float) -> Worked:
@@ -165,12 +133,3 @@ def _impeded(potential_vph: float, wbl_capacity_vph: float) -> Worked:
         "That is the capacity that NBL loses. Give what it keeps.": potential_vph * blocked,
     }
     return Worked(potential_vph * (1 - blocked), lambda: slips)
-
-
-def _shared(flows: list[float], capacities: list[float]) -> Worked:
-    slips = {
-        "That adds the capacities, but the turns share one lane.": sum(capacities),
-        "That averages the capacities. Add up each turn's v/c instead.": np.average(capacities, weights=flows),
-        "That is the plain mean of the capacities. Add up each turn's v/c instead.": sum(capacities) / 2,
-    }
-    return Worked(shared_capacity(flows, capacities), lambda: slips)

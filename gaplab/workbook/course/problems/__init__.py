@@ -1,11 +1,11 @@
 """Problems for paper and a calculator, with fresh numbers each time."""
 
 import tomllib
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from pathlib import Path
 from random import randrange
+from typing import Any
 from zlib import crc32
 
 import pandas as pd
@@ -20,20 +20,21 @@ _IN = {"": "", "s": "in seconds, ", "m": "in meters, ", "ft": "in feet, "}
 _PRECISION = ("to the nearest whole number", "to one decimal", "to two decimals")
 
 
-@dataclass(frozen=True, repr=False)
 class Problem:
-    """One set of numbers. `result` is the answer with its unit. `picture` is a PNG or empty, and `alt` describes it."""
+    """One set of numbers. `result` is the answer with its unit, and `alt` describes the picture, if there is one."""
 
-    name: str
-    seed: int | str
-    title: str
-    question: Text
-    solution: Text
-    answer: float
-    result: str
-    exercise: Number
-    picture: bytes
-    alt: str
+    def __init__(self, name: str, seed: int | str, draw: workings.Draw) -> None:
+        entry, (values, mistakes) = CATALOG[name], worked_out(name, draw)
+        self.name, self.seed, self.title, self.answer = name, seed, entry["title"], values["answer"]
+        question, unit, self.alt = (filled(entry.get(part, ""), values) for part in ("question", "unit", "alt"))
+        self.question = Text(f"{question} Answer {_IN.get(unit, f'in {unit}, ')}{_PRECISION[entry['decimals']]}.")
+        self.result = filled(f"{self.answer:.{entry['decimals']}f} {unit}", {})
+        self.solution = Text(filled(entry["solution"], values | {"result": self.result}))
+        tolerance = entry.get("tolerance", 0) + entry.get("percent", 0) / 100 * abs(self.answer)
+        self.exercise = Number(self.answer, tolerance, f"The answer is {self.result}.", entry["hint"], mistakes)
+        apart = all(high - low > 2 * tolerance for low, high in pairwise(sorted([self.answer, *mistakes.values()])))
+        self._is_sound, self._paint = apart and values.get("sensible", True), values.get("picture", bytes)
+        self.picture = b""  # A PNG, painted only for numbers that are kept.
 
     def check(self, value: object = None) -> Feedback:
         """Say whether an answer is right, and if it is not, what probably went wrong."""
@@ -86,26 +87,22 @@ def names_in(lesson: str) -> list[str]:
     return [name for name, entry in CATALOG.items() if entry["lesson"] == lesson]
 
 
+def worked_out(name: str, draw: Callable[..., Any]) -> tuple[workings.Values, dict[str, float]]:
+    """The problem's variables for the numbers that `draw` gives, and its mistakes by what to say of each."""
+    values = getattr(workings, name.replace("-", "_"))(draw)
+    return values, {message: values[variable] for variable, message in CATALOG[name]["mistakes"].items()}
+
+
 def variants(name: str, seed: int | str, *, exam: bool = False) -> Iterator[Problem]:
     """One variant after another. All differ, and in each the answer and every mistake can be told apart.
 
     A question's checksum makes it one for practice or one for exams, so no seed shows a student an exam's.
     """
-    entry, work_out = CATALOG[name], getattr(workings, name.replace("-", "_"))
     draw, seen = workings.Draw(f"{name} {seed}"), set()
     while True:
-        values = work_out(draw)
-        answer = values["answer"]
-        tolerance = entry.get("tolerance", 0) + entry.get("percent", 0) / 100 * abs(answer)
-        mistakes = {message: values[variable] for variable, message in entry["mistakes"].items()}
-        apart = all(high - low > 2 * tolerance for low, high in pairwise(sorted([answer, *mistakes.values()])))
-        question, unit, alt = (filled(entry.get(part, ""), values) for part in ("question", "unit", "alt"))
-        checksum = crc32(f"{question}{alt}".encode())
-        if apart and values.get("sensible", True) and checksum % 2 == exam and checksum not in seen:
+        drawn = Problem(name, seed, draw)
+        checksum = crc32(f"{drawn.question}{drawn.alt}".encode())
+        if drawn._is_sound and checksum % 2 == exam and checksum not in seen:
             seen.add(checksum)
-            result = filled(f"{answer:.{entry['decimals']}f} {unit}", {})
-            question = Text(f"{question} Answer {_IN.get(unit, f'in {unit}, ')}{_PRECISION[entry['decimals']]}.")
-            solution = Text(filled(entry["solution"], values | {"result": result}))
-            exercise = Number(answer, tolerance, f"The answer is {result}.", entry["hint"], mistakes)
-            picture = values["picture"]() if alt else b""
-            yield Problem(name, seed, entry["title"], question, solution, answer, result, exercise, picture, alt)
+            drawn.picture = drawn._paint()
+            yield drawn

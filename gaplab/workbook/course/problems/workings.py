@@ -1,7 +1,8 @@
 """The numbers of each problem. Their words are in words.toml, under the function's name.
 
 A function draws numbers, works out `answer` and the usual mistakes, and returns its variables for the words to quote.
-If it sets `sensible` to False, the numbers are drawn again.
+If it sets `sensible` to False, the numbers are drawn again. Marking gives a student's numbers in place of the draws
+of `harders_capacity`, `control_delay` and `shared_lane`, so their order matters.
 """
 
 from bisect import bisect_left
@@ -76,13 +77,12 @@ def raff_table(draw: Draw) -> Values:
     behind = -lead1
     part = behind / (lead2 - lead1)
     answer, halfway, wrong_end, wrong_sign = t1 + part, t1 + 0.5, t2 - part, t1 - part
+    too_early, at_middles = answer - 1, answer - 0.5
     sensible = lead2 > 0
     return tally | locals()
 
 
-def raff_tally(draw: Draw) -> Values:
-    table = raff_table(draw)
-    return table | {"too_early": table["answer"] - 1, "at_middles": table["answer"] - 0.5}
+raff_tally = raff_table
 
 
 def probit_median(draw: Draw) -> Values:
@@ -248,20 +248,25 @@ def shared_lane(draw: Draw) -> Values:
 
 
 def measured_capacity(draw: Draw) -> Values:
-    five = _five_drivers(draw)
-    at_line, move_up = mean(five["stays"]), mean(five["move_ups"])
+    """A log of five drivers, in whole seconds. Three of them find someone ahead."""
+    queued, stays = sorted(draw.sample(range(1, 5), 3)), draw.many(5, 2, 18)
+    line_free = [draw(2, 4) if place in queued else draw(10, 40) for place in range(5)]
+    departs = list(accumulate(free + stay for free, stay in zip(line_free, stays, strict=True)))
+    arrives = [depart - stay for depart, stay in zip(departs, stays, strict=True)]
+    queues = [departs[place - 1] - draw(1, stays[place - 1] - 1) if place in queued else None for place in range(5)]
+    move_ups = [line_free[place] for place in queued]
+    at_line, move_up = mean(stays), mean(move_ups)
     answer, no_move_up = 3600 / (at_line + move_up), 3600 / at_line
-    over_five = 3600 / (at_line + sum(five["move_ups"]) / 5)
-    served = 3600 * 5 / (five["departs"][-1] - five["arrives"][0])
-    return five | locals()
+    over_five, served = 3600 / (at_line + sum(move_ups) / 5), 3600 * 5 / (departs[-1] - arrives[0])
+    return locals()
 
 
 def observed_delay(draw: Draw) -> Values:
-    five = _five_drivers(draw)
+    five = measured_capacity(draw)
     times = zip(five["queues"], five["arrives"], five["departs"], strict=True)
     waits = [depart - (queue or arrive) for queue, arrive, depart in times]
-    wait, at_line = mean(waits), mean(five["stays"])
-    answer, no_queue = wait + 5, at_line + 5
+    wait = mean(waits)
+    answer, no_queue = wait + 5, five["at_line"] + 5
     level = "ABCDEF"[bisect_left(LEVEL_LIMITS_S, answer)]
     return five | locals()
 
@@ -292,14 +297,3 @@ def _tally(draw: Draw) -> Values:
 def _z(percent: float) -> float:
     """As a printed table gives it."""
     return round(NormalDist().inv_cdf(percent / 100), 2)
-
-
-def _five_drivers(draw: Draw) -> Values:
-    """A log in whole seconds. Three of the drivers find someone ahead of them."""
-    queued, stays = sorted(draw.sample(range(1, 5), 3)), draw.many(5, 2, 18)
-    line_free = [draw(2, 4) if place in queued else draw(10, 40) for place in range(5)]
-    departs = list(accumulate(free + stay for free, stay in zip(line_free, stays, strict=True)))
-    arrives = [depart - stay for depart, stay in zip(departs, stays, strict=True)]
-    queues = [departs[place - 1] - draw(1, stays[place - 1] - 1) if place in queued else None for place in range(5)]
-    move_ups = [line_free[place] for place in queued]
-    return locals()
