@@ -12,7 +12,8 @@ from gaplab.traffic.mirror import mirrored
 
 Volumes: TypeAlias = Mapping[str, float] | pd.DataFrame
 MOVEMENTS = tuple(approach + turn for approach in ("EB", "WB", "NB", "SB") for turn in "LTR")
-_CLOCK = r"(\d{1,2}):(\d\d)"
+_TIME = "TIME|START|END|FROM|PERIOD"
+_TOTAL = re.compile(r"(?i)total|(:\d\d)[^:]*\d\1")  # or a whole hour, such as 7:00-8:00
 
 
 def flows(volumes: Volumes, peak_hour_factor: float, drive_on: str) -> tuple[dict[str, float], dict[str, Any]]:
@@ -41,29 +42,41 @@ def _peak_hour(table: pd.DataFrame) -> tuple[Any, dict[str, Any]]:
     """The volumes of the four quarters in a row with the most traffic, and their start and peak-hour factor."""
     table = table.dropna(how="all")
     table = table.reset_index(drop=table.index.dtype.kind == "i" and not table.index.name).rename(columns=_tidy)
-    clocks = [name for name, cells in table.items() if any(re.search(_CLOCK, str(cell)) for cell in cells.head())]
-    counts = table.drop(columns=[*clocks, "TOTAL"], errors="ignore")
-    for name, cells in counts.items():
-        require_choice("Apart from times such as 7:15, a column of the counts", name, MOVEMENTS)
-        if (bad := ~(numbers(cells) >= 0)).any():
-            raise DataError(f"Row {bad.argmax() + 1} has no count for {name}. Write 0 where nobody came.")
-    counts = counts.apply(numbers)
+    labels = table.drop(columns=list(MOVEMENTS), errors="ignore")
+    table = table[~labels.map(lambda cell: bool(_TOTAL.search(str(cell)))).any(axis=1)]
+    for name, cells in table.items():
+        if name in MOVEMENTS and (bad := ~(numbers(cells) >= 0)).any():
+            raise DataError(f"Row {bad.idxmax() + 1} has no count for {name}. Write 0 where nobody came.")
+        if numbers(cells).any() and not re.search(f"{_TIME}|DATE|DAY|TOTAL", str(name)):
+            require_choice("Rename or drop a column: a heading over counts", name, MOVEMENTS)
+    counts = table.loc[:, table.columns.isin(MOVEMENTS)].apply(numbers)
 
-    starts = table[clocks[0]].astype(str) if clocks else pd.Series(table.index + 1).map("row {}".format)
+    minutes = max((_minutes(cells) for _, cells in table.items()), key=pd.Series.nunique, default=pd.Series())
+    if minutes.isna().all() and len(table) == 4:
+        minutes = pd.Series([0, 15, 30, 45], table.index)
+    if (bad := minutes.isna()).any():
+        raise DataError(f"Row {bad.idxmax() + 1} of the counts needs a Time, such as 7:15, or the word Total.")
+    follows = minutes.diff() % 720 == 15  # also from 12:45 to 1:00
     quarters = counts.sum(axis=1)
-    hours = quarters.rolling(4).sum()
-    if clocks:
-        clock = starts.str.extract(_CLOCK).astype(float)
-        if (bad := clock[0].isna()).any():
-            raise DataError(f"Row {bad.argmax() + 1} of the counts has no time. If it is a total, leave it out.")
-        follows = (60 * clock[0] + clock[1]).diff() % 720 == 15  # also from 12:45 to 1:00
-        hours = hours[follows.rolling(3).sum() == 3]
+    hours = quarters.rolling(4).sum()[follows.rolling(3).sum() == 3]
     if not hours.max() > 0:
         raise DataError("The counts need traffic in four rows that are 15 minutes apart, and a column per movement.")
-    hour = counts.index[hours.idxmax() - 3 :][:4]
-    factor = float(hours.max() / (4 * quarters[hour].max()))
-    return counts.loc[hour].sum(), {"peak_hour_from": starts[hour[0]], "peak_hour_factor": factor}
+    hour = counts.loc[: hours.idxmax()].tail(4)
+    start = table.get(minutes.name, pd.Series("row 1", table.index))[hour.index[0]]
+    factor = float(hours.max() / (4 * quarters[hour.index].max()))
+    return hour.sum(), {"peak_hour_from": str(start), "peak_hour_factor": factor}
+
+
+def _minutes(cells: pd.Series) -> pd.Series:
+    """Minutes since midnight, from 7:15. Under a heading such as Time, 715 and 7.15 will do too."""
+    if not re.search(_TIME, str(cells.name)) and numbers(cells.head()).notna().any():
+        return cells.map({})
+    clock = cells.astype(str).str.extract(r"(\d{1,2}):(\d\d)").astype(float)
+    digits = (numbers(cells) * (100 if numbers(cells).max() <= 24 else 1)).round()
+    return (60 * clock[0].fillna(digits // 100) + clock[1].fillna(digits % 100)).rename(cells.name)
 
 
 def _tidy(heading: object) -> str:
-    return "".join(filter(str.isalnum, str(heading))).upper()
+    """In capitals, and "EB Left" as EBL."""
+    letters = "".join(filter(str.isalnum, str(heading))).upper()
+    return re.sub("(?<=^.B[LTR])(EFT|HRU|HROUGH|IGHT)$", "", letters)

@@ -114,6 +114,11 @@ COUNTS = pd.DataFrame(
         COUNTS.assign(Total=COUNTS["EBT"] + COUNTS["NBL"]).rename(columns={"NBL": " nb l"}).reindex(range(10)),
         COUNTS.astype(str),
         COUNTS.drop(columns="Time").tail(4),
+        COUNTS.assign(Time=[700, 715, 730, 745, 1230, 1245, 1300, 1315], Date="12/03/2026", Weather="dry"),
+        COUNTS.assign(Time=[7, 7.15, 7.3, 7.45, 12.3, 12.45, 13, 13.15]).rename(columns={"EBT": "eb thru"}),
+        pd.concat([pd.Series(pd.Timestamp("2026-03-12"), COUNTS.index, object, "Date"), COUNTS], axis=1),
+        pd.concat([COUNTS, pd.DataFrame([{"Time": "Grand total", "EBT": 700, "NBL": 24}])]),
+        pd.concat([COUNTS[:6], pd.DataFrame([{"Time": "12:00-1:00", "EBT": 240, "NBL": 15}]), COUNTS[6:]]),
     ],
 )
 @pytest.mark.parametrize("worksheet", [gl.two_way_stop, gl.roundabout])
@@ -175,7 +180,10 @@ def test_a_blocked_left_turn_blocks_its_lane_only_if_anyone_makes_it():
         (COUNTS.head(3), {}, "four rows that are 15 minutes apart"),
         (pd.DataFrame(), {}, "four rows that are 15 minutes apart"),
         (COUNTS.head(4).assign(Time=["7:00", "7:05", "7:10", "7:15"]), {}, "15 minutes apart"),
-        (COUNTS.replace("1:15", "Total"), {}, "Row 8 of the counts has no time"),
+        (COUNTS.replace("1:15", "late"), {}, "Row 8 of the counts needs a Time"),
+        (pd.DataFrame({"EBT": [10, 20, 30, 40, 100]}), {}, "Row 1 of the counts needs a Time"),
+        (COUNTS.rename(columns={"NBL": "NLB"}), {}, "cannot be 'NLB'"),
+        (COUNTS.head(0), {}, "need traffic in four rows"),
         (COUNTS.replace(140, np.nan), {}, "Row 5 has no count for EBT"),
         (COUNTS.assign(Peds=3), {}, "cannot be 'PEDS'"),
         (COUNTS.assign(nbl=3), {}, "twice"),
