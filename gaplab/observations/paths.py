@@ -12,6 +12,7 @@ from gaplab.observations.table import bad_cells, numbers, place, refuse, require
 MOST_POINTS = 20_000_000  # two hours at 30 frames a second, with 90 vehicles in view
 TOO_MANY = f"The limit is {MOST_POINTS:,} points. Keep one recording, a smaller area, or every fifth frame."
 LONGEST_HOLE_S = 5.0
+_PARTS = 100  # of the points, so that each fits the processor's cache
 NEEDED = ["track", "time_s", "x", "y"]
 Line = tuple[complex, complex]
 
@@ -19,14 +20,14 @@ Line = tuple[complex, complex]
 class Paths:
     """A checked table of tracks as arrays, track after track in order of time.
 
-    Each point has a `track` (numbered from 0), a `time_s`, a `place` and its `row` in the table. Each track
+    Each point has a `place` and its `row` in the table. Each track, numbered from 0,
     has a `first` and a `last` point. After a hole of over 5 s, the same id starts a new track.
     """
 
     def __init__(self, given: pd.DataFrame) -> None:
         self.table = tracks = checked(given)
         self.lost_frames = len(given) - len(tracks)
-        time_s = tracks["time_s"].to_numpy(float)
+        self._time_s = time_s = tracks["time_s"].to_numpy(float)
         ids = pd.factorize(tracks["track"])[0]
         if "recording" in tracks:
             ids = pd.factorize(ids + len(ids) * pd.factorize(tracks["recording"])[0])[0]
@@ -34,16 +35,23 @@ class Paths:
         # One clock, on which each track starts after the one before has ended.
         clock = ids * (np.ptp(time_s) + 2 * LONGEST_HOLE_S) + time_s
         self.row = np.argsort(clock, kind="stable")
-        self._clock, self.time_s = clock[self.row], time_s[self.row]
+        self._clock = clock[self.row]
         self.place = np.empty(len(clock), complex)
-        self.place.real = tracks["x"].to_numpy(float)[self.row]
-        self.place.imag = tracks["y"].to_numpy(float)[self.row]
+        for axis, name in [(self.place.real, "x"), (self.place.imag, "y")]:
+            axis[:] = tracks[name].to_numpy(float).take(self.row, out=clock, mode="clip")  # New memory is slow.
 
-        step_s = np.diff(self._clock)
+        step_s = np.subtract(self._clock[1:], self._clock[:-1], out=clock[1:])
         self._refuse_two_places(np.flatnonzero(step_s == 0) + 1)
         self.last = np.append(np.flatnonzero(step_s > LONGEST_HOLE_S), len(step_s))
         self.first = np.append(0, self.last[:-1] + 1)
-        self.track = np.repeat(np.arange(len(self.first)), self.last + 1 - self.first)
+
+    def track(self, points: np.ndarray) -> np.ndarray:
+        return np.searchsorted(self.last, points)
+
+    def time_s(self, points: np.ndarray, share: np.ndarray | None = None) -> np.ndarray:
+        """The time at these points, or a `share` of the way to the next."""
+        time_s = self._time_s[self.row[points]]
+        return time_s if share is None else time_s + share * (self.time_s(points + 1) - time_s)
 
     def column(self, name: str, points: np.ndarray) -> pd.Series:
         """What the table says at these points."""
@@ -51,27 +59,26 @@ class Paths:
 
     def later(self, points: np.ndarray, seconds: float) -> np.ndarray:
         """Where the vehicles at these points are some seconds later, or where their tracks end."""
-        track = self.track[points]
-        clock = np.clip(self._clock[points] + seconds, self._clock[self.first[track]], self._clock[self.last[track]])
+        track = self.track(points)
+        clock = np.clip(self._clock[points] + seconds, self._clock[self.first][track], self._clock[self.last][track])
         return np.interp(clock, self._clock, self.place)
 
     def up_to(self, points: np.ndarray, every: int = 1) -> tuple[np.ndarray, np.ndarray]:
         """The points from the start of a track to each of `points`, and which of those each leads to."""
-        first = self.first[self.track[points]]
+        first = self.first[self.track(points)]
         count = (points - first) // every + 1
         leads_to = np.repeat(np.arange(len(points)), count)
         return first[leads_to] + every * (np.arange(len(leads_to)) - (count.cumsum() - count)[leads_to]), leads_to
 
     def crossings(self, line: Line) -> pd.DataFrame:
         """A row, by track, for each step over the line: its first `point`, and the crossing's `time_s` and `place`."""
-        is_left = side(self.place, line) > 0
+        is_left = np.concatenate([side(part, line) > 0 for part in np.array_split(self.place, _PARTS)])
         point = np.flatnonzero(is_left[:-1] != is_left[1:])
-        point = point[self.track[point] == self.track[point + 1]]
+        point = point[point < self.last[self.track(point)]]
         before, after = self.place[point], self.place[point + 1]
         share = share_to(line, before, after)
-        time_s = self.time_s[point] + share * (self.time_s[point + 1] - self.time_s[point])
-        found = pd.DataFrame({"point": point, "time_s": time_s, "to_left": ~is_left[point]}, self.track[point])
-        return found.assign(place=before + share * (after - before))[~np.isnan(share)]
+        found = {"point": point, "time_s": self.time_s(point, share), "place": before + share * (after - before)}
+        return pd.DataFrame(found | {"to_left": ~is_left[point]}, self.track(point))[~np.isnan(share)]
 
     def heading_for(self, lines: list[Line]) -> pd.Index:
         """The tracks that end under 3 s from one of these lines, at their last speed."""
@@ -92,15 +99,14 @@ class Paths:
         to_go -= self.column("length", crossed["point"]).fillna(0).to_numpy(float)[leads_to] / 2
         step = np.flatnonzero((to_go[:-1] > 0) & (to_go[1:] <= 0))
         share = to_go[step] / (to_go[step] - to_go[step + 1])
-        start_s, end_s = self.time_s[points[step]], self.time_s[points[step + 1]]
-        times = pd.Series(start_s + share * (end_s - start_s), self.track[points[step]])
+        times = pd.Series(self.time_s(points[step], share), self.track(points[step]))
         return times[~times.index.duplicated(keep)]
 
     def _refuse_two_places(self, repeats: np.ndarray) -> None:
         for point in repeats[self.place[repeats] != self.place[repeats - 1]][:1]:
             one, other = (place(self.table, self.table.index[row]) for row in self.row[[point - 1, point]])
             raise DataError(
-                f"One track is in two places at {self.time_s[point]:.13g} s ({one} and {other}). If ids start again "
+                f"One track is in two places at {self.time_s(point):.13g} s ({one} and {other}). If ids start again "
                 "in each video, add a 'recording' column. If the times are rounded, work them out from the frames."
             )
 
@@ -108,9 +114,8 @@ class Paths:
 def side(places: np.ndarray, line: Line) -> np.ndarray:
     """How far to the left of the line each place is, in lengths of the line."""
     turn = 1 / (line[1] - line[0])
-    found = np.atleast_1d(places).view(float).reshape(-1, 2) @ [turn.imag, turn.real]  # (places * turn).imag, quicker
-    found -= (line[0] * turn).imag
-    return found
+    across = np.atleast_1d(places).view(float).reshape(-1, 2) @ [turn.imag, turn.real]  # (places * turn).imag, quicker
+    return across - (line[0] * turn).imag
 
 
 def share_to(line: Line, before: np.ndarray, after: np.ndarray) -> np.ndarray:
@@ -128,7 +133,7 @@ def checked(tracks: pd.DataFrame) -> pd.DataFrame:
         raise DataError(f"These tracks are too long. {TOO_MANY}")
     faults = []
     for name in tracks.columns.intersection(["time_s", "x", "y", "length"]):
-        if tracks[name].dtype != float or np.isinf(tracks[name]).any():
+        if tracks[name].dtype != float or np.isinf(tracks[name].to_numpy()).any():
             values = numbers(tracks[name])
             faults += bad_cells(tracks, name, tracks[name].notna() & values.isna(), "a number")
             tracks = tracks.assign(**{name: values})

@@ -65,7 +65,7 @@ def log_of(paths: Paths, given: Mapping[str, Any]) -> pd.DataFrame:
     majors = _earliest(pd.DataFrame({name: paths.front_times(passages[name], "last") for name in streams}))
 
     stands = _stands(paths, drivers, pd.concat(passages.values())["point"].to_numpy())
-    queue_s = drivers["queue"] if "queue" in lines else stands["time_s"].groupby(level=0).first()
+    queue_s = drivers["queue"] if "queue" in lines else stands["first"]
     drivers = drivers.assign(queue=queue_s).assign(queue=lambda rows: rows["queue"][rows["queue"] < rows["arrive"]])
     events = _events(paths, drivers, majors)
 
@@ -74,7 +74,7 @@ def log_of(paths: Paths, given: Mapping[str, Any]) -> pd.DataFrame:
     doubts = [  # each with the number of tracks, and of how many
         ("began past 'arrive', so gave no driver", len(minor) - arrived, len(minor) - arrived + len(drivers)),
         ("broke off after 'arrive' or left by no line, so gave no driver", arrived - len(drivers), arrived),
-        ("stood still just past 'depart'", stands.query("time_s > depart").index.nunique(), len(drivers)),
+        ("stood still just past 'depart'", (stands["last"] > drivers["depart"]).sum(), len(drivers)),
         ("broke off just before a major line", len(lost), len(lost) + len(majors)),
         ("crossed a second major line", majors["again"].sum(), len(majors)),
         ("reached 'arrive' without crossing 'queue'", drivers["queue"].isna().sum() * ("queue" in lines), np.inf),
@@ -85,7 +85,7 @@ def log_of(paths: Paths, given: Mapping[str, Any]) -> pd.DataFrame:
         if count:
             notes.append(f"{counted(count, 'track')} {what}.")
         if count >= 5 and count > 0.05 * total:
-            message = f"{notes[-1]} With so many, gaps and flows come out wrong. Move the lines, or mend the tracks."
+            message = f"{notes[-1]} That is enough to make gaps and flows wrong. Move the lines, or mend the tracks."
             events = marked(events, Finding("doubtful tracks", bool(count > 0.2 * total), message))
     if paths.lost_frames:
         notes.append(f"Left out {counted(paths.lost_frames, 'row')} with no x or y.")
@@ -147,16 +147,16 @@ def _earliest(times: pd.DataFrame) -> pd.DataFrame:
 
 
 def _stands(paths: Paths, drivers: pd.DataFrame, passing: np.ndarray) -> pd.DataFrame:
-    """A row for each second in which a driver hardly moves, before 'arrive' or in the 5 s after 'depart'."""
+    """The `first` and `last` second in which each driver hardly moves, before 'arrive' or in the 5 s after 'depart'."""
     major_speed = np.median(np.abs(paths.later(passing, 0.5) - paths.later(passing, -0.5)))
-    frame_s = np.median(paths.time_s[passing + 1] - paths.time_s[passing])
+    frame_s = np.median(paths.time_s(passing + 1) - paths.time_s(passing))
     points, driver = paths.up_to(paths.last[drivers.index], every=int(0.4 / frame_s) or 1)
-    time_s = paths.time_s[points]
-    arrive_s, depart_s = drivers[["arrive", "depart"]].to_numpy()[driver].T
-    watched_to_s = np.minimum(drivers["depart"].to_numpy() + 5, paths.time_s[paths.last[drivers.index]])[driver]
-    points = points[time_s + 1 < np.where(time_s > depart_s, watched_to_s, arrive_s)]
+    time_s, depart_s = paths.time_s(points), drivers["depart"].to_numpy()[driver]
+    watched_to_s = np.minimum(drivers["depart"].to_numpy() + 5, paths.time_s(paths.last[drivers.index]))[driver]
+    points = points[time_s + 1 < np.where(time_s > depart_s, watched_to_s, drivers["arrive"].to_numpy()[driver])]
     points = points[np.abs(paths.later(points, 1) - paths.place[points]) < _STANDING * major_speed]
-    return pd.DataFrame({"time_s": paths.time_s[points] + 0.5}, paths.track[points]).join(drivers["depart"])
+    by_track = pd.Series(paths.time_s(points) + 0.5).groupby(paths.track(points))
+    return by_track.agg(["first", "last"]).reindex(drivers.index)
 
 
 def _events(paths: Paths, drivers: pd.DataFrame, majors: pd.DataFrame) -> pd.DataFrame:

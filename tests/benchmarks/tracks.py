@@ -66,7 +66,7 @@ def peak_mb(tracks):
 def measure(rate):
     tracks = recording(5_000_000, rate)
     ours_s, events = timed(lambda: gl.from_tracks(tracks, LINES), repeats=3)
-    loop_s, found = timed(lambda: loop(tracks))
+    loop_s, found = timed(lambda: loop(tracks), repeats=3)
     departures = found.query("line == 'depart'").set_index("track")["time_s"]
     ours = events.query("event == 'depart'")
     assert np.allclose(ours["time_s"], departures[ours["driver"]], rtol=0, atol=0.001)
