@@ -16,8 +16,9 @@ from tests.browser import harness
 pytestmark = pytest.mark.slow
 FEW = 'gl.load("stop_sign").query("driver <= 15")'
 LONG_SLIDER = """from gaplab.workbook.widgets import controls, live, view
-drivers = {"n": controls.slider("Driver", 1, 228, 1, 4)}
-live.Explorer(view.View(lambda ax, n: f"Driver {n}", drivers, alt="", origin=""))"""
+drivers = {"n": controls.slider("Driver", 1, 60, 1, 4)}
+drivers["way"] = controls.choice("Turn", ["left", "right"], wide=True)
+live.Explorer(view.View(lambda ax, n, way: f"Driver {n}" + "!" * (way == "right"), drivers, alt="", origin=""))"""
 
 
 @pytest.fixture(scope="module")
@@ -115,13 +116,15 @@ def test_a_swipe_over_a_slider_scrolls_and_a_drag_along_it_slides(phone, first_l
     assert value != before[0] and sentence != before[1]
 
 
-def test_a_long_slider_has_buttons_for_single_steps(phone, tmp_path):
+def test_a_long_slider_and_a_wide_choice_have_buttons(phone, tmp_path):
     nbformat.write(new_notebook(cells=[new_code_cell(LONG_SLIDER)]), tmp_path / "mine.ipynb")
     assert main(["site", "--live", "--lessons", str(tmp_path), "-o", str(tmp_path / "site")]) == 0
     phone.goto((tmp_path / "site" / "mine.html").as_uri())
     for way in ("up", "up", "down"):
         phone.get_by_label(f"one step {way}").tap()
     assert phone.locator(".explorer b").inner_text() == "5" and phone.locator("figcaption").inner_text() == "Driver 5"
+    phone.get_by_role("radio", name="right").tap()
+    assert phone.locator("figcaption").inner_text() == "Driver 5!"
 
 
 def test_labels_are_legible_on_a_phone_and_turning_it_keeps_the_values(phone, first_lesson):

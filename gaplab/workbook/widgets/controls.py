@@ -44,10 +44,10 @@ def steps(label: str, options: Iterable[Any], value: Any) -> Control:
     return Control("steps", label, values, texts, value)
 
 
-def choice(label: str, options: Iterable[Any], value: Any = None) -> Control:
-    """A drop-down over a list of values, or of (text, value) pairs. The first is chosen unless `value` says."""
+def choice(label: str, options: Iterable[Any], value: Any = None, *, wide: bool = False) -> Control:
+    """A drop-down, or if `wide` a row of buttons, over values or (text, value) pairs. The first is the default."""
     texts, values = _paired(options)
-    return Control("choice", label, values, texts, values[0] if value is None else value)
+    return Control("choice", label, values, texts, values[0] if value is None else value, wide=wide)
 
 
 def tick(label: str, value: bool = False, *, keeps_axes: bool = False) -> Control:

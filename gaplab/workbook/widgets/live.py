@@ -132,6 +132,9 @@ def _widget(control: Control, slow: bool) -> widgets.ValueWidget:
     }
     if control.kind == "tick":
         return widgets.Checkbox(indent=False, **common)
+    if control.kind == "choice" and control.wide:
+        common["style"] = {"description_width": "initial", "button_width": "auto"}
+        return widgets.ToggleButtons(options=_options(control), **common)
     if control.kind == "choice":
         return widgets.Dropdown(options=_options(control), **common)
     common["continuous_update"] = not slow

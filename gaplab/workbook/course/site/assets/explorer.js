@@ -29,7 +29,7 @@ function play(figure, film) {
       slider.parentElement.querySelector("b").textContent = text;
       slider.setAttribute("aria-valuetext", text);
     }
-    const [sentence, pieces] = film.states[[...controls.querySelectorAll("[name]")].map(position).join()];
+    const [sentence, pieces] = film.states[[...controls.querySelectorAll("[name]:is(:checked, :not([type=radio]))")].map(position).join()];
     const said = pieces.length ? sentence : `No picture. ${sentence}`;
     screen.innerHTML = pieces.map((number) => film.pieces[number]).join("");
     picture.setAttribute("aria-label", `${figure.dataset.alt} ${said}`);
