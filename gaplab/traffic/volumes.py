@@ -12,7 +12,7 @@ from gaplab.traffic.mirror import mirrored
 
 Volumes: TypeAlias = Mapping[str, float] | pd.DataFrame
 MOVEMENTS = tuple(approach + turn for approach in ("EB", "WB", "NB", "SB") for turn in "LTR")
-_TIME = "TIME|START|END|FROM|PERIOD"
+_TIME = "TIME|^(START|END|FROM|TO|PERIOD)$"
 _TOTAL = re.compile(r"(?i)total|(:\d\d)[^:]*\d\1")  # or a whole hour, such as 7:00-8:00
 
 
@@ -42,18 +42,16 @@ def _peak_hour(table: pd.DataFrame) -> tuple[Any, dict[str, Any]]:
     """The volumes of the four quarters in a row with the most traffic, and their start and peak-hour factor."""
     table = table.dropna(how="all")
     table = table.reset_index(drop=table.index.dtype.kind == "i" and not table.index.name).rename(columns=_tidy)
-    labels = table.drop(columns=list(MOVEMENTS), errors="ignore")
-    table = table[~labels.map(lambda cell: bool(_TOTAL.search(str(cell)))).any(axis=1)]
+    is_count = table.columns.isin(MOVEMENTS)
+    table = table[~table.loc[:, ~is_count].map(lambda cell: bool(_TOTAL.search(str(cell)))).any(axis=1)]
     for name, cells in table.items():
         if name in MOVEMENTS and (bad := ~(numbers(cells) >= 0)).any():
             raise DataError(f"Row {bad.idxmax() + 1} has no count for {name}. Write 0 where nobody came.")
-        if numbers(cells).any() and not re.search(f"{_TIME}|DATE|DAY|TOTAL", str(name)):
-            require_choice("Rename or drop a column: a heading over counts", name, MOVEMENTS)
-    counts = table.loc[:, table.columns.isin(MOVEMENTS)].apply(numbers)
+        if numbers(cells).any() and not re.search(f"{_TIME}|DATE|DAY|(?<!B[LTR])TOTAL", str(name)):
+            require_choice("Apart from times, dates and totals, a column of the counts", name, MOVEMENTS)
+    counts = table.loc[:, is_count].apply(numbers)
 
     minutes = max((_minutes(cells) for _, cells in table.items()), key=pd.Series.nunique, default=pd.Series())
-    if minutes.isna().all() and len(table) == 4:
-        minutes = pd.Series([0, 15, 30, 45], table.index)
     if (bad := minutes.isna()).any():
         raise DataError(f"Row {bad.idxmax() + 1} of the counts needs a Time, such as 7:15, or the word Total.")
     follows = minutes.diff() % 720 == 15  # also from 12:45 to 1:00
@@ -62,9 +60,8 @@ def _peak_hour(table: pd.DataFrame) -> tuple[Any, dict[str, Any]]:
     if not hours.max() > 0:
         raise DataError("The counts need traffic in four rows that are 15 minutes apart, and a column per movement.")
     hour = counts.loc[: hours.idxmax()].tail(4)
-    start = table.get(minutes.name, pd.Series("row 1", table.index))[hour.index[0]]
     factor = float(hours.max() / (4 * quarters[hour.index].max()))
-    return hour.sum(), {"peak_hour_from": str(start), "peak_hour_factor": factor}
+    return hour.sum(), {"peak_hour_from": str(table.at[hour.index[0], minutes.name]), "peak_hour_factor": factor}
 
 
 def _minutes(cells: pd.Series) -> pd.Series:
