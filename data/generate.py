@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 import gaplab as gl
+from gaplab.traffic.run import timed
 from gaplab.traffic.shared_lane import Movement, VehicleClass, simulate_lane
-from gaplab.traffic.stopwatch import timed
 
 DATA = Path(__file__).parent
 

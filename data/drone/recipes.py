@@ -52,13 +52,8 @@ def _flight(drivers: pd.DataFrame, share: float, rng: np.random.Generator) -> pd
     events = run.events.assign(time_s=run.events["time_s"] + 10)
     eastbound = events.query("event == 'major'")["time_s"].to_numpy()
     westbound = 10 + np.cumsum(1 + rng.exponential(17, len(eastbound)))
-    paths = _minor_paths(events, drivers["vehicle"])
     asides = rng.spawn(1)[0]  # Nobody keeps to the very middle of the lane.
-    for path in paths:
-        aside_m = asides.normal(0, ASIDE_M)
-        turned = ((path["x"] - LANE_M) / 3).clip(0, 1)
-        path["x"] += aside_m * (1 - turned)
-        path["y"] -= aside_m * turned**4
+    paths = _minor_paths(events, drivers["vehicle"], asides.normal(0, ASIDE_M, len(drivers)))
     for way, passages in [(1, eastbound), (-1, westbound[westbound < eastbound[-1]])]:
         for passage_s in passages:
             time_s = _frames(passage_s - 4, passage_s + 4)
@@ -74,7 +69,7 @@ def _flight(drivers: pd.DataFrame, share: float, rng: np.random.Generator) -> pd
     return points.sort_values("track", kind="stable")
 
 
-def _minor_paths(events: pd.DataFrame, vehicles: pd.Series) -> list[pd.DataFrame]:
+def _minor_paths(events: pd.DataFrame, vehicles: pd.Series, asides_m: np.ndarray) -> list[pd.DataFrame]:
     """Each brakes for its place in the queue, moves up a place when a vehicle ahead leaves, and turns."""
     by_driver = events.dropna(subset="driver").groupby("driver")["time_s"]
     stops, starts = by_driver.min().to_numpy() + LAST_METER_S, by_driver.max().to_numpy() + LAST_METER_S
@@ -89,6 +84,8 @@ def _minor_paths(events: pd.DataFrame, vehicles: pd.Series) -> list[pd.DataFrame
         turned = np.minimum(gone_m / radius_m, np.pi / 2)
         x = LANE_M + radius_m * (1 - np.cos(turned)) + gone_m - radius_m * turned
         y = STOP_M - queue_m - braking_m + radius_m * np.sin(turned)
+        merged = np.clip((x - LANE_M) / 3, 0, 1)
+        x, y = x + asides_m[place] * (1 - merged), y - asides_m[place] * merged**4
         paths.append(pd.DataFrame({"time_s": time_s, "x": x, "y": y, "vehicle": vehicle}))
     return paths
 

@@ -87,9 +87,8 @@ def _drivers(rows: Rows, columns: list[str]) -> pd.DataFrame:
     """A row of labels per driver, in the order of the brackets."""
     require_columns(rows.table, columns, "This model")
     labels = pd.DataFrame({name: typed(rows.table, name) for name in columns}, rows.table.index)
-    labels = labels.assign(driver=rows.brackets.driver[rows.driver], **{clusters.PERSON: 0})
-    if rows.participant is not None:
-        labels[clusters.PERSON] = rows.participant
+    labels["driver"] = rows.brackets.driver[rows.driver]
+    labels[clusters.PERSON] = 0 if rows.participant is None else rows.participant
     for name in columns:
         if labels[name].groupby(rows.driver).nunique().max() > 1:
             raise DataError(f"{name!r} changes while a driver waits, but a driver has one bracket. Use gl.fit_logit.")

@@ -5,9 +5,8 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass, fields
-from functools import partial
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -58,28 +57,24 @@ class Drivers:
 Drivers.__init__ = by_name(Drivers.__init__)  # type: ignore[method-assign]
 
 
-class Behavior(NamedTuple):
-    """Each driver's own critical gap, and a rule if comparing with it is not the whole story."""
-
-    critical_s: np.ndarray
-    # (own critical gap, size, wait, start), all in milliseconds, and whether the interval is a lag
-    accepts: Callable[[float, int, int, int, bool], bool] | None = None
+# A rule is given a driver's critical gap; an interval's size, the wait and its start, all in ms; and if it is a lag.
+Rule = Callable[[float, int, int, int, bool], bool]
 
 
-def behavior(drivers: Any, count: int, rng: np.random.Generator) -> Behavior:
-    """Draw `count` drivers from any of the descriptions that `simulate` takes."""
+def behavior(drivers: Any, count: int, rng: np.random.Generator) -> tuple[np.ndarray, Rule | None]:
+    """The critical gaps of `count` drivers as `simulate` takes them, and a rule if those are not the whole story."""
     people, decisions = rng.spawn(2)
     if isinstance(drivers, Real):
         drivers = Drivers(mean_s=drivers)  # type: ignore[arg-type]
     if isinstance(drivers, Drivers):
         own = drivers.mean_s * _lognormal(people.random(count), drivers.sd_s / drivers.mean_s)
-        return Behavior(np.minimum(own, drivers.max_s or np.inf), _changing_rule(drivers, decisions))
+        return np.minimum(own, drivers.max_s or np.inf), _changing_rule(drivers, decisions)
     if hasattr(drivers, "probability"):
-        return Behavior(np.full(count, np.nan), _model_rule(drivers, decisions))
+        return np.full(count, np.nan), _model_rule(drivers, decisions)
     if hasattr(drivers, "ppf"):
         drivers = np.maximum(drivers.ppf(people.random(count)), 0)
     if np.ndim(drivers) == 1 and len(drivers) and (numbers(pd.Series(drivers)) >= 0).all():
-        return Behavior(np.resize(np.asarray(drivers, dtype=float), count))
+        return np.resize(np.asarray(drivers, dtype=float), count), None
     raise DataError(
         "drivers must be a number of seconds, gl.Drivers(...), a scipy.stats distribution, a list of "
         f"critical gaps, or a fitted or published model, but it is {type(drivers).__name__} {drivers!r:.60}."
@@ -88,8 +83,6 @@ def behavior(drivers: Any, count: int, rng: np.random.Generator) -> Behavior:
 
 def _lognormal(ranks: np.ndarray, cv: float) -> np.ndarray:
     """Log-normal quantiles with mean 1."""
-    if cv == 0:
-        return np.ones_like(ranks)
     sigma = math.sqrt(math.log1p(cv * cv))
     return np.exp(sigma * special.ndtri(ranks) - sigma * sigma / 2)
 
@@ -98,7 +91,7 @@ def _ranks(rng: np.random.Generator) -> np.ndarray:
     return (rng.permutation(_LUCK) + 0.5) / _LUCK
 
 
-def _changing_rule(drivers: Drivers, rng: np.random.Generator) -> Callable[..., bool] | None:
+def _changing_rule(drivers: Drivers, rng: np.random.Generator) -> Rule | None:
     if not (drivers.waver_s or drivers.impatience or drivers.lag_extra_s):
         return None
     waver = _lognormal(_ranks(rng), drivers.waver_s / drivers.mean_s).tolist()
@@ -110,20 +103,19 @@ def _changing_rule(drivers: Drivers, rng: np.random.Generator) -> Callable[..., 
     return accepts
 
 
-def _model_rule(model: Any, rng: np.random.Generator) -> Callable[..., bool]:
+def _model_rule(model: Any, rng: np.random.Generator) -> Rule:
     """Draw afresh for each decision. The model is asked once, on a grid: once per decision is too slow.
 
     Interpolating the log-odds is exact for a logit that is linear in size and wait.
     """
     # The grid runs far beyond the sizes that a model was fitted to, which needs no warning here.
-    can_be_quiet = "cautions" in inspect.signature(model.probability).parameters
-    probability = partial(model.probability, cautions=False) if can_be_quiet else model.probability
+    quiet = {"cautions": False} if "cautions" in inspect.signature(model.probability).parameters else {}
     size_s = np.concatenate([[0.001], np.arange(1, 401) * 0.05, np.geomspace(21, 3600, 30)])
     wait_s = np.concatenate([np.arange(0, 120, 4.0), np.geomspace(120, 7200, 15)])
     size_grid, wait_grid = (grid.ravel() for grid in np.meshgrid(size_s, wait_s))
     odds = []
     for kind in ("gap", "lag"):
-        p = np.asarray(probability(size_s=size_grid, wait_s=wait_grid, kind=kind), dtype=float)
+        p = np.asarray(model.probability(size_s=size_grid, wait_s=wait_grid, kind=kind, **quiet), dtype=float)
         odds.append(special.logit(p).clip(-36, 36).reshape(len(wait_s), -1).tolist())
     luck = special.logit(_ranks(rng)).tolist()
     sizes, waits = (size_s * 1000).tolist(), (wait_s * 1000).tolist()

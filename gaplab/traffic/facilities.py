@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
+from scipy import special
 
 from gaplab.errors import DataError, by_name, require_choice, require_number, require_period, require_share
 from gaplab.observations.turns import turn_of
@@ -178,12 +179,7 @@ def pedestrian_delay(*, major_vph: float, critical_s: float) -> float:
     """
     require_number("major_vph", major_vph, zero=True)
     require_number("critical_s", critical_s)
-    q = major_vph / 3600
-    if q == 0:
-        return 0.0
-    if q * critical_s > 700:  # too large for exp()
-        return math.inf
-    return math.expm1(q * critical_s) / q - critical_s
+    return critical_s * (float(special.exprel(major_vph / 3600 * critical_s)) - 1)  # exprel(x) is (exp(x) - 1) / x
 
 
 def shared_capacity(flows_vph: Sequence[float], capacities_vph: Sequence[float]) -> float:

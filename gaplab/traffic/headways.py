@@ -12,7 +12,7 @@ from gaplab.errors import DataError, require_number
 from gaplab.observations.table import numbers
 
 BATCH = 4096
-LONGEST_S = 1e11  # of a run: a float still holds the milliseconds of such a time
+_DAY_S = 86_400  # With longer headways, a float would lose the milliseconds of a long run.
 
 
 def random_headways(
@@ -32,22 +32,21 @@ def random_headways(
         raise DataError(
             f"{major_vph:g} veh/h cannot all keep {min_headway_s:g} s apart. Lower major_vph or min_headway_s."
         )
-
-    def draw(count: int) -> np.ndarray:
-        extra = rng.standard_exponential(count) * slack_s / free_share
-        free = rng.random(count) < free_share
-        return np.maximum(milliseconds(min_headway_s + np.where(free, extra, 0)), 1)
-
-    return map(draw, repeat(BATCH))
+    if slack_s / free_share + min_headway_s > _DAY_S:
+        raise DataError("Major vehicles would come over a day apart. major_vph is in vehicles per hour, such as 600.")
+    while True:
+        extra = rng.standard_exponential(BATCH) * slack_s / free_share
+        free = rng.random(BATCH) < free_share
+        yield np.maximum(milliseconds(min_headway_s + np.where(free, extra, 0)), 1)
 
 
 def recorded_headways(headways_s: ArrayLike) -> Iterator[np.ndarray]:
     """A recorded series in its own order, played again whenever it runs out."""
     values = np.asarray(headways_s).squeeze()
     series = numbers(pd.Series(values.ravel()))
-    if values.ndim > 1 or series.empty or not (series >= 0.001).all():
+    if values.ndim > 1 or series.empty or not series.between(0.001, _DAY_S).all():
         raise DataError(
-            "headways_s must be one column of seconds, each above zero, such as "
+            "headways_s must be one column of seconds, each above zero and under a day, such as "
             "gl.load('detector_headways')['headway_s']. Remove blanks and zeros first."
         )
     copies = math.ceil(BATCH / len(series))
@@ -56,4 +55,4 @@ def recorded_headways(headways_s: ArrayLike) -> Iterator[np.ndarray]:
 
 def milliseconds(seconds: ArrayLike) -> np.ndarray:
     """Whole milliseconds, in which ties between events are exact."""
-    return np.rint(np.minimum(seconds, LONGEST_S) * 1000).astype(np.int64)
+    return np.rint(np.multiply(seconds, 1000)).astype(np.int64)

@@ -26,7 +26,7 @@ def departures(
         joins: When each driver joins the queue. Left out, the queue never empties.
         faces: Which of the streams each driver yields to.
         alone: If True, `joins` are pauses, each counted from the end of the last accepted gap.
-        accepts: A rule to use in place of "at least my critical gap": see `Behavior`.
+        accepts: A rule to use in place of "at least my critical gap": see `drivers.Rule`.
     """
     readers = [iter(passages).__next__ for passages in streams]
     waits_at_line = alone or joins is None

@@ -44,28 +44,18 @@ class Run:
         """The decision table."""
         times = {"queue": self._join, "arrive": self._arrive, "depart": self._depart}
         gaps = intervals(self._majors, pd.DataFrame(times, index=self._ids), end_s=np.nan)
-        return _simulated(gaps.drop(columns=["open_ended", "start_s"]))
+        return with_origin(gaps.drop(columns=["open_ended", "start_s"]), "simulated")
 
     @cached_property
     def events(self) -> pd.DataFrame:
         """The event log. Only vehicles that could not go straight to the line have a `queue` event."""
-        if self._saturated:
-            # Each vehicle was already waiting when the one ahead left.
-            join = np.append(0, self._depart[:-1])
-            queued = np.full(len(join), True)
-        else:
-            join = self._join
-            queued = join < self._arrive
-        parts = [
-            pd.DataFrame({"time_s": times, "event": event, "driver": pd.array(ids, dtype="Int64")})
-            for event, times, ids in [
-                ("major", self._majors, [None] * len(self._majors)),
-                ("queue", join[queued], self._ids[queued]),
-                ("arrive", self._arrive, self._ids),
-                ("depart", self._depart, self._ids),
-            ]
-        ]
-        return _simulated(pd.concat(parts).sort_values("time_s", kind="stable", ignore_index=True))
+        # In a saturated run, each vehicle was already waiting when the one ahead left.
+        join = np.append(0, self._depart[:-1]) if self._saturated else self._join
+        queue = np.where((join < self._arrive) | self._saturated, join, np.nan)
+        parts = [pd.DataFrame({"time_s": self._majors, "event": "major"})]
+        for event, times in {"queue": queue, "arrive": self._arrive, "depart": self._depart}.items():
+            parts.append(pd.DataFrame({"time_s": times, "event": event, "driver": pd.array(self._ids)}).dropna())
+        return with_origin(pd.concat(parts).sort_values("time_s", kind="stable", ignore_index=True), "simulated")
 
     @cached_property
     def drivers(self) -> pd.DataFrame:
@@ -87,8 +77,8 @@ class Run:
             raise NotEstimable("Entries per gap need a queue that never empties. Simulate with saturated=True.")
         # The last gap is left out: the vehicles ran out before it was full.
         majors = self._majors[:-1]
-        left_before = np.searchsorted(self._depart, majors, side="left")
-        return _simulated(pd.DataFrame({"size_s": np.diff(majors).round(3), "entered": np.diff(left_before)}))
+        entered = np.diff(np.searchsorted(self._depart, majors, side="left"))
+        return with_origin(pd.DataFrame({"size_s": np.diff(majors).round(3), "entered": entered}), "simulated")
 
     @property
     def _ids(self) -> np.ndarray:
@@ -104,5 +94,10 @@ class Run:
         )
 
 
-def _simulated(table: pd.DataFrame) -> pd.DataFrame:
-    return with_origin(table, "simulated")
+def timed(events: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    """A simulated log as an observer would time it: to 0.1 s, with a moment for each driver to get moving."""
+    departs = events["event"] == "depart"
+    times = events["time_s"].round(1)
+    times[departs] += rng.uniform(0.6, 1.2, departs.sum()).round(1)
+    log = events.assign(time_s=times.round(1)).drop_duplicates()
+    return log.sort_values("time_s", kind="stable", ignore_index=True)

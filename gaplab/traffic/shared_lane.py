@@ -9,7 +9,7 @@ import pandas as pd
 
 from gaplab.observations.origin import with_origin
 from gaplab.traffic.queue import departures
-from gaplab.traffic.stopwatch import timed
+from gaplab.traffic.run import Run, timed
 
 _MARGIN_S = 120  # of traffic after the end, so that the last drivers judge whole gaps
 
@@ -43,54 +43,30 @@ def simulate_lane(
     """
     traffic, people, observer = np.random.default_rng(seed).spawn(3)
     passages = {stream: _poisson(traffic, vph, duration_s + _MARGIN_S) for stream, vph in major_vph.items()}
-    drivers = _drivers(people, movements, vehicles, spread, duration_s)
-    met = [sorted(chain([np.inf], *(passages[name] for name in turn.yields_to))) for turn in movements.values()]
-    faces = map(list(movements).index, drivers["movement"])
-    leaving = departures(met, drivers["critical_s"], drivers["follow_up_s"], joins=drivers["join_s"], faces=faces)
-
+    flows = np.array([movement.flow_vph for movement in movements.values()])
+    join = _poisson(people, flows.sum(), duration_s)
+    sigma = np.sqrt(np.log1p(spread**2))
     rows = []
-    for stream, times in passages.items():
-        rows += [{"time_s": time_s, "event": "major", "stream": stream} for time_s in times]
-    last_left = -np.inf
-    for driver, depart in zip(drivers.itertuples(), leaving, strict=True):
-        arrive = max(driver.join_s, last_left + driver.follow_up_s)
-        last_left = depart
-        labels = {"driver": driver.driver, "movement": driver.movement, "vehicle": driver.vehicle}
-        if driver.join_s < arrive:
-            rows.append({"time_s": driver.join_s, "event": "queue", **labels})
-        rows.append({"time_s": arrive, "event": "arrive", **labels})
-        rows.append({"time_s": depart, "event": "depart", **labels})
+    for number in range(1, len(join) + 1):
+        turn = str(people.choice(list(movements), p=flows / flows.sum()))
+        kind = str(people.choice(list(vehicles), p=[vehicle.share for vehicle in vehicles.values()]))
+        critical_s = movements[turn].critical_s + vehicles[kind].extra_critical_s
+        critical_s *= people.lognormal(-(sigma**2) / 2, sigma)
+        follow_up_s = movements[turn].follow_up_s + vehicles[kind].extra_follow_up_s
+        rows.append((number, turn, kind, round(critical_s, 2), round(follow_up_s, 2)))
+    truth = pd.DataFrame(rows, columns=["driver", "movement", "vehicle", "critical_s", "follow_up_s"])
 
-    rows.append({"time_s": duration_s, "event": "end"})
-    exact = pd.DataFrame(rows, columns=["time_s", "event", "stream", "driver", "movement", "vehicle"])
-    log = timed(exact.astype({"driver": "Int64"}), observer)
-    log = log[log["time_s"] <= duration_s]
-    truth = drivers.drop(columns="join_s")
-    truth.attrs["origin"] = "simulated"
-    return with_origin(log, "simulated"), truth
+    met = [sorted(chain([np.inf], *(passages[name] for name in turn.yields_to))) for turn in movements.values()]
+    faces = map(list(movements).index, truth["movement"])
+    depart = np.fromiter(departures(met, truth["critical_s"], truth["follow_up_s"], joins=join, faces=faces), float)
+    arrive = np.maximum(join, np.append(-np.inf, depart[:-1]) + truth["follow_up_s"].to_numpy())
+    minor = Run(np.empty(0), join, arrive, depart, truth["critical_s"].to_numpy(), False).events.drop(columns="origin")
+    parts = [pd.DataFrame({"time_s": times, "event": "major", "stream": name}) for name, times in passages.items()]
+    parts.append(truth[["driver", "movement", "vehicle"]].merge(minor))
+    parts.append(pd.DataFrame({"time_s": [duration_s], "event": "end"}))
+    log = timed(pd.concat(parts, ignore_index=True).astype({"driver": "Int64"}), observer)
+    return with_origin(log[log["time_s"] <= duration_s], "simulated"), truth
 
 
 def _poisson(rng: np.random.Generator, flow_vph: float, duration_s: float) -> np.ndarray:
-    count = rng.poisson(flow_vph * duration_s / 3600)
-    return np.sort(rng.uniform(0, duration_s, count))
-
-
-def _drivers(
-    rng: np.random.Generator,
-    movements: Mapping[str, Movement],
-    vehicles: Mapping[str, VehicleClass],
-    spread: float,
-    duration_s: float,
-) -> pd.DataFrame:
-    flows = np.array([movement.flow_vph for movement in movements.values()])
-    shares = [vehicle.share for vehicle in vehicles.values()]
-    sigma = np.sqrt(np.log1p(spread**2))
-    rows = []
-    for number, join_s in enumerate(_poisson(rng, flows.sum(), duration_s), start=1):
-        turn = str(rng.choice(list(movements), p=flows / flows.sum()))
-        kind = str(rng.choice(list(vehicles), p=shares))
-        mean_s = movements[turn].critical_s + vehicles[kind].extra_critical_s
-        critical_s = mean_s * rng.lognormal(-(sigma**2) / 2, sigma)
-        follow_up_s = movements[turn].follow_up_s + vehicles[kind].extra_follow_up_s
-        rows.append((number, turn, kind, round(critical_s, 2), round(follow_up_s, 2), join_s))
-    return pd.DataFrame(rows, columns=["driver", "movement", "vehicle", "critical_s", "follow_up_s", "join_s"])
+    return np.sort(rng.uniform(0, duration_s, rng.poisson(flow_vph * duration_s / 3600)))

@@ -1,7 +1,9 @@
 """One minor lane at a stop line, first in first out."""
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, repeat
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -9,8 +11,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from gaplab.errors import DataError, by_name, require_number, require_whole
-from gaplab.traffic.drivers import Behavior, behavior
-from gaplab.traffic.headways import LONGEST_S, milliseconds, random_headways, recorded_headways
+from gaplab.traffic.drivers import behavior
+from gaplab.traffic.headways import milliseconds, random_headways, recorded_headways
 from gaplab.traffic.queue import departures
 from gaplab.traffic.run import Run
 
@@ -124,26 +126,21 @@ def replicate(*, runs: int = 10, seed: int = 0, **settings: Any) -> pd.DataFrame
     require_whole("runs", runs, high=10_000)
     names = ["stop_line_delay_s", "approach_delay_s", "served_vph"]
     seeds = pd.RangeIndex(seed, seed + runs, name="seed")
-    rows = []
-    for each in seeds:
-        run = simulate(seed=each, **settings)
-        rows.append([getattr(run, name) for name in names])
-    table = pd.DataFrame(rows, index=seeds, columns=names)
+    table = pd.DataFrame([attrgetter(*names)(simulate(seed=each, **settings)) for each in seeds], seeds, names)
     table.attrs["origin"] = "simulated"
     return table
 
 
-def _serve(headways: Iterator[np.ndarray], times: np.ndarray, drivers: Behavior, follow_up_s: float, mode: str) -> Run:
+def _serve(headways: Iterator[np.ndarray], times: np.ndarray, drivers: tuple, follow_up_s: float, mode: str) -> Run:
     """The run, worked in milliseconds. For drivers who come alone, `times` are pauses between them."""
     batches: list[np.ndarray] = []
     left: list[float] = []
     passages = chain.from_iterable(_passages(headways, batches, left))
-    needs = (drivers.critical_s * 1000).round(6).tolist()
+    critical_s, accepts = drivers
+    needs = (critical_s * 1000).round(6).tolist()
     follow_up = round(follow_up_s * 1000)
     joins = None if mode == "saturated" else times.tolist()
-    left += departures(
-        [passages], needs, repeat(follow_up), joins=joins, alone=mode == "alone", accepts=drivers.accepts
-    )
+    left += departures([passages], needs, repeat(follow_up), joins=joins, alone=mode == "alone", accepts=accepts)
 
     depart = np.array(left)
     majors = np.concatenate(batches)
@@ -153,34 +150,23 @@ def _serve(headways: Iterator[np.ndarray], times: np.ndarray, drivers: Behavior,
     arrive = np.maximum(times, np.append(0, depart[:-1] + follow_up))
     join = times if mode == "queue" else arrive
     majors = majors[: closing[-1] + 1]
-    return Run(majors / 1000, join / 1000, arrive / 1000, depart / 1000, drivers.critical_s, mode == "saturated")
+    return Run(majors / 1000, join / 1000, arrive / 1000, depart / 1000, critical_s, mode == "saturated")
 
 
 def _passages(headways: Iterator[np.ndarray], batches: list[np.ndarray], left: list[float]) -> Iterator[list[int]]:
     """Batches of passage times, kept in `batches`, until it is plain that the run will not end."""
-    clock = drawn = served = 0
-    refused = 0  # major vehicles since anyone left
+    met: Counter[int] = Counter()  # the major vehicles drawn while each driver was next
     for batch in headways:
-        drawn += len(batch)
-        refused += len(batch)
-        if len(left) > served:
-            served = len(left)
-            refused = 0
-        if refused > 200_000:
+        met[len(left)] += len(batch)
+        if (refused := met[len(left)] - len(batch)) > 200_000:
             raise DataError(
-                f"Driver {served + 1} never found a gap, though {refused:,} vehicles passed. Lower the major "
+                f"Driver {len(left) + 1} never found a gap, though {refused:,} vehicles passed. Lower the major "
                 "flow or the critical gap, or cap it with gl.Drivers(max_s=...)."
             )
-        if drawn > _MOST_MAJORS:
+        if len(batches) * len(batch) >= _MOST_MAJORS:
             raise DataError(
                 f"This run needs over {_MOST_MAJORS:,} major vehicles, because drivers are very rare or "
                 "hardly ever find a gap. Simulate fewer vehicles, or lower the major flow or the critical gap."
             )
-        batches.append(clock + np.cumsum(batch))
-        clock = int(batches[-1][-1])
-        if clock >= LONGEST_S * 1000:
-            raise DataError(
-                "Major vehicles are so rare that this run would last thousands of years. "
-                "major_vph is in vehicles per hour, such as 600, and headways_s in seconds."
-            )
+        batches.append(np.cumsum(batch) + (batches[-1][-1] if batches else 0))
         yield batches[-1].tolist()

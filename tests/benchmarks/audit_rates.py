@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 import gaplab as gl
-from gaplab.traffic.stopwatch import timed
+from gaplab.traffic.run import timed
 
 SLIPS = ["missed depart", "extra arrive", "missed arrive", "extra depart"]
 SCENES = ["alone", "wavering", "queues", "side by side"]

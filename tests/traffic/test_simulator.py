@@ -118,7 +118,7 @@ def test_entries_count_whole_vehicles_per_gap():
         ({"headways_s": [2, None], "drivers": 6}, "Remove blanks"),
         ({"major_vph": 600, "drivers": 6, "vehicles": 10**9}, "1,000,000"),
         ({"major_vph": 1e-9, "drivers": 6}, "major_vph is in vehicles per hour"),
-        ({"headways_s": [1e18], "drivers": 6}, "headways_s in seconds"),
+        ({"headways_s": [1e18], "drivers": 6}, "under a day"),
         ({"major_vph": 600, "minor_vph": 1e-9, "drivers": 6}, "minor_vph is in vehicles per hour"),
         ({"major_vph": 600, "follow_up_s": 1e18, "drivers": 6}, "follow_up_s is in seconds"),
         ({"major_vph": 600, "follow_up_s": 1e-9, "drivers": 6}, "follow_up_s is in seconds"),

@@ -14,8 +14,8 @@ from gaplab.estimators.machinery.brackets import profile_limits
 from gaplab.estimators.machinery.registry import METHODS
 from gaplab.traffic.capacity import capacity, hcm_headways, service
 from gaplab.traffic.drivers import Drivers
+from gaplab.traffic.run import timed
 from gaplab.traffic.simulator import simulate
-from gaplab.traffic.stopwatch import timed
 from gaplab.workbook.course.marking.scheme import SAME_S, Answers, Item, Worked
 from gaplab.workbook.course.marking.solver import COMPARED, USUAL, Solver, entries, level_of, potential, verdict_on
 
