@@ -13,6 +13,7 @@ Draw as if traffic kept right. Roads with `drive_on="left"` mirror all that goes
 
 from collections.abc import Sequence
 from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -32,64 +33,37 @@ WAITING, PASSING = "#FFCF24", "#4F86C6"
 STOP_LINE, YIELD_LINE = 1.25, 3.05  # from the center to the nose of the first waiting vehicle
 LANES_PER_S = 1.6  # the speed of major-road cars in a sketch
 _GRASS, _CURB, _ASPHALT, _GLASS, _CENTER_LINE = "#A9CF8E", "#DCDAD0", "#454B54", "#1E2A38", "#E8C95A"
-_CURB_WIDTH, _CORNER, _ISLAND, _RING, _SPACING = 0.16, 0.7, 1.7, 2.9, 1.45
+_CURB_WIDTH, _CORNER, _ISLAND, _RING, _SPACING = 0.16, 1.7, 1.7, 2.9, 1.45
 _HEADINGS = {"EB": 0, "NB": 90, "WB": 180, "SB": 270}
 
 Shape = tuple[Path, str]  # an outline, and the color that fills it
 
 
-def roads(ax: Axes, half_length: float, depth: float, *, far_leg: bool, side: int = 1, drive_on: str = "right") -> None:
+def roads(ax: Axes, half_length: float, depth: float, *, far_leg: bool, drive_on: str = "right") -> None:
     """A T, or with `far_leg` a crossroads, with a stop sign on each minor leg."""
-    legs = [-1, 1] if far_leg else [-1]
-    shapes = [(_box(-half_length, half_length, -depth, max(depth, 3)), _GRASS)]
-    for color, half in [(_CURB, 1 + _CURB_WIDTH), (_ASPHALT, 1)]:
-        shapes.append((_box(-half_length, half_length, -half, half), color))
-        for leg in legs:
-            shapes.append((_box(-half, half, 0, leg * depth), color))
-            shapes += [(_corner(half, east, leg), color) for east in (-1, 1)]
-    for leg in legs:
-        shapes.append((_box(0, -leg * side * 1.2, leg * 1.2, leg * 1.08), "white"))
-        shapes += _stop_sign(-leg * side * 1.95, leg * 1.66, drive_on)
-    _fill(ax, shapes, zorder=0)
-    center_lines: list[Any] = [[(east * 1.5, 0), (east * half_length, 0)] for east in (-1, 1)]
-    center_lines += [[(0, leg * 1.2), (0, leg * depth)] for leg in legs]
-    _mark(ax, center_lines, _CENTER_LINE)
-    _show(ax, half_length, -depth, depth if far_leg else 2, drive_on)
+    _ground(ax, half_length, depth, far_leg, drive_on)
+    for leg in [-1, 1] if far_leg else [-1]:
+        stop_line = (_box(0, -leg * 1.2, leg * 1.2, leg * 1.08), "white")
+        _fill(ax, [stop_line, *_stop_sign(-leg * 1.95, leg * 1.66, drive_on)], zorder=0)
+    ax.set_ylim(top=depth if far_leg else 2)
 
 
 def turn_lane(ax: Axes) -> None:
     """Widen a T from `roads`, so that WBT can pass a WBL queue."""
-    west, east = ax.get_xbound()
-    bend = np.linspace(-5, -1.5, 9)
-    shift = (1 - np.cos(np.linspace(0, np.pi, 9))) / 2
-    middle = np.array([(west, 0.5), *zip(bend, 0.5 + shift, strict=True), (east, 1.5)])
-    shapes = []
-    for color, margin in [(_CURB, _CURB_WIDTH), (_ASPHALT, 0)]:
-        edge = middle + (0, 0.5 + margin)
-        base = 0.5 + margin  # so that the asphalt hides the curb's lower edge
-        shapes.append((Path(np.array([(west, base), *edge, (east, base)])), color))
-    _fill(ax, shapes, zorder=0)
+    east = ax.get_xbound()[1]
+    lane = np.array([(-1.5, 0.5), (-5, 1), (-1.5, 2), (east, 2), (east, 0.5)])
+    _fill(ax, [(Path(lane + (0, _CURB_WIDTH)), _CURB), (Path(lane), _ASPHALT)], zorder=0)
     _mark(ax, [[(STOP_LINE, 1), (east, 1)]], "white")
     ax.set_ylim(top=3)
 
 
 def roundabout(ax: Axes, half_length: float, depth: float, *, far_leg: bool = True, drive_on: str = "right") -> None:
     """A single-lane roundabout with four legs, or three without `far_leg`."""
-    approaches = [approach for approach in _HEADINGS if far_leg or approach != "SB"]
-    shapes = [(_box(-half_length, half_length, -depth, depth), _GRASS)]
-    for color, margin in [(_CURB, _CURB_WIDTH), (_ASPHALT, 0)]:
-        half = 1 + margin
-        shapes.append((_box(-half_length, half_length, -half, half), color))
-        shapes.append((_box(-half, half, -depth, depth if far_leg else 0), color))
-        shapes.append((Path.circle((0, 0), _RING + margin), color))
-    shapes += [(Path.circle((0, 0), _ISLAND), _CURB), (Path.circle((0, 0), _ISLAND - 0.25), _GRASS)]
-    shapes += [(Path.circle((0, 0), 0.6), "#5C9C58"), (Path.circle((-0.15, 0.15), 0.36), "#76B268")]
-    _fill(ax, shapes, zorder=0)
-    center_line = [(0, -_RING - 0.1), (0, -max(half_length, depth))]
-    _mark(ax, [_facing(approach, center_line) for approach in approaches], _CENTER_LINE)
+    approaches = _ground(ax, half_length, depth, far_leg, drive_on, ring=_RING)
+    island = [(_ISLAND, _CURB), (_ISLAND - 0.25, _GRASS), (0.6, "#5C9C58")]
+    _fill(ax, [(Path.circle((0, 0), radius), color) for radius, color in island], zorder=0)
     yield_line = _arc(_RING, -88, -70, points=4)
     _mark(ax, [_facing(approach, yield_line) for approach in approaches], "white", linestyle=(0, (2, 1)))
-    _show(ax, half_length, -depth, depth, drive_on)
 
 
 def turn(movement: str, reach: float = 3.5, aside: float = 0) -> np.ndarray:
@@ -117,12 +91,10 @@ def circuit(movement: str, reach: float = 5) -> np.ndarray:
 
 
 def arrow(ax: Axes, points: ArrayLike, color: str, width: float) -> None:
-    """An arrow along the points; of just three, it bends toward the second. A white edge sets it off."""
-    points = np.asarray(points, dtype=float)
-    bend = [Path.MOVETO, Path.CURVE3, Path.CURVE3] if len(points) == 3 else None
+    """An arrow along the points. A white edge sets it off."""
     edge = withStroke(linewidth=width + 1.6, foreground="white")
     look: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 16, "color": color, "linewidth": width}
-    ax.add_artist(FancyArrowPatch(path=Path(points, bend), path_effects=[edge], zorder=2, **look))
+    ax.add_artist(FancyArrowPatch(path=Path(points), path_effects=[edge], zorder=2, **look))
 
 
 def label(ax: Axes, x: float, y: float, text: str, *, backing: str = "white", **look: Any) -> None:
@@ -133,36 +105,41 @@ def label(ax: Axes, x: float, y: float, text: str, *, backing: str = "white", **
     ax.text(x, y, text, bbox=box, in_layout=False, parse_math=False, **usual | look)
 
 
-def vehicles(ax: Axes, noses: ArrayLike, heading: ArrayLike, paint: str = PASSING) -> None:
-    """A car with its nose at each (x, y). `heading` (0 is east, 90 north) is one for all, or one each."""
-    noses = np.reshape(noses, (-1, 2))
-    headings = np.broadcast_to(heading, len(noses))
-    shapes = []
-    for nose, degrees in zip(noses, headings, strict=True):
-        place = Affine2D().rotate_deg(degrees).translate(*nose)
-        shapes += [(outline.transformed(place), color) for outline, color in _car(paint)]
-    _fill(ax, shapes, zorder=3)
+def vehicles(ax: Axes, noses: ArrayLike, heading: float = 0, paint: str = PASSING) -> None:
+    """A car with its nose at each (x, y). A `heading` of 0 is east, and 90 north."""
+    places = [Affine2D().rotate_deg(heading).translate(*nose) for nose in np.reshape(noses, (-1, 2))]
+    _fill(ax, [(outline.transformed(place), color) for place in places for outline, color in _car(paint)], zorder=3)
 
 
-def cars(ax: Axes, fronts: np.ndarray) -> None:
-    """Major-road cars in the near lane, driving to the right."""
-    vehicles(ax, [(front, -0.5) for front in fronts], 0)
-
-
-def minor_car(ax: Axes, front: float) -> None:
-    vehicles(ax, [(0.5, front)], 90, WAITING)
-
-
-def queue(ax: Axes, approach: str, count: int, paint: str = WAITING, *, line: float = STOP_LINE) -> None:
+def queue(ax: Axes, approach: str, count: int, *, line: float = STOP_LINE) -> None:
     """Cars waiting on an approach. Draw the roads first: those that do not fit are counted in a label."""
     edges = dict(zip(["EB", "WB", "NB", "SB"], [*ax.get_xlim(), *ax.get_ylim()], strict=True))
     room = max(int((abs(edges[approach]) - line) / _SPACING), 1)
     shown = count if count <= room else room - 1
-    noses = _facing(approach, [(0.5, -line - _SPACING * place) for place in range(shown + 1)])
-    vehicles(ax, noses[:shown], _HEADINGS[approach], paint)
+    *noses, (x, y) = _facing(approach, [(0.5, -line - _SPACING * place) for place in [*range(shown), shown + 0.5]])
+    vehicles(ax, noses, _HEADINGS[approach], WAITING)
     if count > shown:
-        x, y = _facing(approach, [(0.5, -line - _SPACING * (shown + 0.5))])[0]
-        label(ax, x, y, f"+{count - shown}", backing=paint)
+        label(ax, x, y, f"+{count - shown}", backing=WAITING)
+
+
+def _ground(ax: Axes, half_length: float, depth: float, far_leg: bool, drive_on: str, ring: float = 0) -> list[str]:
+    """Grass, and roads that meet in a `ring` of this radius. Gives the approaches."""
+    shapes = [(_box(-half_length, half_length, -depth, max(depth, 3)), _GRASS)]
+    for color, margin in [(_CURB, _CURB_WIDTH), (_ASPHALT, 0)]:
+        half = 1 + margin
+        shapes += [(_box(-half_length, half_length, -half, half), color), (Path.circle((0, 0), ring + margin), color)]
+        # One side of a minor leg, with its rounded corner.
+        corner = _arc(_CORNER - half, 180, 270, points=7) + _CORNER
+        leg = np.array([(-0.5, 0), (-0.5, depth), (half, depth), *corner, (_CORNER, 0)])
+        shapes += [(Path(leg * way), color) for way in product([-1, 1], [-1, 1] if far_leg else [-1])]
+    _fill(ax, shapes, zorder=0)
+    approaches = [approach for approach in _HEADINGS if far_leg or approach != "SB"]
+    center_line = [(0, -max(ring, 1.1) - 0.1), (0, -max(half_length, depth))]
+    _mark(ax, [_facing(approach, center_line) for approach in approaches], _CENTER_LINE)
+    right_edge = mirror.side(drive_on) * half_length
+    ax.set(xlim=(-right_edge, right_edge), ylim=(-depth, depth), aspect="equal")
+    ax.set_axis_off()
+    return approaches
 
 
 @cache
@@ -195,13 +172,6 @@ def _box(left: float, right: float, bottom: float, top: float, radius: float = 0
     return style(left, bottom, right - left, top - bottom, 1)  # type: ignore[operator]
 
 
-def _corner(half: float, east: int, north: int) -> Path:
-    """The pavement that rounds one corner between two roads, each `half` wide from its center line."""
-    center = 1 + _CORNER
-    curve = _arc(center - half, 180, 270, points=7) + center
-    return Path(np.array([(0, center), *curve, (center, 0), (0, 0)]) * (east, north))
-
-
 def _arc(radius: float, start: float, end: float, points: int = 10) -> np.ndarray:
     angles = np.radians(np.linspace(start, end, points))
     return radius * np.column_stack([np.cos(angles), np.sin(angles)])
@@ -220,9 +190,3 @@ def _fill(ax: Axes, shapes: list[Shape], zorder: float) -> None:
 
 def _mark(ax: Axes, lines: Sequence[Any], color: str, **look: Any) -> None:
     ax.add_collection(LineCollection(lines, colors=color, linewidths=1.2, zorder=0.5, **look), autolim=False)
-
-
-def _show(ax: Axes, half_length: float, bottom: float, top: float, drive_on: str) -> None:
-    right_edge = mirror.side(drive_on) * half_length
-    ax.set(xlim=(-right_edge, right_edge), ylim=(bottom, top), aspect="equal")
-    ax.set_axis_off()

@@ -49,5 +49,5 @@ def test_a_queue_counts_the_cars_that_do_not_fit(count, cars, words):
     intersection.roads(ax, 9, 6, far_leg=False)
     intersection.queue(ax, "NB", count)
     assert [text.get_text() for text in ax.texts] == words
-    assert len(ax.collections) == 3
+    assert len(ax.collections) == 4
     assert sum(path.get_extents().height > 1 for path in ax.collections[-1].get_paths()) == cars

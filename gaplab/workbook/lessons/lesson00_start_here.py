@@ -1,6 +1,5 @@
 """Lesson 00: start here."""
 
-import numpy as np
 from matplotlib.axes import Axes
 
 from gaplab.plots import intersection
@@ -18,8 +17,8 @@ def self_test() -> View:
         intersection.roads(ax, 17, 2.8, far_leg=False)
         ahead = 2.5
         behind = ahead - gap_s * intersection.LANES_PER_S
-        intersection.cars(ax, np.array([behind, ahead]))
-        intersection.minor_car(ax, -intersection.STOP_LINE)
+        intersection.vehicles(ax, [(behind, -0.5), (ahead, -0.5)])
+        intersection.queue(ax, "NB", 1)
         intersection.arrow(ax, [(behind, 0.5), (ahead, 0.5)], COLORS["estimate"], 1.5)
         intersection.label(ax, (behind + ahead) / 2, 1.4, f"{gap_s} s")
         return f"The two blue cars are {gap_s} s apart. If one moves when you move the slider, everything works."

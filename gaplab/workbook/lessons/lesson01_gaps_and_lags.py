@@ -12,38 +12,33 @@ from gaplab.observations.bundled import load
 from gaplab.observations.study import Study
 from gaplab.plots import intersection, style, timeline
 from gaplab.plots.style import ACCEPTED, COLORS, REJECTED
+from gaplab.traffic.mirror import mirrored
 from gaplab.workbook.lessons.inputs import table_or
 from gaplab.workbook.widgets.controls import choice, slider, tick
 from gaplab.workbook.widgets.view import View
 
 __all__ = ["brackets", "conflicts", "replay", "usable_gaps"]
 
+_CONFLICTS = {
+    "right": ("NBR", "Turning right, you join the traffic from your left. Only that stream counts."),
+    "through": ("NBT", "Going straight, you cross the traffic from your left and from your right."),
+    "left": ("NBL", "Turning left, you cross the traffic from your left and join that from your right."),
+}
+
 
 def conflicts() -> View:
     """Which major-road streams a driver on the minor road must yield to."""
 
     def view(ax: Axes, movement: str, keeps_left: bool) -> str:
-        # Where traffic keeps left, the picture is a mirror image.
-        side = -1 if keeps_left else 1
-        easy_turn = "left" if keeps_left else "right"
-        near, far = ("right", "left") if keeps_left else ("left", "right")
-        if movement == easy_turn:
-            path = "NBR"
-            sentence = f"Turning {movement}, you join the traffic from your {near}. Only that stream counts."
-        elif movement == "through":
-            path = "NBT"
-            sentence = f"Going straight, you cross the traffic from your {near} and from your {far}."
-        else:
-            path = "NBL"
-            sentence = f"Turning {movement}, you cross the traffic from your {near} and join that from your {far}."
-
-        intersection.roads(ax, 8, 3.2, far_leg=True, side=side)
-        intersection.arrow(ax, intersection.turn(path, 3) * (side, 1), intersection.WAITING, 3)
-        intersection.vehicles(ax, (side * 0.5, -intersection.STOP_LINE), 90, intersection.WAITING)
-        intersection.label(ax, side * 1.7, -2.7, "You", backing=intersection.WAITING)
-        _stream(ax, "Near lane", y=-0.5, east=side, conflicting=True)
-        _stream(ax, "Far lane", y=0.5, east=-side, conflicting=movement != easy_turn)
-        return sentence if movement == easy_turn else f"{sentence} Both streams count."
+        drive_on = "left" if keeps_left else "right"
+        path, sentence = _CONFLICTS[mirrored(movement, drive_on)]
+        intersection.roads(ax, 8, 3.2, far_leg=True, drive_on=drive_on)
+        intersection.arrow(ax, intersection.turn(path, 3), intersection.WAITING, 3)
+        intersection.queue(ax, "NB", 1)
+        intersection.label(ax, 1.7, -2.7, "You", backing=intersection.WAITING)
+        _stream(ax, "Near lane", y=-0.5, east=1, conflicting=True)
+        _stream(ax, "Far lane", y=0.5, east=-1, conflicting=path != "NBR")
+        return mirrored(sentence if path == "NBR" else f"{sentence} Both streams count.", drive_on)
 
     movements = [("Right turn", "right"), ("Through", "through"), ("Left turn", "left")]
     controls = {"movement": choice("Movement", movements), "keeps_left": tick("Traffic keeps left")}
@@ -91,12 +86,11 @@ def _traffic(ax: Axes, times: dict, time_s: float) -> None:
     intersection.roads(ax, 17, 2.8, far_leg=False)
     since_passing_s = time_s - times["major"]
     in_sight_s = since_passing_s[np.abs(since_passing_s) < 12]
-    intersection.cars(ax, 0.5 + in_sight_s * intersection.LANES_PER_S)
+    intersection.vehicles(ax, [(x, -0.5) for x in 0.5 + in_sight_s * intersection.LANES_PER_S])
     for arrives_s, departs_s in zip(times["arrive"], times["depart"], strict=True):
         if arrives_s - 2 < time_s < departs_s + 2.5:
-            approaching_s = max(arrives_s - time_s, 0)
-            gone_s = max(time_s - departs_s, 0)
-            intersection.minor_car(ax, 1.5 * (gone_s - approaching_s) - intersection.STOP_LINE)
+            moving_s = time_s - np.clip(time_s, arrives_s, departs_s)  # negative while approaching
+            intersection.vehicles(ax, (0.5, 1.5 * moving_s - intersection.STOP_LINE), 90, intersection.WAITING)
 
 
 def brackets(gaps: pd.DataFrame | None = None) -> View:

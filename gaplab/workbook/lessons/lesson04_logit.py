@@ -148,8 +148,8 @@ def sight_triangle() -> View:
 
         intersection.roads(ax, 17, 4, far_leg=False)
         ax.set_xlim(-17, 4.6)
-        intersection.cars(ax, np.array([far_x]))
-        intersection.minor_car(ax, eye_y + 0.55)
+        intersection.vehicles(ax, (far_x, -0.5))
+        intersection.vehicles(ax, (0.5, eye_y + 0.55), 90, intersection.WAITING)
         ax.fill([far_x, eye_x, eye_x], [lane_y, lane_y, eye_y], color="white", alpha=0.45, linewidth=0)
         sight_color = COLORS["rejected"] if blocked else COLORS["accepted"]
         ax.plot([far_x, eye_x], [lane_y, eye_y], color=sight_color, linewidth=2, marker="o", markersize=4, zorder=4)

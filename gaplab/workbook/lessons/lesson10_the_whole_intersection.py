@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
@@ -27,6 +26,8 @@ CROSSROADS |= {"NBL": 40, "SBL": 20, "NBT": 40, "SBT": 60, "NBR": 60, "SBR": 80}
 _TIMES = {0.5: "half", 1: "once", 2: "twice"}
 # Each approach's labels go on the grass beside it.
 _BESIDE = {"EB": (-6.2, -2.8), "WB": (6.2, 2.8), "NB": (3.6, -3.9), "SB": (-3.6, 3.9)}
+# A through car for each 100 veh/h, so that a busy road looks busy.
+_PASSING = {"EBT": [(x, -0.5) for x in (-4, 6, -9, 11)], "WBT": [(4, 1.5), (-8, 0.5), (11, 1.5), (-1, 1.5), (-13, 0.5)]}
 _CONFLICT, _FREE = "#D55E00", "#9AA1AB"
 _LEVEL_COLORS = {"A": "#FFFFFF", "B": "#FFFFFF", "C": "#FFF3C4", "D": "#FFD98A", "E": "#FFB078", "F": "#FF8A80"}
 _WORKSHEET = "computed by the manual's worksheet"
@@ -64,9 +65,8 @@ def right_of_way(legs: int = 3, drive_on: str = "right") -> View:
             sentence += f" It is impeded by the queues of {', '.join(blocked_by)}."
         return mirrored(f"{you} has rank {rank}. {sentence}", drive_on)
 
-    controls = {
-        "movement": choice("You are", [mirrored(name, drive_on) for name in movements], mirrored("WBL", drive_on))
-    }
+    names = sorted(mirrored(name, drive_on) for name in movements)
+    controls = {"movement": choice("You are", names, mirrored("WBL", drive_on), wide=True)}
     if legs == 4:
         controls["drive_on"] = choice("Traffic keeps", ["right", "left"], drive_on)
     alt = "An intersection from above, with north up, and an arrow for each of its movements."
@@ -83,7 +83,6 @@ def crossroads() -> View:
         for approach, place in {"EB": (-11, -3.4), "WB": (11, 3.4), "NB": (-3.8, -4.9), "SB": (3.8, 4.9)}.items():
             intersection.label(ax, *place, "\n".join(f"{approach}{turn} {volumes[approach + turn]}" for turn in "LTR"))
         for lane, place in {"NB": (7, -4.7), "SB": (-7, 4.7)}.items():
-            intersection.queue(ax, lane, _cars(sheet.loc[lane]))
             _verdict(ax, place, sheet.loc[lane])
         return f"NB has {_in_words(sheet.loc['NB'])}. SB has {_in_words(sheet.loc['SB'])}."
 
@@ -111,7 +110,8 @@ def t_intersection(drive_on: str = "right") -> View:
         volumes = VOLUMES | through | {"WBL": wbl_vph, "NBL": nbl_vph, "NBR": nbr_vph}
         sheet = two_way_stop(volumes, heavy_share=HEAVY_SHARE)
         _draw_stop(ax, sheet, 14, 10.2, drive_on)
-        _passing(ax, volumes["EBT"], volumes["WBT"])
+        for name, heading in [("EBT", 0), ("WBT", 180)]:
+            intersection.vehicles(ax, _PASSING[name][: round(volumes[name] / 100)], heading)
         intersection.label(ax, -9, -2.1, f"EBT {volumes['EBT']:.0f} veh/h, EBR {volumes['EBR']}")
         intersection.label(ax, -9, 2.1, f"WBT {volumes['WBT']:.0f} veh/h")
         intersection.label(ax, -8.2, -9.2, "Yellow cars: the 95th-percentile queue", backing=intersection.WAITING)
@@ -143,14 +143,11 @@ def stop_or_roundabout(drive_on: str = "right") -> View:
         ring = roundabout(volumes, heavy_share=HEAVY_SHARE)
         intersection.roundabout(right, 10.5, 11.4, far_leg=False, drive_on=drive_on)
         for entry, place in {"NB": (5.6, -8), "EB": (-6.6, -3.7), "WB": (6.6, -3.7)}.items():
-            intersection.queue(right, entry, _cars(ring.loc[entry]), line=intersection.YIELD_LINE)
-            _verdict(right, place, ring.loc[entry])
+            _verdict(right, place, ring.loc[entry], line=intersection.YIELD_LINE)
         right.set_ylim(top=3.6)
         left.set_title("Stop sign", loc="left", fontsize=11)
         right.set_title("Roundabout", loc="left", fontsize=11)
-        return (
-            f"NB has {_in_words(stop.loc['NB'])} at the stop sign, and {_in_words(ring.loc['NB'])} at the roundabout."
-        )
+        return f"At the stop sign, NB has {_in_words(stop.loc['NB'])}. At the roundabout, {_in_words(ring.loc['NB'])}."
 
     controls = {"growth_percent": slider("Growth of all volumes (%)", 0, 100, 10, 0)}
     alt = "A stop sign and a roundabout from above, with each lane's 95th-percentile queue and level of service."
@@ -168,27 +165,13 @@ def _movement(ax: Axes, name: str, remark: str, color: str, backing: str, width:
 def _draw_stop(ax: Axes, sheet: pd.DataFrame, half_length: float, depth: float, drive_on: str) -> None:
     intersection.roads(ax, half_length, depth, far_leg=False, drive_on=drive_on)
     intersection.turn_lane(ax)
-    intersection.queue(ax, "NB", _cars(sheet.loc["NB"]))
-    intersection.queue(ax, "WB", _cars(sheet.loc["WBL"]))
     _verdict(ax, (5.6, 3.4 - depth), sheet.loc["NB"])
     _verdict(ax, (half_length - 3.9, -3.5), sheet.loc["WBL"])
 
 
-def _passing(ax: Axes, eastbound_vph: float, westbound_vph: float) -> None:
-    """A through car for each 100 veh/h, so that a busy road looks busy."""
-    eastbound = np.linspace(-12, 13, round(eastbound_vph / 100) + 2)[1:-1]
-    intersection.cars(ax, eastbound)
-    # Spread out, and clear of the bend around the turn lane.
-    westbound = [(4, 1.5), (-8, 0.5), (11, 1.5), (-1, 1.5), (-13, 0.5), (7.5, 1.5)]
-    intersection.vehicles(ax, westbound[: round(westbound_vph / 100)], 180)
-
-
-def _cars(lane: pd.Series) -> int:
-    """A queue is rounded up, since part of a car needs a whole car's room."""
-    return math.ceil(lane["queue_95"])
-
-
-def _verdict(ax: Axes, place: tuple[float, float], lane: pd.Series) -> None:
+def _verdict(ax: Axes, place: tuple[float, float], lane: pd.Series, **where: float) -> None:
+    """A lane's queue and its label. The queue is rounded up, since part of a car needs a whole car's room."""
+    intersection.queue(ax, str(lane.name)[:2], math.ceil(lane["queue_95"]), **where)
     text = f"{lane.name}: level {lane['level']}\ndelay {_delay(lane)}\nqueue {lane['queue_95']:.1f}"
     intersection.label(ax, *place, text, backing=_LEVEL_COLORS[lane["level"]], fontsize=10)
 

@@ -1,7 +1,5 @@
 """Lesson 12: from a drone to a critical gap."""
 
-from functools import cache
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -31,23 +29,18 @@ def move_a_line() -> View:
         ['move', 'meters']
     """
     tracks, true_s = load("drone_tracks"), load("drone_drivers").groupby("vehicle")["critical_s"].mean()
-    means_for = cache(lambda move, meters: moved_means(tracks, move, meters))
 
     def view(above: Axes, ax: Axes, move: str, meters: int) -> str:
         plan.plan(above, tracks["x"][:1000], tracks["y"][:1000], moved_lines(move, meters))
         style.frame(above, "x (m)", "y (m)", x=(-22, 24), y=(-30, 6))
-        means = means_for(move, meters)
-        ax.errorbar(
-            [0, 1], means["mean_s"], abs(means[["low_s", "high_s"]].T - means["mean_s"]), fmt="ko", label="Estimate"
-        )
+        means = moved_means(tracks, move, meters)
+        reach = abs(means[["low_s", "high_s"]].T - means["mean_s"])
+        ax.errorbar([0, 1], means["mean_s"], reach, fmt="ko", label="Estimate")
         ax.hlines(true_s, [-0.3, 0.7], [0.3, 1.3], style.COLORS["truth"], linewidth=2, label="True mean")
         ax.set_xticks([0, 1], ["Cars", "Motorcycles"])
         style.frame(ax, "", "Mean critical gap (s)", x=(-0.5, 1.5), y=(2, 9.5))
-        style.legend(ax)
         cars_s, motorcycles_s = means["mean_s"]
-        return (
-            f"Cars {cars_s:.1f} s and motorcycles {motorcycles_s:.1f} s, from {means['drivers'].sum()} of 300 drivers."
-        )
+        return f"Cars {cars_s:.1f} s, motorcycles {motorcycles_s:.1f} s, from {means['drivers'].sum()} of 300 drivers."
 
     controls = {"move": choice("Line to move", _MOVES), "meters": slider("Moved by (m)", 0, 18, 3, 0)}
     alt = "The lines on the tracks from above, and two estimates with their 95 % limits."
