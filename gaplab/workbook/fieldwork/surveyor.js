@@ -108,10 +108,10 @@ function render({ model, el }) {
     const groups = Object.entries(lines).map(([line, ends], place) => {
       const [[x1, y1], [x2, y2]] = ends.map((end) => lens.picture(end));
       const grip = (end) => ({ "data-line": line, "data-end": end, "aria-label": `${line}, ${end}`, tabindex: 0 });
-      // The title stands beyond the line's end.
+      // The title stands to the right of the line or above it, whichever way it was drawn.
       const isFlat = Math.abs(x2 - x1) > Math.abs(y2 - y1);
-      const [x, y] = isFlat ? [x2 + 9 * Math.sign(x2 - x1), y2 + 4] : [x2, y2 + (y2 > y1 ? 19 : -9)];
-      const anchor = isFlat ? (x2 > x1 ? "start" : "end") : "middle";
+      const [x, y] = isFlat ? [Math.max(x1, x2) + 9, (x2 > x1 ? y2 : y1) + 4] : [y2 < y1 ? x2 : x1, Math.min(y1, y2) - 9];
+      const anchor = isFlat ? "start" : "middle";
       return shape(
         "g",
         { fill: colorOf(line) },
