@@ -99,10 +99,10 @@ class Lane:
         if assumptions.STOPPING in self.failed and not is_bunched:
             service_s = service_s[queue.is_queued]  # At capacity, nobody comes alone.
         found = own_capacity.combined(service_s, replayed_vph, 0.5 if can_replay else 0)
-        # What was served did get through. Only under a standing queue may that have been more than usual.
-        low_vph = min(found.low_vph, self.served_vph) if self.queue.is_growing else max(found.low_vph, self.served_vph)
-        capacity_vph = self.served_vph if self.queue.is_growing else max(found.capacity_vph, self.served_vph)
-        return Capacity(capacity_vph, low_vph, max(found.high_vph, capacity_vph * found.high_vph / found.capacity_vph))
+        # What was served did get through. Only under a growing queue may that have been more than usual.
+        raised = max(self.served_vph / found.capacity_vph, 1)
+        low_vph = found.low_vph if queue.is_growing else max(found.low_vph, self.served_vph)
+        return Capacity(max(found.capacity_vph, self.served_vph), low_vph, raised * found.high_vph)
 
     @cached_property
     def delay_s(self) -> float:

@@ -61,9 +61,11 @@ def verdict(lanes: Sequence[Lane], origin: str) -> list[Picture]:
     capacity.hlines(rows, low_vph, high_vph, color=_SITE["color"])
     capacity.plot(site_vph, rows, label="The site's capacity", **_SITE)
     capacity.plot(formula_vph, rows, label="The formula's", **_FORMULA)
-    observed_s, predicted_s = [lane.wait_s for lane in lanes], [lane.formula.get("wait_s", np.nan) for lane in lanes]
-    wait.plot(observed_s, rows, label="Observed", **_SITE)
-    wait.plot(predicted_s, rows, label="Predicted by the formula", **_FORMULA)
+    observed_s = [lane.queue.waits_s.mean() for lane in lanes]
+    predicted_s = [lane.formula.get("wait_s", np.nan) for lane in lanes]
+    is_inferred = any(lane.queue.fault for lane in lanes)
+    wait.plot(observed_s, rows, label="Observed or inferred" if is_inferred else "Observed", **_SITE)
+    wait.plot(predicted_s, rows, label="The formula's", **_FORMULA)
 
     for ax, label in [(capacity, "Flow (veh/h), with 95 % limits"), (wait, "Mean wait (s)")]:
         for row, lane in enumerate(lanes if len(lanes) > 1 else []):

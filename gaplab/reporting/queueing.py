@@ -15,37 +15,34 @@ class Queue:
 
     def __init__(self, vehicles: pd.DataFrame, gone: pd.DataFrame, demand_vph: float) -> None:
         behind_s = gone["arrive"] - gone["_leader_left"]
-        soon_s = pd.Series(unrounded(behind_s.to_numpy()), gone.index)
+        was_queued = gone["queue"] <= gone["_leader_left"]
+        self.at_line_s = (gone["depart"] - np.fmax(gone["arrive"], gone["_leader_left"])).to_numpy()
+
+        # From the line alone. The median, since some who come straight behind another do so by chance.
+        soon_s = pd.Series(unrounded(behind_s.to_numpy()), gone.index).clip(0)
         window_s = soon_s[soon_s <= _STRAIGHT_BEHIND_S].median() + 1
         is_straight_behind = soon_s <= window_s
-        was_queued = gone["queue"] <= gone["_leader_left"]
+        move_up_s = soon_s[is_straight_behind].median()
+        inferred_s = gone["depart"] - gone["arrive"] + _in_queue_s(self.at_line_s + move_up_s, is_straight_behind)
 
         # Without ids, one extra press gives each driver of that queue an earlier one's time.
         behind_nobody = (was_queued & (behind_s > np.fmin(window_s + 2, LONGEST_FOLLOW_UP_S))).sum()
         has_extras = behind_nobody > 2 + was_queued.sum() * (0.1 if gone["_has_id"].all() else 0.005)
+        self.seen_s = gone["depart"] - (gone["arrive"] if has_extras else np.fmin(gone["queue"], gone["arrive"]))
         unqueued = is_straight_behind[gone["queue"].isna()]
         by_chance = len(unqueued) * -math.expm1(-demand_vph / 3600 * window_s)
-        has_too_few = unqueued.sum() - by_chance > max(3 * math.sqrt(by_chance), 0.03 * was_queued.sum())
+        has_too_few = unqueued.sum() > by_chance + 3 * math.sqrt(by_chance)
         faults = {
             "The log has no queue events": gone["queue"].isna().all() and is_straight_behind.any(),
             "Queued vehicles stand behind nobody, so the log was filtered or has extra queue events": has_extras,
             "Many drivers come straight behind another with no queue event, so some were missed, or the log "
-            "began with a queue": has_too_few,
+            "began with a queue": has_too_few and inferred_s.mean() > 1.1 * self.seen_s.mean(),
         }
         self.fault = next((fault for fault, is_found in faults.items() if is_found), "")
-
-        self.is_queued = is_straight_behind if self.fault else was_queued
-        move_ups_s = (soon_s if self.fault else behind_s)[self.is_queued].clip(0, LONGEST_FOLLOW_UP_S)
-        # Where the queue is inferred, drivers who came a little later by chance are among the queued ones.
-        self.move_up_s = float(move_ups_s.median() if self.fault else move_ups_s.mean())
-        self.at_line_s = (gone["depart"] - np.fmax(gone["arrive"], gone["_leader_left"])).to_numpy()
-
-        joined = gone["arrive"] if has_extras else np.fmin(gone["queue"], gone["arrive"])
-        self.seen_s = gone["depart"] - joined
-        self.waits_s = self.seen_s
-        if self.fault and self.is_queued.any():
-            inferred_s = gone["depart"] - gone["arrive"] + _in_queue_s(self.at_line_s + self.move_up_s, self.is_queued)
-            self.waits_s = max(self.seen_s, inferred_s, key=np.mean)
+        self.is_queued, self.move_up_s, self.waits_s = is_straight_behind, move_up_s, inferred_s.fillna(self.seen_s)
+        if not self.fault:
+            self.is_queued, self.waits_s = was_queued, self.seen_s
+            self.move_up_s = behind_s[was_queued].clip(0, LONGEST_FOLLOW_UP_S).mean()
 
         # A few vehicles are always left over when watching stops.
         left_over = vehicles["depart"].isna().groupby(vehicles["_period"]).sum()

@@ -101,6 +101,12 @@ def test_a_queue_that_stood_before_the_log_began_is_not_missed():
     assert only_lane(events.drop(columns="driver"))["level"] == only_lane(events)["level"] == "F"
 
 
+def test_a_queue_that_grows_only_late_in_the_log_does_not_lower_the_capacity_to_the_mean_flow():
+    calm, rush = (Scene().log(demand_vph, hours=1, seed=1).drop(columns="driver") for demand_vph in (100, 650))
+    lane = only_lane(pd.concat([calm.assign(recording=1), rush.assign(recording=2)]))
+    assert lane["level"] == "F" and lane["capacity_vph"] == pytest.approx(Scene().capacity_vph, rel=0.12)
+
+
 def test_a_peak_is_not_hidden_by_the_average():
     peak, calm = Scene(major_vph=1000).log(250, hours=1, seed=1), Scene(major_vph=200).log(250, hours=1, seed=2)
     lane = only_lane(pd.concat([peak.replace("end", "break"), calm.assign(time_s=calm["time_s"] + 30_000)]))
