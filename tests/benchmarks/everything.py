@@ -102,7 +102,7 @@ def inputs(size, folder):
     folder.mkdir()
     rng, names = np.random.default_rng(size), itertools.count()
     events = Scene(major_vph=750, sd_s=1.3, waver_s=0.3, start_s=0.5).log(180, hours=size / 180, seed=size)
-    events["vehicle"] = (events["driver"] % 6 == 0).map({True: "truck", False: "car"})
+    events["vehicle"] = (events["driver"] % 2 == 0).map({True: "truck", False: "car"})
     gaps, tracks = gl.from_events(events).drop(columns="open_ended", errors="ignore"), tracks_of(5 * size, rng)
     for name, table in {"gaps": gaps, "log": events, "tracks": tracks}.items():
         table.to_csv(folder / f"{name}.csv", index=False)
@@ -136,7 +136,7 @@ if __name__ == "__main__":
     public = {name for name in gl.__all__ if inspect.isfunction(getattr(gl, name))}
     assert not (untimed := public - {*CALLS, *FIXED, *ONLY_IN_A_NOTEBOOK}), untimed
     with tempfile.TemporaryDirectory() as root:
-        tiny, usual, large = (inputs(size, Path(root, str(size))) for size in (60, 300, 3000))
+        tiny, usual, large = (inputs(size, Path(root, str(size))) for size in (100, 300, 3000))
         for name, call in (CALLS | FIXED).items():
             if name in (sys.argv[1:] or [name]):
                 call(tiny)
