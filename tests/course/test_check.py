@@ -84,10 +84,10 @@ def test_a_slip_in_the_file_fails_only_its_own_question(name, slip, tmp_path, mo
     assert gl.check("before", 2) and gl.check("after", 2) and gl.check("first-check", 6)
 
 
-def test_broken_json_is_located_and_spares_the_lessons(tmp_path, monkeypatch):
+def test_broken_json_is_located_and_spares_every_other_question(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / OWN_FILE).write_text('{"ours":\n{"answer": 4 "tolerance": 1}}')
-    assert "line 2" in gl.check("ours", 4).message and gl.check("first-check", 6)
+    (tmp_path / OWN_FILE).write_text('{"ours":\n{"answer": 4 "tolerance": 1}\n"next": {"answer": 2, "tolerance": 0}')
+    assert "line 2" in gl.check("ours", 4).message and gl.check("next", 2) and gl.check("first-check", 6)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "windows-1252"])

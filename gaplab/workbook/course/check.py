@@ -1,6 +1,7 @@
 """Feedback on exercises. An exercise is plain data, written by the lessons' build or by a lecturer."""
 
 import json
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -188,11 +189,12 @@ def find(name: str, home: Path = Path()) -> Number | Choice:
     if name in DEFINED:
         return exercise_from(DEFINED[name])
     text = decoded(file.read_bytes()) if file.is_file() else ""
-    # The file is parsed only for a name that it holds, so a slip in it spares the lessons' exercises.
-    if f'"{name}"' in text or json.dumps(name) in text:
+    # Only this question's part of the file is parsed, so that even a lost comma spoils no other.
+    spellings = "|".join(re.escape(json.dumps(name, ensure_ascii=escaped)) for escaped in (True, False))
+    if entry := re.search(rf"(?:{spellings})\s*:\s*", text):
         try:
-            return exercise_from(json.loads(text)[name])
-        except (TypeError, ValueError, LookupError, AttributeError) as error:
+            return exercise_from(json.JSONDecoder().raw_decode(text, entry.end())[0])
+        except (TypeError, ValueError, AttributeError) as error:
             raise DataError(
                 f"The exercise {name!r} in {file} is faulty ({error}). Give it answer and tolerance, and perhaps "
                 "right, hint and mistakes; or, for a choice, answer and replies."
