@@ -52,6 +52,12 @@ def _peak_hour(table: pd.DataFrame) -> tuple[Any, dict[str, Any]]:
     counts = table.loc[:, is_count].apply(numbers)
 
     minutes = max((_minutes(cells) for _, cells in table.items()), key=pd.Series.nunique, default=pd.Series())
+    # A row with no time is a total if it is the sum of the four before it, or of all the quarters before it.
+    for before in (lambda rows: rows.rolling(4), lambda rows: rows.expanding(3)):
+        is_total = counts.eq(before(counts).sum().shift()).all(axis=1) & minutes.isna()
+        counts, minutes = counts[~is_total], minutes[~is_total]
+    if minutes.isna().all() and not any(re.search(_TIME, name) for name in table):
+        minutes = pd.Series(range(len(counts)), counts.index) * 15
     if (bad := minutes.isna()).any():
         raise DataError(f"Row {bad.idxmax() + 1} of the counts needs a Time, such as 7:15, or the word Total.")
     follows = minutes.diff() % 720 == 15  # also from 12:45 to 1:00
@@ -61,7 +67,8 @@ def _peak_hour(table: pd.DataFrame) -> tuple[Any, dict[str, Any]]:
         raise DataError("The counts need traffic in four rows that are 15 minutes apart, and a column per movement.")
     hour = counts.loc[: hours.idxmax()].tail(4)
     factor = float(hours.max() / (4 * quarters[hour.index].max()))
-    return hour.sum(), {"peak_hour_from": str(table.at[hour.index[0], minutes.name]), "peak_hour_factor": factor}
+    start = table.at[hour.index[0], minutes.name] if minutes.name else f"row {hour.index[0] + 1}"
+    return hour.sum(), {"peak_hour_from": str(start), "peak_hour_factor": factor}
 
 
 def _minutes(cells: pd.Series) -> pd.Series:
