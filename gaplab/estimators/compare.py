@@ -57,23 +57,23 @@ def compare(
         >>> table.loc["raff", "limits"]
         'resampling drivers'
     """
-    names = _method_ids(methods)
-    own = _own_estimators(extra)
+    names = _method_ids(METHODS if methods is None else methods)
+    own = _own_estimators({} if extra is None else extra)
     require_resampling(resamples, seed)
     parts = groups(validate(gaps), by) if columns_of(by) else groups(gaps, None)
     flows = per_group("major_vph", major_vph, parts)
 
-    tables = []
+    found = {}
     with progress_bar(len(parts) * (resamples + 1), progress) as tick:
         for key, part in parts.items():
             sample = Sample(Rows(part), brief=True)
-            tables.append(outcomes(sample, estimators(names, flows[key]) | own, resamples, seed, tick))
+            for name, outcome in outcomes(sample, estimators(names, flows[key]) | own, resamples, seed, tick).items():
+                found[*parts_of(key), name] = outcome
             tick()
 
-    table = as_table([pair for found in tables for pair in found.items()], with_limits=resamples > 0)
+    table = as_table([(label[-1], outcome) for label, outcome in found.items()], with_limits=resamples > 0)
     if columns_of(by):
-        labels = [(*parts_of(key), name) for key, found in zip(parts, tables, strict=True) for name in found]
-        table.index = pd.MultiIndex.from_frame(pd.DataFrame(labels, columns=[*columns_of(by), "method"]))
+        table.index = pd.MultiIndex.from_frame(pd.DataFrame(list(found), columns=[*columns_of(by), "method"]))
     return with_origin(table, origin_of(gaps))
 
 
@@ -108,23 +108,18 @@ def progress_bar(total: int, shown: bool) -> Iterator[Callable[[], object]]:
         yield bar.update
 
 
-def _method_ids(methods: Iterable[str] | None) -> list[str]:
-    if methods is None:
-        return list(METHODS)
+def _method_ids(methods: Iterable[str]) -> list[str]:
     names = [methods] if isinstance(methods, str) else list(methods)
     for name in names:
         require_choice("A method (give your own functions as extra=)", name, METHODS)
     return names
 
 
-def _own_estimators(extra: Mapping[str, Callable[[pd.DataFrame], Any]] | None) -> dict[str, Estimator]:
-    if extra is None:
-        return {}
+def _own_estimators(extra: Mapping[str, Callable[[pd.DataFrame], Any]]) -> dict[str, Estimator]:
     if not isinstance(extra, Mapping) or not all(map(callable, extra.values())):
         raise DataError('extra must name each function, as in extra={"mine": my_function}.')
-    for name in extra:
-        if name in METHODS:
-            raise DataError(f"{name!r} is a built-in method. Give your function another name.")
+    if taken := extra.keys() & METHODS:
+        raise DataError(f"{min(taken)!r} is a built-in method. Give your function another name.")
     return {name: partial(_run_own, function) for name, function in extra.items()}
 
 

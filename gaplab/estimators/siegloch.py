@@ -3,7 +3,7 @@
 import pandas as pd
 
 from gaplab.errors import NotEstimable
-from gaplab.estimators.machinery.answer import outside_caution
+from gaplab.estimators.machinery.answer import if_outside
 from gaplab.estimators.machinery.result import Estimate
 from gaplab.observations.origin import origin_of
 from gaplab.observations.table import bad_cells, numbers, refuse, require_columns
@@ -49,8 +49,7 @@ def siegloch(table: pd.DataFrame) -> Estimate:
     cautions = []
     if thin := (working["gaps"] < 3).sum():
         cautions.append(f"{thin} of the {len(working)} points rest on fewer than 3 gaps.")
-    if not size.min() <= seconds <= size.max():
-        cautions.append(outside_caution(size.min(), size.max()))
+    cautions += if_outside(seconds, size.min(), size.max())
     return Estimate(
         method="siegloch",
         title="Siegloch",

@@ -19,9 +19,8 @@ FALLING = (
 )
 
 
-def require_overlap(size: np.ndarray, accepted: np.ndarray, rejected: np.ndarray) -> None:
-    """Refuse counts, by rising size, for which the likelihood of a rising curve has no peak."""
-    taken, refused = size[accepted > 0], size[rejected > 0]
+def require_overlap(taken: np.ndarray, refused: np.ndarray) -> None:
+    """Refuse sizes, each in rising order, for which the likelihood of a rising curve has no peak."""
     if not len(taken) or not len(refused):
         raise NotEstimable("A curve needs both accepted and rejected intervals. Observe more drivers.")
     if refused[-1] <= taken[0]:

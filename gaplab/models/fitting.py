@@ -15,7 +15,7 @@ from gaplab.models.curve import Link, require_overlap, statsmodels_model
 from gaplab.observations import grouping
 from gaplab.observations.audit import ADVISED_DRIVERS, findings
 from gaplab.observations.identity import drivers_of, participants_of
-from gaplab.observations.origin import is_simulated
+from gaplab.observations.origin import is_simulated, origin_of
 from gaplab.observations.table import bad_cells, numbers, one_row_each, refuse, require_columns, validate
 
 FEWEST_DRIVERS = 5
@@ -30,7 +30,13 @@ def usable_rows(gaps: pd.DataFrame, columns: Sequence[str], *, by: str | None = 
     found = findings(table)
     for name in columns:
         table[name] = typed(table, name)
-    table, liberties = _complete(_identified(table, needed), needed)
+    table = table.drop(columns=clusters.PERSON, errors="ignore")
+    # A model that compares the participants themselves has no variation between them left to measure.
+    if (participants := participants_of(table)) is not None and "participant" not in needed:
+        table[clusters.PERSON] = participants.to_numpy()
+    if (drivers := drivers_of(table)) is not None:
+        table["driver"] = drivers.array
+    table, liberties = _complete(table, needed)
     # Leaving rows out can make a sample small that the audit found large enough.
     small = [text for kind, text in _too_few(table).items() if kind not in {finding.kind for finding in found}]
     return table.reset_index(drop=True), [*(finding.message for finding in found), *liberties, *small]
@@ -48,18 +54,6 @@ def usable_groups(gaps: pd.DataFrame, columns: Sequence[str], by: str) -> tuple[
     for group, part in groups.items():
         cautions += [f"Where {by} is {group}: {text}" for text in _too_few(part).values() if text not in said]
     return groups, cautions
-
-
-def _identified(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
-    """The table with drivers of different sites kept apart, and with the participants to cluster by."""
-    table = table.drop(columns=clusters.PERSON, errors="ignore")
-    participants, drivers = participants_of(table), drivers_of(table)
-    # A model that compares the participants themselves has no variation between them left to measure.
-    if participants is not None and "participant" not in columns:
-        table[clusters.PERSON] = participants.to_numpy()
-    if drivers is not None:
-        table["driver"] = drivers.array
-    return table
 
 
 def _complete(table: pd.DataFrame, columns: list[str]) -> tuple[pd.DataFrame, list[str]]:
@@ -140,11 +134,7 @@ def described(count: int, noun: str, origin: str) -> str:
 def joint_origin(origins: Iterable[str]) -> str:
     """The origin of several results that are shown together."""
     distinct = set(origins)
-    if len(distinct) == 1:
-        return distinct.pop()
-    if all(is_simulated(origin) and origin != "partly simulated" for origin in distinct):
-        return "simulated"
-    return "partly simulated" if any(map(is_simulated, distinct)) else ""
+    return distinct.pop() if len(distinct) == 1 else origin_of(pd.DataFrame({"origin": list(distinct)}))
 
 
 def with_cautions(lines: list[str], cautions: Sequence[str]) -> str:
@@ -153,10 +143,8 @@ def with_cautions(lines: list[str], cautions: Sequence[str]) -> str:
 
 def require_mixed(rows: pd.DataFrame) -> None:
     """Refuse rows in which the size alone tells accepted from rejected."""
-    size = rows["size_s"].to_numpy()
-    order = np.argsort(size)
-    accepted = rows["accepted"].to_numpy()[order]
-    require_overlap(size[order], accepted, ~accepted)
+    size, accepted = rows["size_s"].to_numpy(), rows["accepted"].to_numpy()
+    require_overlap(np.sort(size[accepted]), np.sort(size[~accepted]))
 
 
 @contextmanager

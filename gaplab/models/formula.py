@@ -21,25 +21,19 @@ class Formula:
     def __init__(self, text: str) -> None:
         import patsy
 
-        if not isinstance(text, str) or not text.strip():
-            raise DataError(f"The formula must be text, but it is {text!r}. {_EXAMPLE}")
         try:
-            self._parsed = patsy.ModelDesc.from_formula(text)
-            factors = [factor for term in self._parsed.rhs_termlist for factor in term.factors]
+            self.text = text.strip()
+            parsed = patsy.ModelDesc.from_formula(text)
+            factors = [factor for term in parsed.rhs_termlist for factor in term.factors]
             trees = [ast.parse(factor.code, mode="eval").body for factor in factors]
         except Exception as error:  # patsy passes on whatever Python's tokenizer raises
             raise DataError(f"The formula {text!r} cannot be read. {_EXAMPLE}") from error
-        if [term.name() for term in self._parsed.lhs_termlist] not in ([], ["accepted"]):
+        if [term.name() for term in parsed.lhs_termlist] not in ([], ["accepted"]):
             raise DataError("The outcome is always 'accepted'. Give only the part of the formula after ~.")
-        if not self._parsed.rhs_termlist:
+        if not self.text or not parsed.rhs_termlist:
             raise DataError(f"The formula {text!r} has no terms. {_EXAMPLE}")
-        _require_few(len(self._parsed.rhs_termlist))
-        self.text = text.strip()
+        _require_few(len(parsed.rhs_termlist))
         self.columns = list(dict.fromkeys(name for tree in trees for name in _columns_in(tree)))
-
-    def __reduce__(self) -> tuple:
-        # patsy's objects cannot be pickled or copied, so they are made again.
-        return Formula, (self.text,)
 
 
 class Design:
@@ -51,8 +45,8 @@ class Design:
         self.formula = formula
         self.table = table[formula.columns]
         self.levels = {name: _levels(table[name]) for name in formula.columns if table[name].dtype.kind not in "biuf"}
-        terms = formula._parsed.rhs_termlist
-        data = self._coded({name: table[name].to_numpy() for name in formula.columns})
+        terms = patsy.ModelDesc.from_formula(formula.text).rhs_termlist
+        data = self._coded(table)
         functions = patsy.EvalEnvironment([{"np": np, "C": _categories}])
         self._info = self._guarded(patsy.design_matrix_builders, [terms], lambda: iter([data]), functions)[0]
         # patsy puts categories first; a reader expects the order of the formula.
@@ -64,6 +58,7 @@ class Design:
         _require_few(len(names))
 
     def __reduce__(self) -> tuple:
+        # patsy's objects cannot be pickled or copied, so they are made again.
         return Design, (self.formula, self.table)
 
     def matrix(self, values: Mapping[str, Any] | pd.DataFrame, rows: int) -> np.ndarray:
@@ -72,14 +67,12 @@ class Design:
 
         if not self.formula.columns or not rows:
             return np.ones((rows, len(self.names)))
-        data = self._coded({name: np.asarray(values[name]) for name in self.formula.columns})
+        data = self._coded(values)
         return np.asarray(self._guarded(patsy.build_design_matrices, [self._info], data)[0])[:, self._order]
 
-    def _coded(self, columns: dict[str, np.ndarray]) -> dict[str, Any]:
-        return {
-            name: pd.Categorical(column, self.levels[name]) if name in self.levels else column.astype(float)
-            for name, column in columns.items()
-        }
+    def _coded(self, values: Mapping[str, Any] | pd.DataFrame) -> dict[str, Any]:
+        numbers = {name: np.asarray(values[name], float) for name in self.formula.columns if name not in self.levels}
+        return numbers | {name: pd.Categorical(np.asarray(values[name]), each) for name, each in self.levels.items()}
 
     def _guarded(self, step: Any, *arguments: Any) -> Any:
         import patsy

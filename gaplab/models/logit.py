@@ -12,10 +12,8 @@ from gaplab.errors import DataError, NotEstimable, require_choice
 from gaplab.models.fitting import with_cautions
 from gaplab.models.formula import Design
 
-_ALWAYS_TAKEN = ("size_s", "wait_s", "kind")
 _DEFAULTS = {"wait_s": 0.0, "kind": "gap"}
 _STEP = 1e-5
-_FEW_VALUES = 4  # a covariate with no more than this is drawn value by value
 Columns = dict[str, np.ndarray]
 
 
@@ -62,8 +60,7 @@ class LogitModel:
             >>> gl.published("polus_2005").probability(size_s=3, wait_s=[5, 45]).round(2)
             array([0.07, 0.24])
         """
-        columns, shape = self._columns(covariates)
-        self._caution(columns, cautions)
+        columns, shape = self._columns(covariates, cautions)
         return _shaped(special.expit(self._utility(columns)), shape)
 
     def critical_gap(self, /, p: Any = 0.5, *, cautions: bool = True, **covariates: Any) -> Any:
@@ -89,7 +86,7 @@ class LogitModel:
         if not ((share > 0) & (share < 1)).all():
             raise DataError(f"p must lie between 0 and 1, such as 0.85 for 85 %, but it is {p!r}.")
         # The share rides in the place of the size, to be broadcast with the covariates.
-        columns, shape = self._columns({**covariates, "size_s": share})
+        columns, shape = self._columns({**covariates, "size_s": share}, cautions=False)
         columns["size_s"] = size = self._solve(columns, special.logit(columns["size_s"]))
         if np.isnan(size).any():
             reason = "The model's chance of acceptance does not rise through that share at any size"
@@ -97,7 +94,7 @@ class LogitModel:
                 raise NotEstimable(f"{reason}, so it has no critical gap here. Try values nearer its data.")
             if cautions:
                 warnings.warn(f"{reason} for some of these values, which get NaN.", stacklevel=2)
-        self._caution(columns, cautions)
+        self._caution(columns, cautions, stacklevel=3)
         return _shaped(size, shape)
 
     def elasticity(self, name: str = "wait_s", /, *, cautions: bool = True, **covariates: Any) -> Any:
@@ -116,8 +113,7 @@ class LogitModel:
             0.8
         """
         self._require_numeric(name)
-        columns, shape = self._columns(covariates)
-        self._caution(columns, cautions)
+        columns, shape = self._columns(covariates, cautions)
         rejecting = special.expit(-self._utility(columns))
         return _shaped(rejecting * columns[name] * self._slope(name, columns), shape)
 
@@ -142,8 +138,7 @@ class LogitModel:
             covariates["size_s"] = self.critical_gap(cautions=False, **covariates)
             if np.isnan(covariates["size_s"]).any():
                 raise NotEstimable("Some of these values have no 50 % gap. Give size_s as well.")
-        columns, shape = self._columns(covariates)
-        self._caution(columns, cautions)
+        columns, shape = self._columns(covariates, cautions)
         return _shaped(self._slope(name, columns) / self._slope("size_s", columns), shape)
 
     def given(self, /, **fixed: Any) -> "LogitModel":
@@ -173,27 +168,8 @@ class LogitModel:
             lines.append("Given " + ", ".join(f"{name}={value!r}" for name, value in self._fixed.items()))
         return with_cautions([*lines, self.source], self.cautions)
 
-    def _cases(self) -> tuple[dict[str, list], dict[str, Any]]:
-        """For a figure: the values of each covariate that has few, and a typical value of each other one."""
-        varied, held = {}, {}
-        for name in self._design.formula.columns:
-            values = self._design.table[name]
-            if name in self._fixed:
-                held[name] = self._fixed[name]
-            elif name == "wait_s":
-                held[name] = _DEFAULTS[name]
-            elif name in self._design.levels:
-                varied[name] = self._design.levels[name]
-            elif name == "size_s":
-                continue
-            elif values.nunique() <= _FEW_VALUES or f"C({name}" in self.formula:
-                varied[name] = sorted(values.unique().tolist())
-            else:
-                held[name] = float(values.quantile(0.5, interpolation="lower"))
-        return varied, held
-
     def _known(self) -> list[str]:
-        return list(dict.fromkeys([*_ALWAYS_TAKEN, *self._design.formula.columns]))
+        return list(dict.fromkeys(["size_s", *_DEFAULTS, *self._design.formula.columns]))
 
     def _require_numeric(self, name: str) -> None:
         numeric = [name for name in self._design.formula.columns if name not in self._design.levels]
@@ -212,7 +188,7 @@ class LogitModel:
             raise DataError(f"{name} cannot be negative, but it is {values.min():g}.")
         return values
 
-    def _columns(self, covariates: dict[str, Any]) -> tuple[Columns, tuple[int, ...]]:
+    def _columns(self, covariates: dict[str, Any], cautions: bool) -> tuple[Columns, tuple[int, ...]]:
         """The covariates as flat columns of one length, and the shape that they broadcast to."""
         for name in covariates:
             require_choice("A covariate of this model", name, self._known())
@@ -225,14 +201,15 @@ class LogitModel:
             if missing != ["size_s"]:
                 remedy += f", or fix it with .given({missing[-1]}=...)"
             raise DataError(f"This model needs a value for {' and '.join(missing)}. {remedy}.")
-        arrays = [self._checked(name, value) for name, value in values.items()]
+        arrays = {name: self._checked(name, value) for name, value in values.items()}
         try:
-            shape = np.broadcast_shapes(*(array.shape for array in arrays), *map(np.shape, covariates.values()))
+            shape = np.broadcast_shapes(*map(np.shape, [*arrays.values(), *covariates.values()]))
         except ValueError:
             shapes = {name: np.shape(value) for name, value in covariates.items()}
             raise DataError(f"The arrays must have matching shapes, but they have {shapes}.") from None
-        flat = (np.broadcast_to(array, shape).ravel() for array in arrays)
-        return dict(zip(values, flat, strict=True)), shape
+        columns = {name: np.broadcast_to(array, shape).ravel() for name, array in arrays.items()}
+        self._caution(columns, cautions, stacklevel=4)
+        return columns, shape
 
     def _utility(self, columns: Columns) -> np.ndarray:
         if "size_s" in columns:
@@ -268,7 +245,7 @@ class LogitModel:
         below, above = excess[each, at], excess[each, at + 1]
         return low - (high - low) * below / np.where(found, above - below, np.nan)
 
-    def _caution(self, columns: Columns, wanted: bool) -> None:
+    def _caution(self, columns: Columns, wanted: bool, stacklevel: int) -> None:
         if not wanted:
             return
         for name, (low, high) in self.observed.items():
@@ -277,7 +254,7 @@ class LogitModel:
                 warnings.warn(
                     f"{name} = {columns[name][outside][0]:.4g} lies outside the observed range, {low:g} to "
                     f"{high:g}, so this is an extrapolation. Pass cautions=False if you mean to.",
-                    stacklevel=3,
+                    stacklevel=stacklevel,
                 )
 
 

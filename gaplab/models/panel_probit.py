@@ -1,7 +1,7 @@
 """The panel probit, which tells differences between drivers from impatience within one."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,15 +21,7 @@ _GRID = np.linspace(-5, 5, 300)
 _COARSE_GRID = _GRID[2::5]
 _LEAST_SPREAD, _MOST_SPREAD = 0.02, 3.0
 _DRIVERS_AT_ONCE = 100
-
-
-class _Block(NamedTuple):
-    """The decisions of a few drivers, in order of driver."""
-
-    driver: np.ndarray  # numbered from 0 within the block
-    log_size: np.ndarray
-    terms: np.ndarray
-    sign: np.ndarray  # 1 if accepted, -1 if rejected
+_Block = tuple[np.ndarray, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -103,7 +95,11 @@ def panel_probit(gaps: pd.DataFrame, *, lag_effect: bool = True) -> PanelProbit:
     best, covariance, log_likelihood = _maximize(start, blocks, count_drivers(rows))
     unit, df = clusters.unit_of(rows), np.inf
     if unit == "participant":
-        covariance, df = _by_participant(rows, terms.to_numpy(), best, covariance)
+        # The sandwich covariance, from each participant's pull on the parameters.
+        people = rows.groupby(clusters.PERSON, sort=False).indices.values()
+        pulls = np.array([_cost(best, _blocks(rows.iloc[own], terms.to_numpy()[own]), 1)[1] for own in people])
+        df = len(people) - 1
+        covariance = covariance @ pulls.T @ pulls @ covariance * len(people) / df
     multiplier = clusters.multiplier(df)
 
     between, within = np.exp(best[-2:])
@@ -170,20 +166,7 @@ def _blocks(rows: pd.DataFrame, terms: np.ndarray) -> list[_Block]:
     log_size = np.log(rows["size_s"].to_numpy())
     sign = np.where(rows["accepted"], 1.0, -1.0)
     cuts = np.flatnonzero(np.diff(driver[order] // _DRIVERS_AT_ONCE)) + 1
-    return [
-        _Block(driver[part] % _DRIVERS_AT_ONCE, log_size[part], terms[part], sign[part])
-        for part in np.split(order, cuts)
-    ]
-
-
-def _by_participant(
-    rows: pd.DataFrame, terms: np.ndarray, best: np.ndarray, covariance: np.ndarray
-) -> tuple[np.ndarray, float]:
-    """The sandwich covariance, from each participant's pull on the parameters, and its degrees of freedom."""
-    people = rows.groupby(clusters.PERSON, sort=False).indices.values()
-    pulls = np.array([_cost(best, _blocks(rows.iloc[own], terms[own]), 1)[1] for own in people])
-    df = len(people) - 1
-    return covariance @ pulls.T @ pulls @ covariance * len(people) / df, df
+    return [(driver[own] % _DRIVERS_AT_ONCE, log_size[own], terms[own], sign[own]) for own in np.split(order, cuts)]
 
 
 def _cost(parameters: np.ndarray, blocks: list[_Block], drivers: int, grid: np.ndarray = _GRID) -> tuple[float, Any]:
@@ -233,9 +216,7 @@ def _maximize(start: np.ndarray, blocks: list[_Block], drivers: int) -> tuple[np
     grid = _COARSE_GRID if abs(found.fun - near.fun) < 1e-7 else _GRID
     slope = _cost(found.x, blocks, drivers, grid)[1]
     # A spread that rests on its floor is taken as known.
-    is_free = np.ones(len(start), dtype=bool)
-    is_free[-2:] = found.x[-2:] > floor + 1e-3
-    free = np.flatnonzero(is_free)
+    free = np.flatnonzero([True] * (len(start) - 2) + list(found.x[-2:] > floor + 1e-3))
     steps = 1e-5 * np.eye(len(start))[free]
     curvature = np.array([_cost(found.x + step, blocks, drivers, grid)[1] - slope for step in steps])[:, free]
     curvature = drivers * (curvature + curvature.T) / 2e-5

@@ -50,12 +50,9 @@ def compare_models(models: Mapping[str, LogitModel]) -> pd.DataFrame:
     terms = dict.fromkeys(term for model in models.values() for term in model.coefficients.index)
     columns = {}
     for name, model in models.items():
-        table = model.coefficients.reindex(list(terms))
-        cells = [
-            (label, table.at[term, column])
-            for term in terms
-            for label, column in ((term, "coefficient"), (f"t ({term})", "t"))
-        ]
+        cells = []
+        for term, row in model.coefficients.reindex(list(terms)).iterrows():
+            cells += [(term, row["coefficient"]), (f"t ({term})", row["t"])]
         # Likelihoods can be compared only within one sample, so say when there are several.
         cells.append(("sample", samples.index(model._sample) + 1 if len(samples) > 1 else None))
         cells += _measures(model).items()
@@ -97,9 +94,7 @@ def _best_test(model: LogitModel, models: Mapping[str, LogitModel]) -> dict[str,
         terms, fewer = set(model.coefficients.index), set(other.coefficients.index)
         if model.model is not None:
             if test := fitting.nested_test(other.model, model.model):
-                if model._clustered_by:
-                    test[model._clustered_by] = test["p_clustered"]
-                return {"against": name, **test}
+                return {"against": name, str(model._clustered_by): test["p_clustered"], **test}
         elif fewer < terms:
             test = fitting.likelihood_ratio(other.log_likelihood, model.log_likelihood, len(terms - fewer))
             return {"against": name, **test}

@@ -15,6 +15,7 @@ from gaplab.plots import style
 from gaplab.plots.style import ACCEPTED, COLORS, REJECTED, SIZE
 
 ACCEPTANCE, PROBABILITY_PAPER = "acceptance curve", "probability paper"
+_SHARED_AXES = {"probit": ACCEPTANCE, "logit": ACCEPTANCE, "ashworth": ACCEPTANCE, "bissell": PROBABILITY_PAPER}
 
 
 def draw(ax: Axes, estimate: Estimate) -> None:
@@ -25,13 +26,9 @@ def draw(ax: Axes, estimate: Estimate) -> None:
 
 def axes_of(estimate: Estimate) -> str:
     """The same text for any two estimates whose figures can share their axes."""
-    if estimate.method in ("probit", "logit", "ashworth"):
-        return ACCEPTANCE
-    if estimate.method == "bissell":
-        return PROBABILITY_PAPER
     if estimate.method == "raff":
         return f"raff by {estimate.settings['by']}"
-    return estimate.method
+    return _SHARED_AXES.get(estimate.method, estimate.method)
 
 
 def binned_points(ax: Axes, size: ArrayLike, share: ArrayLike) -> None:

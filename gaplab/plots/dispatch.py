@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeGuard
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -54,15 +54,14 @@ def plot(
         >>> ax.get_title("right")
         'Simulated data'
     """
-    is_log = _has(what, "time_s", "event")
-    if yields_to is not None and not is_log:
+    if yields_to is not None and not _has(what, "time_s", "event"):
         raise DataError("yields_to is for an event log. Give it to gl.from_events or gl.read, and plot the result.")
     name = "" if label is None else name_of(label)
-    if isinstance(what, pd.DataFrame) and _has(what, "seconds", "low_s", "high_s"):
+    if _has(what, "seconds", "low_s", "high_s"):
         ax = ax or _new(min(1.6 + 0.2 * len(what), 12))
         dots.draw(ax, what)
         title, origin = name or "Methods compared", origin_of(what)
-    elif isinstance(what, pd.DataFrame) and is_log:
+    elif _has(what, "time_s", "event"):
         ax, title = _timeline(ax, what, start_s, end_s, yields_to, name or "Timeline")
         origin = origin_of(what)
     else:
@@ -77,10 +76,8 @@ def plot(
 
 def _layers(what: object, name: str, end_s: float | None) -> list[Layer]:
     """The groups to overlay, with `name` before any name of their own."""
-    layers = []
     if isinstance(what, Mapping) and what:
-        for key, part in what.items():
-            layers += _layers(part, name_of(key), end_s)
+        layers = [layer for key, part in what.items() for layer in _layers(part, name_of(key), end_s)]
     elif isinstance(what, Estimate):
         draw = partial(classic.draw, estimate=what)
         layers = [Layer(draw, classic.axes_of(what), what.title, what.origin, what.seconds)]
@@ -88,7 +85,7 @@ def _layers(what: object, name: str, end_s: float | None) -> list[Layer]:
         layers = fits.logit_layers(what)
     elif isinstance(what, ProbitLines):
         layers = fits.probit_layers(what)
-    elif isinstance(what, pd.DataFrame) and _has(what, "size_s", "accepted"):
+    elif _has(what, "size_s", "accepted"):
         bins = pd.DataFrame(Sample(Rows(what)).everything.binned(1).table())
         draw = partial(classic.mirrored, bins=bins, end_s=end_s or 15)
         layers = [Layer(draw, "decisions", "Decisions", origin_of(what))]
@@ -124,7 +121,7 @@ def _timeline(
     return drawn, title
 
 
-def _has(what: object, *columns: str) -> bool:
+def _has(what: object, *columns: str) -> TypeGuard[pd.DataFrame]:
     return isinstance(what, pd.DataFrame) and set(columns) <= set(what.columns)
 
 

@@ -30,12 +30,9 @@ def draw(ax: Axes, table: pd.DataFrame) -> None:
         if table["seconds"][methods == name].isna().all():
             where = ax.get_yaxis_transform()
             ax.text(0.01, position, "no estimate", transform=where, va="center", color="#666666", fontsize=9)
-    ax.set_yticks(range(len(line)), [_title(name) for name in line], fontsize=9)
+    titles = [METHODS[name].title if name in METHODS else style.literal(name, 60) for name in line]
+    ax.set_yticks(range(len(line)), titles, fontsize=9)
     style.frame(ax, _axis_label(table), y=(len(line) - 0.4, -0.6))
-
-
-def _title(method: str) -> str:
-    return METHODS[method].title if method in METHODS else style.literal(method, 60)
 
 
 def _axis_label(table: pd.DataFrame) -> str:

@@ -73,7 +73,11 @@ def _draw_groups(ax: Axes, layers: list[Layer]) -> None:
     x_limits: list[float] = []
     y_limits: list[float] = []
     keys: dict[str, dict[str, Any]] = {}
-    for layer, name, color in zip(layers, _names(layers), _colors(len(layers)), strict=True):
+    many = colormaps["turbo"](np.linspace(0.03, 0.97, len(layers)))
+    colors = style.SERIES if len(layers) <= len(style.SERIES) else many
+    titles_differ = len({layer.title for layer in layers}) == len(layers)
+    for number, (layer, color) in enumerate(zip(layers, colors, strict=False), 1):
+        name = layer.name or (layer.title if titles_differ else f"Group {number}")
         before = set(ax.get_children())
         layer.draw(ax)
         keys |= _recolor([artist for artist in ax.get_children() if artist not in before], color)
@@ -108,18 +112,6 @@ def _recolor(artists: list[Artist], color: Any) -> dict[str, dict[str, Any]]:
             artist.set(color=color, markersize=4)
             keys[label] = {"linestyle": artist.get_linestyle(), "marker": artist.get_marker(), "markersize": 4}
     return keys
-
-
-def _names(layers: list[Layer]) -> list[str]:
-    """A layer without a name goes by its title if that tells it apart, or else by its number."""
-    titles_differ = len({layer.title for layer in layers}) == len(layers)
-    return [layer.name or (layer.title if titles_differ else f"Group {n}") for n, layer in enumerate(layers, 1)]
-
-
-def _colors(count: int) -> list[Any]:
-    if count <= len(style.SERIES):
-        return list(style.SERIES[:count])
-    return list(colormaps["turbo"](np.linspace(0.03, 0.97, count)))
 
 
 def _unlike(first: Layer, second: Layer) -> str:

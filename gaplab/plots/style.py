@@ -132,13 +132,8 @@ def round_up(value: float) -> float:
 
 def origin_label(origin: str) -> str:
     """What a figure says about where its data comes from."""
-    known = {
-        "simulated": "Simulated data",
-        "partly simulated": "Partly simulated data",
-        "observed": "Observed data",
-        "transcribed": "Transcribed from a paper",
-    }
-    return known.get(origin, literal(origin[:1].upper() + origin[1:]))
+    endings = {"simulated": " data", "partly simulated": " data", "observed": " data", "transcribed": " from a paper"}
+    return literal(origin[:1].upper() + origin[1:]) + endings.get(origin, "")
 
 
 def literal(text: object, most: int = 48) -> str:

@@ -69,9 +69,8 @@ def _recording(ax: Axes, log: pd.DataFrame, gaps: pd.DataFrame, top: int, start_
             passages = _watching(ax, gaps, stream, passages, row, start_s, end_s)
         ax.vlines(passages, row, bottom, color=COLORS["muted"], linewidth=0.6, linestyle=":", zorder=1.5)
     for event in ("queue", "arrive", "depart", "break", "end"):
-        chosen = kinds == event
-        if chosen.any():
-            _mark(ax, event, times[shown & chosen], minor_row)
+        if event in kinds:
+            _mark(ax, event, times[shown & (kinds == event)], minor_row)
     for row, own in enumerate(lanes.values(), minor_row + 1):
         _intervals(ax, own, row, start_s, end_s)
     return [*_named("Major", streams, "Major road"), "Minor road", *_named("Intervals", lanes, "Intervals")]
@@ -104,8 +103,7 @@ def _watching(
     ax: Axes, gaps: pd.DataFrame, stream: Any, passages: np.ndarray, row: int, start_s: float, end_s: float
 ) -> np.ndarray:
     """Repeat each interval on the rows of its driver's streams, and return the passages that close one."""
-    begin, finish = _spans(gaps)
-    level = row + _offsets(gaps)
+    begin, finish, level = _spans(gaps, row)
     chosen = (finish >= start_s) & (begin <= end_s)
     if stream is not None:
         chosen[chosen] = [stream in streams for streams in gaps["streams"][chosen]]
@@ -115,8 +113,7 @@ def _watching(
 
 
 def _intervals(ax: Axes, gaps: pd.DataFrame, row: int, start_s: float, end_s: float) -> None:
-    begin, finish = _spans(gaps)
-    level = row + _offsets(gaps)
+    begin, finish, level = _spans(gaps, row)
     visible = (finish > start_s) & (begin < end_s)
     accepted = gaps["accepted"].to_numpy()
     # A hair of white between two intervals shows where one ends.
@@ -127,21 +124,17 @@ def _intervals(ax: Axes, gaps: pd.DataFrame, row: int, start_s: float, end_s: fl
         ax.hlines(level[chosen], left, right, color=COLORS[name], linewidth=width, label=_once(ax, name.title()))
 
 
-def _offsets(gaps: pd.DataFrame) -> np.ndarray:
-    """Where in its row each interval goes: a follower shares a gap with the driver ahead, so is a step lower."""
-    begin, finish = _spans(gaps)
+def _spans(gaps: pd.DataFrame, row: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each interval's ends and height. A follower shares a gap with the driver ahead, so is a step lower."""
+    begin = gaps["start_s"].to_numpy()
+    finish = (begin + gaps["size_s"].to_numpy()).round(3)
     is_lag = gaps["kind"].to_numpy() == "lag"
     driver = np.cumsum(is_lag)
     taken_until = np.maximum.accumulate(np.append(-np.inf, finish))[:-1]
     leads = is_lag & (begin >= taken_until)
     leader = np.maximum.accumulate(np.where(leads, driver, 0))
     steps = (driver - leader) % 3
-    return 0.25 * steps - 0.2
-
-
-def _spans(gaps: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-    begin = gaps["start_s"].to_numpy()
-    return begin, (begin + gaps["size_s"].to_numpy()).round(3)
+    return begin, finish, row + (0.25 * steps - 0.2)
 
 
 def _once(ax: Axes, label: str) -> str:

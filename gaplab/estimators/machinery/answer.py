@@ -55,9 +55,7 @@ def answer(
         used = counts.sized if bins else counts.total  # An open-ended interval falls into no bin.
     said = list(counts.void()) if counts and fills_void else []
     said += [*(bins.cautions if bins else ()), *cautions]
-    shortest_s, longest_s = sample.rows.span
-    if not shortest_s - EDGE <= seconds <= longest_s + EDGE:
-        said.append(outside_caution(shortest_s, longest_s))
+    said += if_outside(seconds, *sample.rows.span)
     if counts:
         said += _about_counts(counts, used)
     said += [finding.message for finding in sample.rows.findings]
@@ -78,8 +76,9 @@ def answer(
     )
 
 
-def outside_caution(shortest_s: float, longest_s: float) -> str:
-    return f"The answer lies outside the lengths offered, {shortest_s:g} to {longest_s:g} s: no decision supports it."
+def if_outside(seconds: float, low_s: float, high_s: float) -> Iterator[str]:
+    if not low_s - EDGE <= seconds <= high_s + EDGE:
+        yield f"The answer lies outside the lengths offered, {low_s:g} to {high_s:g} s: no decision supports it."
 
 
 def _about_counts(counts: Counts, used: int) -> Iterator[str]:
@@ -94,9 +93,7 @@ def _about_counts(counts: Counts, used: int) -> Iterator[str]:
 
 
 def _table(columns: Mapping[str, Any], origin: str) -> pd.DataFrame:
-    table = pd.DataFrame(columns)
-    for name in table:
-        if name.endswith("_s"):
-            table[name] = table[name].round(9)  # 0.30000000000000004 s is 0.3 s
+    # Rounded, since 0.30000000000000004 s is 0.3 s.
+    table = pd.DataFrame({name: each.round(9) if name.endswith("_s") else each for name, each in columns.items()})
     table.attrs["origin"] = origin
     return table

@@ -59,7 +59,7 @@ class Counts:
     @cached_property
     def signed(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Size, sign (1 for accepted) and count, as a curve is fitted to them. Refuses counts that fit none."""
-        require_overlap(self.size, self.accepted, self.rejected)
+        require_overlap(self.size[self.accepted > 0], self.size[self.rejected > 0])
         count = np.concatenate([self.accepted, self.rejected])
         seen = np.flatnonzero(count > 0)
         sign = np.where(seen < len(self.size), 1.0, -1.0)

@@ -42,7 +42,13 @@ def outcomes(
     sample: Sample, estimators: Mapping[str, Estimator], resamples: int, seed: int, tick: Callable[[], object]
 ) -> dict[str, Outcome]:
     """Every estimator's outcome. All see the same resamples, and `tick` is called for each."""
-    found = {name: _first(estimator, sample) for name, estimator in estimators.items()}
+    found = {}
+    for name, estimator in estimators.items():
+        try:
+            estimate = estimator(sample)
+            found[name] = Outcome(estimate.seconds, cautions=estimate.cautions)
+        except NotEstimable as reason:
+            found[name] = Outcome(refusal=str(reason))
     if not resamples:
         return found
     draws: dict[str, list[float]] = {name: [] for name in found if not found[name].refusal}
@@ -66,14 +72,6 @@ def outcomes(
 
 def needs_profile(sample: Sample) -> bool:
     return sample.drawn_unit == "drivers" and len(sample.rows.ids) < FEWEST_TO_RESAMPLE
-
-
-def _first(estimator: Estimator, sample: Sample) -> Outcome:
-    try:
-        estimate = estimator(sample)
-    except NotEstimable as reason:
-        return Outcome(refusal=str(reason))
-    return Outcome(estimate.seconds, cautions=estimate.cautions)
 
 
 def _add_profile(outcome: Outcome, sample: Sample) -> None:

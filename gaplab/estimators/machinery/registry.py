@@ -6,7 +6,6 @@ from typing import Any, NamedTuple, TypeVar
 
 import pandas as pd
 
-from gaplab.errors import require_choice
 from gaplab.estimators.machinery.result import Estimate
 from gaplab.estimators.machinery.sample import Sample
 
@@ -93,5 +92,4 @@ def methods() -> pd.DataFrame:
 
 def by_id(name: str, gaps: pd.DataFrame | Sample, *, major_vph: float | None = None) -> Estimate:
     """The Estimate behind one row of `compare`."""
-    require_choice("The method", name, METHODS)
     return METHODS[name].call(gaps, **METHODS[name].options_at(major_vph))

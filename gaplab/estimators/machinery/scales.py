@@ -23,13 +23,9 @@ class Scale(NamedTuple):
     seconds_per_x: Callable[[float], float]  # how fast the size grows with x, at a given size
 
 
-def _exp(x: float) -> float:
-    return math.inf if x > 700 else math.exp(x)
-
-
 SECONDS = Scale("size_s", np.asarray, float, lambda seconds: 1)
-LN = Scale("ln_size", np.log, _exp, lambda seconds: seconds)
-LOG10 = Scale("log10_size", np.log10, lambda x: _exp(x * math.log(10)), lambda seconds: seconds * math.log(10))
+LN = Scale("ln_size", np.log, lambda x: math.inf if x > 700 else math.exp(x), lambda seconds: seconds)
+LOG10 = Scale("log10_size", np.log10, lambda x: LN.to_seconds(x * math.log(10)), lambda seconds: seconds * math.log(10))
 
 
 class Line(NamedTuple):

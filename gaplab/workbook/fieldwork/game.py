@@ -52,7 +52,8 @@ def be_the_driver(*, major_vph: float = 800, turns: int = 10, seed: int = 1, dri
     request = cell_request()
     place = (request.get("metadata", {}).get("cellId"), major_vph, seed)
     earlier = _LATEST.get(place) if request else None
-    game = Game(_majors=majors, _turns=int(turns), _side=side(drive_on), _played=earlier._unsaved() if earlier else [])
+    unsaved = earlier._played if earlier and earlier._played != earlier._last_saved else []
+    game = Game(_majors=majors, _turns=int(turns), _side=side(drive_on), _played=unsaved)
     if request:
         _LATEST[place] = game
     return game
@@ -114,9 +115,6 @@ class Game(BrowserWidget):
         taken = "" if free == wanted else f" ({wanted.name} already exists and is unchanged.)"
         print(f"Saved your {len(gaps)} decisions on simulated traffic to {free}.{taken}")
         return free
-
-    def _unsaved(self) -> list:
-        return [] if self._played == self._last_saved else self._played
 
     def __repr__(self) -> str:
         return "Be the driver, a game on simulated traffic: run this cell in JupyterLab to play."

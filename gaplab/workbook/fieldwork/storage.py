@@ -18,7 +18,7 @@ from gaplab.reading.cells import cells_of
 
 _MOST_BYTES = 5_000_000
 # A spreadsheet runs a cell that starts like this, unless an apostrophe comes first.
-_FORMULA = re.compile(r"'*[=+\-@]")
+_FORMULA = re.compile(r"^(?='*[=+\-@])")
 
 
 class Row(NamedTuple):
@@ -143,11 +143,7 @@ def _text(headings: list[str], lines: list[list[str]], before: list[Row], after:
     writer.writerow(headings)
     for row, old, typed in zip_longest(after, before, lines, fillvalue=()):
         if isinstance(row, Row):
-            ours = {name: _guarded(getattr(row, name)) for name in Row._fields[1:]}
+            ours = {name: _FORMULA.sub("'", getattr(row, name)) for name in Row._fields[1:]}
             ours["time_s"] = typed[names.index("time_s")].replace(",", ".") if row == old else f"{row.time_s:.3f}"
             writer.writerow(ours.get(name, cell) for name, cell in zip_longest(names, typed, fillvalue=""))
     return text.getvalue()
-
-
-def _guarded(label: str) -> str:
-    return "'" + label if _FORMULA.match(label) else label

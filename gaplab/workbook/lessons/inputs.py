@@ -1,8 +1,8 @@
 """Where the views get their data: a user's table, a part of it, or many simulated studies."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, update_wrapper
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from gaplab.observations.origin import origin_of
 from gaplab.observations.table import validate
 from gaplab.traffic.simulator import simulate
 from gaplab.workbook.widgets.controls import Control, steps
+from gaplab.workbook.widgets.view import View
 
 
 def table_or(gaps: pd.DataFrame | None, bundled: str = "stop_sign") -> tuple[pd.DataFrame, str]:
@@ -25,11 +26,37 @@ def table_or(gaps: pd.DataFrame | None, bundled: str = "stop_sign") -> tuple[pd.
     return table, origin_of(table) or "your data"
 
 
+def on_table(bundled: str) -> Callable[[Callable[[pd.DataFrame, str], View]], Callable[..., View]]:
+    """For a function of a table and its origin: it then takes a user's `gaps`, or else uses this bundled table."""
+
+    def decorate(make_view: Callable[[pd.DataFrame, str], View]) -> Callable[..., View]:
+        def view_of(gaps: pd.DataFrame | None = None) -> View:
+            return make_view(*table_or(gaps, bundled))
+
+        update_wrapper(view_of, make_view, ("__module__", "__name__", "__qualname__"))
+        del view_of.__wrapped__  # type: ignore[attr-defined]  # or help() would show the inner arguments
+        argument = f"gaps: A decision table, as from `gl.read`. If left out, the simulated `{bundled}`."
+        view_of.__doc__ = f"{make_view.__doc__}\n\n    Args:\n        {argument}"
+        return view_of
+
+    return decorate
+
+
 def sample_size(table: pd.DataFrame, sizes: Iterable[int]) -> dict[str, Control]:
     """A control for how many drivers to use, if the table has enough to choose from."""
     total = table["driver"].nunique() if "driver" in table else 0
     fewer = [size for size in sizes if size < total]
     return {"drivers": steps("Drivers", [*fewer, total], total)} if fewer else {}
+
+
+def some(table: pd.DataFrame, drivers: int | None, *, at_random: bool = False) -> pd.DataFrame:
+    """The first so many drivers. Pick them `at_random` if the table may be sorted by site."""
+    if drivers is None:
+        return table
+    order, names = pd.factorize(table["driver"])
+    if at_random:
+        order = np.random.default_rng(0).permutation(len(names))[order]
+    return table[order < drivers]
 
 
 def studies(

@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from gaplab.errors import NotEstimable
-from gaplab.estimators.machinery.sample import Rows
+from gaplab.estimators.machinery.sample import Sample
 from gaplab.observations.bundled import load
 from gaplab.observations.study import Study
 from gaplab.plots import intersection, style, timeline
 from gaplab.plots.style import ACCEPTED, COLORS, REJECTED
 from gaplab.traffic.mirror import mirrored
-from gaplab.workbook.lessons.inputs import table_or
+from gaplab.workbook.lessons.inputs import on_table
 from gaplab.workbook.widgets.controls import choice, slider, tick
 from gaplab.workbook.widgets.view import View
 
@@ -93,19 +92,13 @@ def _traffic(ax: Axes, times: dict, time_s: float) -> None:
             intersection.vehicles(ax, (0.5, 1.5 * moving_s - intersection.STOP_LINE), 90, intersection.WAITING)
 
 
-def brackets(gaps: pd.DataFrame | None = None) -> View:
-    """Each driver's longest rejection and acceptance, against one critical gap of your choice.
-
-    Args:
-        gaps: A decision table, as from `gl.read`. If left out, the simulated `twelve_drivers`.
-    """
-    table, origin = table_or(gaps, "twelve_drivers")
-    reduced = cache(lambda: Rows(table).brackets)
+@on_table("twelve_drivers")
+def brackets(table: pd.DataFrame, origin: str) -> View:
+    """Each driver's longest rejection and acceptance, against one critical gap of your choice."""
+    reduced = cache(lambda: Sample.of(table).rows.brackets)
 
     def view(ax: Axes, critical_s: float) -> str:
         ids, low, high = reduced()
-        if not len(ids):
-            raise NotEstimable("The table has no drivers yet. Observe some first.")
         fits = (low < critical_s) & (critical_s <= high)
         rows = np.arange(min(len(ids), 15))
         colors = np.where(fits[rows], COLORS["estimate"], "#CCCCCC")

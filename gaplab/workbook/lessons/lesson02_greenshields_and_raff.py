@@ -1,7 +1,7 @@
 """Lesson 02: Greenshields and Raff."""
 
 from collections.abc import Sequence
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from gaplab.estimators.machinery.sample import Sample
 from gaplab.plots import classic, style
 from gaplab.traffic.drivers import Drivers
 from gaplab.traffic.simulator import simulate
-from gaplab.workbook.lessons.inputs import sample_size, studies, table_or, with_cautions
+from gaplab.workbook.lessons.inputs import on_table, sample_size, some, studies, with_cautions
 from gaplab.workbook.widgets.controls import Control, choice, slider, steps, tick
 from gaplab.workbook.widgets.view import View
 
@@ -24,14 +24,10 @@ _SIZES = (10, 15, 20, 30, 50, 75, 100, 150, 200, 300, 500, 1000)
 _THREE_RAFFS = {"raff": "By counts", "raff_shares": "By shares", "binned_crossing": "Binned crossing"}
 
 
-def greenshields(gaps: pd.DataFrame | None = None) -> View:
-    """The mirrored histogram, with the bin width and the number of drivers under sliders.
-
-    Args:
-        gaps: A decision table, as from `gl.read`. If left out, the simulated `stop_sign`.
-    """
-    table, origin = table_or(gaps)
-    first = cache(partial(_first, table))
+@on_table("stop_sign")
+def greenshields(table: pd.DataFrame, origin: str) -> View:
+    """The mirrored histogram, with the bin width and the number of drivers under sliders."""
+    first = cache(lambda drivers: Sample.of(some(table, drivers)))
 
     def view(ax: Axes, bin_s: float, strict: bool, drivers: int | None = None) -> str:
         estimate = crossings.greenshields(first(drivers), bin_s=bin_s, strict=strict)
@@ -49,14 +45,10 @@ def greenshields(gaps: pd.DataFrame | None = None) -> View:
     return View(view, controls, alt="Accepted intervals as bars upward, rejected ones downward.", origin=origin)
 
 
-def raff(gaps: pd.DataFrame | None = None) -> View:
-    """Raff's crossing curves, with the bin width, the number of drivers and the rule to choose.
-
-    Args:
-        gaps: A decision table, as from `gl.read`. If left out, the simulated `stop_sign`.
-    """
-    table, origin = table_or(gaps)
-    first = cache(partial(_first, table))
+@on_table("stop_sign")
+def raff(table: pd.DataFrame, origin: str) -> View:
+    """Raff's crossing curves, with the bin width, the number of drivers and the rule to choose."""
+    first = cache(lambda drivers: Sample.of(some(table, drivers)))
 
     def view(ax: Axes, bin_s: float, use: str, by: str, exact: bool, drivers: int | None = None) -> str:
         estimate = crossings.raff(
@@ -147,10 +139,3 @@ def _mean_and_range(seconds: pd.Series) -> str:
 
 def _bin_width(value: float) -> Control:
     return slider("Bin width (s)", 0.25, 3, 0.25, value)
-
-
-def _first(table: pd.DataFrame, drivers: int | None) -> Sample:
-    if drivers is None:
-        return Sample.of(table)
-    order, _ = pd.factorize(table["driver"])
-    return Sample.of(table[order < drivers])

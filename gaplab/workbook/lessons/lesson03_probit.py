@@ -13,7 +13,7 @@ from gaplab.models import clusters, lines
 from gaplab.models.curve import covariances, ratio
 from gaplab.plots import classic, style
 from gaplab.plots.style import ACCEPTED, COLORS, SIZE
-from gaplab.workbook.lessons.inputs import sample_size, table_or, with_cautions
+from gaplab.workbook.lessons.inputs import on_table, sample_size, some, with_cautions
 from gaplab.workbook.widgets.controls import choice, slider, tick
 from gaplab.workbook.widgets.view import View
 
@@ -52,13 +52,9 @@ def tolerances() -> View:
     return View(view, controls, alt=alt, origin="a model, not data", panels=(1, 1), height_in=3.4)
 
 
-def straighten(gaps: pd.DataFrame | None = None) -> View:
-    """The acceptance curve, with a switch for each of the two axes that make it a straight line.
-
-    Args:
-        gaps: A decision table, as from `gl.read`. If left out, the simulated `solberg_like`.
-    """
-    table, origin = table_or(gaps, "solberg_like")
+@on_table("solberg_like")
+def straighten(table: pd.DataFrame, origin: str) -> View:
+    """The acceptance curve, with a switch for each of the two axes that make it a straight line."""
     fitted = cache(lambda: regressions.probit(table))
 
     def view(ax: Axes, as_z: bool, as_log: bool) -> str:
@@ -90,13 +86,9 @@ def straighten(gaps: pd.DataFrame | None = None) -> View:
     return View(view, controls, alt="Shares accepted, a curve through them, and a straight line.", origin=origin)
 
 
-def bissell(gaps: pd.DataFrame | None = None) -> View:
-    """Log-probability paper, with a line to fit by eye.
-
-    Args:
-        gaps: A decision table, as from `gl.read`. If left out, the simulated `solberg_like`.
-    """
-    table, origin = table_or(gaps, "solberg_like")
+@on_table("solberg_like")
+def bissell(table: pd.DataFrame, origin: str) -> View:
+    """Log-probability paper, with a line to fit by eye."""
     fitted = cache(lambda: regressions.bissell(table))
 
     def view(ax: Axes, median_s: float, slope: float, reveal: bool) -> str:
@@ -128,14 +120,10 @@ def bissell(gaps: pd.DataFrame | None = None) -> View:
     return View(view, controls, alt="Dots on log-probability paper, and a line to move.", origin=origin)
 
 
-def probit(gaps: pd.DataFrame | None = None) -> View:
-    """The probit curve with its 95 % confidence band, and Fieller's limits for any point on it.
-
-    Args:
-        gaps: A decision table, as from `gl.read`. If left out, the simulated `solberg_like`.
-    """
-    table, origin = table_or(gaps, "solberg_like")
-    fitted = cache(lambda drivers: regressions.probit(_some(table, drivers)))
+@on_table("solberg_like")
+def probit(table: pd.DataFrame, origin: str) -> View:
+    """The probit curve with its 95 % confidence band, and Fieller's limits for any point on it."""
+    fitted = cache(lambda drivers: regressions.probit(some(table, drivers, at_random=True)))
 
     def view(ax: Axes, percent: int, drivers: int | None = None) -> str:
         fit = fitted(drivers)
@@ -165,20 +153,16 @@ def probit(gaps: pd.DataFrame | None = None) -> View:
     return View(view, controls, alt="An S-shaped curve in a gray band, through dots.", origin=origin)
 
 
-def probit_lines(gaps: pd.DataFrame | None = None) -> View:
-    """A probit line for each group, and the ratios of their medians beside Solberg and Oppenlander's 1.10.
-
-    Args:
-        gaps: A decision table, as from `gl.read`. If left out, the simulated `solberg_like`.
-    """
-    table, origin = table_or(gaps, "solberg_like")
+@on_table("solberg_like")
+def probit_lines(table: pd.DataFrame, origin: str) -> View:
+    """A probit line for each group, and the ratios of their medians beside Solberg and Oppenlander's 1.10."""
     others = table.drop(columns=["size_s", "accepted", "driver", "count", "open_ended", "wait_s"], errors="ignore")
     columns = [name for name in others if 2 <= others[name].nunique() <= _MOST_GROUPS]
 
     def view(left: Axes, right: Axes, by: str, drivers: int | None = None) -> str:
         if not columns:
             raise NotEstimable(f"No column has 2 to {_MOST_GROUPS} groups to compare. Add one, such as 'movement'.")
-        result = lines.probit_lines(_some(table, drivers), by=by)
+        result = lines.probit_lines(some(table, drivers, at_random=True), by=by)
         for (group, line), color, marker in zip(result.lines.iterrows(), style.SERIES, "os^D", strict=False):
             points = result.points[result.points["group"] == group]
             left.plot(points["size_s"], points["z"], marker, color=color, markersize=3.5)
@@ -213,11 +197,3 @@ def _ratios(ax: Axes, relative: pd.DataFrame) -> list[str]:
     ax.set_yticks([])
     style.frame(ax, "R, with Fieller's 95 % limits", x=(0.75, 1.5), y=(len(relative) - 0.5, -0.6))
     return sentences
-
-
-def _some(table: pd.DataFrame, drivers: int | None) -> pd.DataFrame:
-    """Drivers picked at random, since a table sorted by site would give its first site only."""
-    if drivers is None:
-        return table
-    codes, names = pd.factorize(table["driver"])
-    return table[np.random.default_rng(0).permutation(len(names))[codes] < drivers]

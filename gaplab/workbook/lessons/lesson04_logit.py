@@ -21,7 +21,7 @@ from gaplab.observations.bundled import load
 from gaplab.plots import classic, intersection, style
 from gaplab.plots.style import COLORS, SERIES, SIZE
 from gaplab.traffic.simulator import simulate
-from gaplab.workbook.lessons.inputs import table_or
+from gaplab.workbook.lessons.inputs import on_table, table_or
 from gaplab.workbook.widgets.controls import choice, slider, steps, tick
 from gaplab.workbook.widgets.view import View
 
@@ -180,13 +180,10 @@ def three_levels() -> View:
     beta = full.coefficients["coefficient"].to_dict()
 
     def view(first: Axes, second: Axes, third: Axes, size_s: float, wait_s: int, lag: bool) -> str:
-        constant = beta["Intercept"] + beta["wait_s"] * wait_s
-        if lag:
-            constant += beta["kind[T.lag]"]
+        constant = beta["Intercept"] + beta["wait_s"] * wait_s + beta["kind[T.lag]"] * lag
         middle_s = -constant / beta["size_s"]
         moved = special.expit(beta["size_s"] * (_LENGTHS - middle_s))
-        all_or_nothing = 1.0 if size_s >= critical_s else 0.0
-        chances = [all_or_nothing, np.interp(size_s, _LENGTHS, plain), np.interp(size_s, _LENGTHS, moved)]
+        chances = [float(size_s >= critical_s), np.interp(size_s, _LENGTHS, plain), np.interp(size_s, _LENGTHS, moved)]
         first.plot([0, critical_s, critical_s, 20], [0, 0, 1, 1], color=SERIES[0])
         second.plot(_LENGTHS, plain, color=SERIES[0])
         third.plot(_LENGTHS, fresh, ":", color=COLORS["muted"], label="A gap, with no wait")
@@ -211,13 +208,9 @@ def three_levels() -> View:
     return View(view, controls, alt=alt, origin="Published models", panels=(1, 1, 1), height_in=3.4)
 
 
-def model_builder(gaps: pd.DataFrame | None = None) -> View:
-    """Tick terms into a logit, and compare it with the model of length alone. The die is a term of pure chance.
-
-    Args:
-        gaps: A decision table, as from `gl.read`. If left out, the simulated `cassidy_like`.
-    """
-    table, origin = table_or(gaps, "cassidy_like")
+@on_table("cassidy_like")
+def model_builder(table: pd.DataFrame, origin: str) -> View:
+    """Tick terms into a logit, and compare it with the model of length alone. The die is a term of pure chance."""
     offered = [name for name in _TERMS if name in table and table[name].nunique() > 1]
     sites = list(table["site"].dropna().unique()) if "site" in table else []
 

@@ -16,7 +16,7 @@ from gaplab.estimators.machinery.sample import Rows, Sample
 from gaplab.plots import classic, style
 from gaplab.plots.style import ACCEPTED, COLORS, REJECTED
 from gaplab.traffic.drivers import Drivers
-from gaplab.workbook.lessons.inputs import studies, table_or, with_cautions
+from gaplab.workbook.lessons.inputs import on_table, studies, table_or, with_cautions
 from gaplab.workbook.widgets.controls import choice, slider, steps
 from gaplab.workbook.widgets.view import View
 
@@ -72,13 +72,9 @@ def method(gaps: pd.DataFrame | None = None, *, major_vph: float | None = None) 
     return View(view, controls, alt="The classic figure of the chosen method.", origin=origin)
 
 
-def maximum_likelihood(gaps: pd.DataFrame | None = None) -> View:
-    """Slide a log-normal distribution over the drivers' brackets, and watch the log-likelihood.
-
-    Args:
-        gaps: A decision table, as from `gl.read`. If left out, the simulated `twelve_drivers`.
-    """
-    table, origin = table_or(gaps, "twelve_drivers")
+@on_table("twelve_drivers")
+def maximum_likelihood(table: pd.DataFrame, origin: str) -> View:
+    """Slide a log-normal distribution over the drivers' brackets, and watch the log-likelihood."""
     fitted = cache(lambda: by_id("maximum_likelihood", table))
 
     def view(left: Axes, right: Axes, mean_s: float, sd_s: float) -> str:

@@ -68,13 +68,12 @@ def flow_bias() -> View:
         to_median = 1 / np.hypot(1, sd_s / _MEAN_S)
         line = to_median * (_MEAN_S + flows / 3600 * sd_s**2)
         target, true_s = "mean", float(_MEAN_S)
-        if method == "logit_log":
-            target, true_s = "median", _MEAN_S * to_median
         jitter = np.linspace(-25, 25, len(results))[:, None]
         dots = (flows + jitter).ravel(), results.to_numpy().ravel()
         ax.plot(*dots, ".", color=style.COLORS["muted"], markersize=4, label="One study")
         ax.plot(average, "o-", color=_BLACK, label="Average", zorder=3)
         if method == "logit_log":
+            target, true_s = "median", _MEAN_S * to_median
             ax.plot(flows, line, "--", color=_PINK, linewidth=2, label="Troutbeck's line")
         ax.axhline(true_s, color=_TRUTH, linewidth=2, label=f"True {target}", zorder=1)
         ax.set_xticks(flows)

@@ -18,7 +18,7 @@ from gaplab.observations.eventlog import labels_in
 from gaplab.observations.identity import participants_of
 from gaplab.observations.origin import origin_of
 from gaplab.observations.study import Study
-from gaplab.observations.table import require_columns, validate
+from gaplab.observations.table import require_columns
 from gaplab.observations.yielding import YieldsTo
 from gaplab.plots import style
 from gaplab.plots import timeline as drawing
@@ -26,7 +26,7 @@ from gaplab.reading.pooling import GAME
 from gaplab.traffic.capacity import capacity
 from gaplab.traffic.drivers import Drivers
 from gaplab.traffic.simulator import simulate
-from gaplab.workbook.lessons.inputs import studies
+from gaplab.workbook.lessons.inputs import studies, table_or
 from gaplab.workbook.widgets.controls import choice, slider, steps, tick
 from gaplab.workbook.widgets.view import View
 
@@ -157,7 +157,7 @@ def classroom(gaps: pd.DataFrame | None = None) -> View:
         gaps: Decisions with a `participant` column, as `gl.read` gives for a folder of saved games.
             If left out, a simulated class.
     """
-    table = validate(simulated_class() if gaps is None else gaps)
+    table, origin = table_or(simulated_class() if gaps is None else gaps)
     people = people_in(table)
     pooled = cache(lambda: compare(table, methods=_CLASS_METHODS, resamples=200, progress=False))
     summary = cache(lambda: _room(people, is_made_up=gaps is None) + _doubts(table, people))
@@ -179,7 +179,6 @@ def classroom(gaps: pd.DataFrame | None = None) -> View:
         "person": slider("Person, from the boldest", 1, max(len(people), 1), 1, 1),
         "methods": tick("Pool everyone: show the methods", True),
     }
-    origin = origin_of(table) or "your data"
     if gaps is None:
         origin = "a simulated class"
     elif origin == GAME:
