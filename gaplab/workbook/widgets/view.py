@@ -25,6 +25,7 @@ class View:
         alt: What kind of picture this is, for a screen reader; the sentence is added to it.
         origin: Where the data comes from, shown in the picture's corner.
         panels: The relative widths of the axes, or their heights if `stacked`.
+        phone_in: The figure's width on a phone. Raise it if labels collide; at 6, 9-point letters are 8 px high.
         slow: Draw only when a slider is let go, and show a bar meanwhile.
         stand_in: What the site shows instead, if this view has too many controls to record.
     """
@@ -37,6 +38,7 @@ class View:
     panels: Sequence[float] = (1,)
     stacked: bool = False
     height_in: float = 3.7
+    phone_in: float = 4.8
     slow: bool = False
     stand_in: "View | None" = None
 
