@@ -130,7 +130,7 @@ def outliers(lengths: Lengths) -> list[Finding]:
     rejected_too_long = ~lengths.taken & (lengths.size > max(20, 4 * usual_s))
     accepted_too_long = lengths.taken & (lengths.size > max(120, 10 * quantile(lengths.accepted, 0.9)))
     # Where long rejections are a habit, as when drivers wait for vehicles that turn off, one more is no slip.
-    habit_s = np.fmin(4 * quantile(lengths.rejected, 0.95), 60) if len(lengths.rejected) >= 100 else 0
+    habit_s = np.fmin(6 * quantile(lengths.rejected, 0.95), 60) if len(lengths.rejected) >= 100 else 0
     # A long rejection drags a fitted curve far; a long acceptance moves only the averages.
     kinds = [
         (rejected_too_long, "rejected", max(30, 6 * usual_s, habit_s)),

@@ -1,6 +1,7 @@
 """Error and coverage of a site's capacity, on simulated sites: python -m tests.benchmarks.sites [studies]"""
 
 import sys
+from contextlib import suppress
 
 import pandas as pd
 
@@ -27,11 +28,16 @@ def study(scene, seed, load=0.75, drivers=400):
 
 def errors(scene, seeds, **design):
     """Mean errors and coverage, in percent."""
-    found = pd.concat([gl.field_capacity(study(scene, seed, **design), seed=seed) for seed in seeds])
+    lanes = []
+    for seed in seeds:
+        with suppress(gl.NotEstimable):
+            lanes.append(gl.field_capacity(study(scene, seed, **design), seed=seed))
+    found = pd.concat(lanes)
     truth = scene.capacity_vph
     error = 100 * (found[["formula_vph", "capacity_vph"]] / truth - 1)
     return {
         "true_vph": truth,
+        "refused": len(seeds) - len(found),
         "formula": error["formula_vph"].mean(),
         "site": error["capacity_vph"].mean(),
         "scatter": error["capacity_vph"].std(),
