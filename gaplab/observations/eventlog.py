@@ -104,6 +104,8 @@ def one_spelling(column: pd.Series) -> pd.Series:
 
 def _refuse_events_after_end(log: pd.DataFrame) -> None:
     is_end = log["event"] == "end"
+    if not is_end.iloc[:-1].any():
+        return
     end_s = log["time_s"].where(is_end).groupby(recording_numbers(log)).transform("min")
     late = ~is_end & (log["time_s"] > end_s)
     if late.any():

@@ -18,7 +18,8 @@ def numbered(minor: pd.DataFrame) -> pd.DataFrame:
     has_id = ~is_blank(ids).to_numpy()
     driver = ids.astype(object).to_numpy(copy=True)
     driver[has_id] = _whole(ids[has_id]).tolist()
-    driver[~has_id] = _first_in_first_out(minor[~has_id])
+    if not has_id.all():
+        driver[~has_id] = _first_in_first_out(minor[~has_id])
     vehicle = pd.factorize(minor["_period"].to_numpy() * len(minor) + pd.factorize(driver)[0])[0]
     return minor.assign(driver=pd.Series(driver, minor.index).infer_objects(), _has_id=has_id, _vehicle=vehicle)
 
@@ -26,21 +27,25 @@ def numbered(minor: pd.DataFrame) -> pd.DataFrame:
 def paired(minor: pd.DataFrame) -> pd.DataFrame:
     """A row per vehicle, by arrival: the clock times of queue, arrive and depart, and its labels."""
     refuse_first(minor, minor.duplicated(["_vehicle", "event"]), "repeats an event. Give each vehicle its own id")
-    times = minor.pivot(index="_vehicle", columns="event", values="_clock").reindex(columns=list(MINOR_EVENTS))
-    arrival = minor["_vehicle"].map(times["arrive"])
+    labels = minor.drop(columns=["time_s", "event", "_clock"]).replace("", np.nan).groupby("_vehicle").first()
+    number, clock, event = (minor[name].to_numpy() for name in ("_vehicle", "_clock", "event"))
+    times = {name: np.full(len(labels), np.nan) for name in MINOR_EVENTS}
+    for name, column in times.items():
+        column[number[event == name]] = clock[event == name]
+    arrival = times["arrive"][number]
     refuse_first(
         minor,
-        (minor["event"] == "depart") & ~(arrival <= minor["_clock"]),
+        (event == "depart") & ~(arrival <= clock),
         "departs with no arrival before it. Add the 'arrive' event or delete this one",
     )
     refuse_first(
         minor,
-        (minor["event"] == "queue") & (arrival < minor["_clock"]),
+        (event == "queue") & (arrival < clock),
         "joins the queue after reaching the line. Correct the time",
     )
-    labels = minor.drop(columns=["time_s", "event", "_clock"]).replace("", np.nan).groupby("_vehicle").first()
-    vehicles = times.join(labels).sort_values("arrive", kind="stable")
-    _refuse_overtaken(minor, vehicles.dropna(subset="arrive"))
+    vehicles = labels.assign(**times).iloc[np.argsort(times["arrive"], kind="stable")]
+    if np.isnan(times["depart"][~np.isnan(times["arrive"])]).any():
+        _refuse_overtaken(minor, vehicles.dropna(subset="arrive"))
     return vehicles
 
 
@@ -59,10 +64,10 @@ def queues_of(rows: pd.DataFrame) -> np.ndarray:
     return number
 
 
-def refuse_first(minor: pd.DataFrame, bad: pd.Series, complaint: str) -> None:
+def refuse_first(minor: pd.DataFrame, bad: pd.Series | np.ndarray, complaint: str) -> None:
     """Raise a DataError that names the first of the `bad` events, if there are any."""
     if bad.any():
-        rows = minor[bad.to_numpy()]
+        rows = minor[np.asarray(bad)]
         more = f" There are {len(rows) - 1} more like it." if len(rows) > 1 else ""
         raise DataError(f"At {moment(rows)}, driver {rows['driver'].iloc[0]} {complaint}.{more}")
 

@@ -43,7 +43,7 @@ class Study:
         if not labels_in(minor, "stream"):
             minor = minor.drop(columns="stream", errors="ignore")
         minor = minor.assign(_bound=_bounds(minor))
-        minor = numbered(minor[~_came_unwatched(minor, periods)])
+        minor = numbered(minor[~_came_unwatched(minor, periods)] if len(periods) > 1 else minor)
         vehicles = paired(minor)
         vehicles["_streams"] = pd.Series(watched_by(vehicles, minor, rules), vehicles.index, dtype=object)
         vehicles["_lane"] = neighbors.lanes_of(vehicles)
