@@ -1,11 +1,10 @@
-"""Each speed target beside its baseline, in one run: python -m tests.benchmarks.run [name ...]
+"""The main speeds, each beside its baseline, in one run: python -m tests.benchmarks.run [name ...]
 
-It needs the dev extra and Chromium, and an otherwise idle machine. Numbers narrow `site` to those lessons: site 02 05.
+It needs the dev extra and Chromium, and an otherwise idle machine.
 """
 
 import os
 import platform
-import re
 import subprocess
 import sys
 import time
@@ -16,14 +15,13 @@ from tempfile import TemporaryDirectory
 
 import nbformat
 import numpy as np
+import pandas as pd
 from nbclient import NotebookClient
 
 import gaplab as gl
-from gaplab.workbook.course.assignments import assign
 from gaplab.workbook.course.copies import lessons as lesson_files
 from tests.benchmarks import plain
 from tests.benchmarks.latency import controls, explorers
-from tests.course import students
 
 DRIVERS = gl.Drivers(mean_s=6, sd_s=2)
 PEAK_MB = """
@@ -120,40 +118,6 @@ def imports():
     yield f"import gaplab: {ours_s:.2f} s against the whole stack's {stack_s:.2f} s ({ours_s / stack_s:.0%})"
 
 
-def command_s(*arguments):
-    """The seconds that a `gaplab` command takes, with Python's start."""
-    command = [sys.executable, "-m", "gaplab", *map(str, arguments)]
-    return timed(lambda: subprocess.run(command, check=True, stdout=subprocess.DEVNULL), repeats=1)[0]
-
-
-def site():
-    only = [word for word in sys.argv[1:] if word.isdigit()]
-    with TemporaryDirectory() as folder:
-        plain_site, live = Path(folder, "plain"), Path(folder, "live")
-        narrowed = ["--only", *only] if only else []
-        plain_s = command_s("site", "-o", plain_site, *narrowed)
-        live_s = command_s("site", "-o", live, "--live", *narrowed)
-        whole_mb = sum(path.stat().st_size for path in live.rglob("*") if path.is_file()) / 1e6
-        first_mb, page = max(
-            (_first_explorer_mb(page, screen), page.stem)
-            for page in live.glob("*.html")
-            for screen in ("wide", "narrow")
-        )
-    yield (
-        f"live site: {live_s:.0f} s against the reading copy's {plain_s:.1f} s; {whole_mb:.1f} MB; "
-        f"at most {first_mb:.2f} MB before the first explorer works ({page})"
-    )
-
-
-def _first_explorer_mb(page, screen):
-    """The page, its font, every explorer's still and the first explorer's states, with no compression on the way."""
-    text = page.read_text(encoding="utf-8")
-    films = [f"{name}-{screen}" for name in re.findall(r'data-film="([^"]+)"', text)]
-    names = re.findall(r'url\("(assets/[^"]+)"', text)
-    names += [f"{name}.svg" for name in films] + [f"{name}.js" for name in films[:1]]
-    return sum(path.stat().st_size for path in [page, *(page.parent / name for name in names)]) / 1e6
-
-
 def report():
     with TemporaryDirectory() as folder:
         printed = subprocess.check_output([sys.executable, "-c", TWO_REPORTS], cwd=folder, text=True)
@@ -164,19 +128,26 @@ def report():
     )
 
 
-def mark():
-    with TemporaryDirectory() as name:
-        folder = Path(name)
-        (folder / "roster.csv").write_text("id\n" + "".join(f"s{number:03}\n" for number in range(60)))
-        assign(folder / "roster.csv", folder / "class", seed=1)
-        students.write_class(folder / "class", folder / "handed_in")
-        seconds = command_s("mark", folder / "handed_in", "--key", folder / "class", "-o", folder / "marks.csv")
-    yield f"sixty simulated submissions: {seconds:.1f} s with Python's start"
+def recordings():
+    def log(vehicles, seed):
+        run = gl.simulate(major_vph=600, minor_vph=150, drivers=DRIVERS, vehicles=vehicles, seed=seed)
+        return run.events[["time_s", "event"]].assign(recording=seed)
+
+    many, one = pd.concat([log(10, seed) for seed in range(300)]), log(3000, 0)
+    many_s, one_s = timed(lambda: gl.from_events(many))[0], timed(lambda: gl.from_events(one))[0]
+    yield f"from_events, 300 recordings of 10 drivers: {many_s:.3f} s against {one_s:.3f} s for one of 3,000"
+
+    sites = pd.concat([log(150, seed).assign(site=seed) for seed in range(24)])
+    with TemporaryDirectory() as folder:
+        options = {"path": Path(folder, "report.html"), "resamples": 0, "numbered": True}
+        all_s = timed(lambda: gl.report(sites, **options))[0]
+        one_s = timed(lambda: gl.report(sites.query("site == 0"), **options))[0]
+    yield f"a report with no resampling, on 24 sites: {all_s:.1f} s against {one_s:.1f} s for one"
 
 
 if __name__ == "__main__":
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
-    for benchmark in (lessons, explorers, controls, site, compare, report, mark, simulator, scaling, imports):
+    for benchmark in (lessons, explorers, controls, compare, report, recordings, simulator, scaling, imports):
         if benchmark.__name__ in (sys.argv[1:] or [benchmark.__name__]):
             for line in benchmark():
                 print(f"{benchmark.__name__:10} {line}", flush=True)
