@@ -1,5 +1,7 @@
 """The one form of event log that every source gives and every use takes."""
 
+from unicodedata import normalize
+
 import numpy as np
 import pandas as pd
 
@@ -69,10 +71,10 @@ def is_blank(column: pd.Series) -> pd.Series:
 
 
 def plain(label: object) -> str:
-    """A label as it is compared: case and spaces do not count, and 1.0 is 1."""
+    """A label as it is compared: case, spaces and the way an accent is stored do not count, and 1.0 is 1."""
     if isinstance(label, float) and label.is_integer():
         return str(int(label))
-    return " ".join(str(label).split()).casefold()
+    return normalize("NFC", " ".join(str(label).split())).casefold()
 
 
 def moment(events: pd.DataFrame) -> str:
