@@ -161,16 +161,17 @@ class Lane:
             yield "Hardly anyone queued, so the move-up time and the capacity are unknown. Log at a busy time."
         elif self.queue.fault:
             yield (
-                f"{self.queue.fault}. The log then misses part of the wait. From how closely drivers follow one "
+                f"{self.queue.fault}. So part of the wait was not seen. From how closely drivers follow one "
                 f"another, the whole of it is about {self.queue.waits_s.mean():.0f} s, and the level rests on that. "
                 "Log a 'queue' event for each vehicle that stops behind another."
             )
-        if assumptions.STEADY in self.failed:
-            quarter = np.minimum(4 * self.watch.clock(self.gone, self.gone["depart"]) // self.duration_s, 3)
-            worst_s = self.queue.waits_s.groupby(quarter).mean().max()
+        quarter = np.minimum(4 * self.watch.clock(self.gone, self.gone["depart"]) // self.duration_s, 3)
+        worst_s = self.queue.waits_s.groupby(quarter).mean().max()
+        worst = _level(worst_s + self._stopping_s(self.capacity.capacity_vph))
+        if assumptions.STEADY in self.failed and worst > self.level:
             yield (
                 f"The flows change, so these averages hide a peak: in the worst quarter of the time watched, drivers "
-                f"waited {worst_s:.0f} s, which is level {_level(worst_s + self._stopping_s(math.nan))}. "
+                f"waited {worst_s:.0f} s, which is level {worst}. "
                 "To see periods apart, name them in a column on every row, and give it as by=."
             )
         if is_beside_another(self.gone.sort_values("arrive")).mean() > 0.1:
