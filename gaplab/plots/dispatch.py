@@ -128,4 +128,5 @@ def _has(what: object, *columns: str) -> TypeGuard[pd.DataFrame]:
 def _new(height: float) -> Axes:
     from matplotlib import pyplot
 
-    return pyplot.subplots(figsize=(7.2, height), layout="constrained", facecolor="white")[1]
+    # Any wider, and a phone shrinks the legend below 8 px.
+    return pyplot.subplots(figsize=(5.8, height), layout="constrained", facecolor="white")[1]

@@ -65,10 +65,10 @@ def legend(ax: Axes, columns: int = 4) -> None:
         ax.legend(handles, labels, ncols=columns, frameon=False, fontsize=9, columnspacing=1.4, **place)
 
 
-def legend_columns(ax: Axes) -> int:
-    """As many columns as fit under the axes, up to four."""
+def legend_columns(ax: Axes, overhang_in: float = 0.7) -> int:
+    """As many columns as fit under the axes, up to four. A legend may be a little wider than its axes."""
     letters = [len(label) for label in ax.get_legend_handles_labels()[1]]
-    room_in = _width_in(ax) + 0.7  # a legend may reach a little past the axes on either side
+    room_in = _width_in(ax) + overhang_in
     for columns in (4, 3, 2):
         widest = [column.max(initial=0) for column in np.array_split(letters, columns)]
         if 0.5 * columns + 0.062 * sum(widest) <= room_in:

@@ -184,7 +184,8 @@ def test_the_browser_judges_every_exercise_as_python_does(phone, first_lesson):
             "([exercise, texts]) => texts.map(text => judge(JSON.parse(exercise), text))",
             [json.dumps(asdict(exercise)), list(texts)],
         )
-        assert said == [asdict(gl.check(name, value)) for value in values], name
+        feedback = [gl.check(name, value) for value in values]
+        assert said == [{"correct": each.correct, "message": each.message} for each in feedback], name
 
 
 def test_a_phone_hides_no_part_of_a_page_a_formula_or_a_table(phone, tmp_path):

@@ -149,14 +149,16 @@ def test_a_recording_is_kept_until_something_that_it_depends_on_changes(tmp_path
         cells = [new_code_cell(first), new_code_cell("gl.explore.raff()"), new_markdown_cell(question)]
         return [take.name for take in takes_of(cells, tmp_path, reuse=reuse)]
 
-    def edited(module):
+    def edited(old):
         with monkeypatch.context() as patch:
             read = Path.read_bytes
-            patch.setattr(Path, "read_bytes", lambda path: read(path) + b"#" * path.name.startswith(module))
+            patch.setattr(Path, "read_bytes", lambda path: read(path).replace(old, old + b" "))
             return names()
 
-    assert names() == edited("lesson05")
-    for changed in (names(first="x = 2"), names(question="Try 3."), edited("lesson02"), edited("crossings")):
+    assert names() == edited(b"def waiting_time(") == edited(b"def three_raffs(")
+    its_view, its_module = edited(b"def raff(table"), edited(b'"""Lesson 02')
+    assert its_view[0] == names()[0]
+    for changed in (names(first="x = 2"), names(question="Try 3."), its_view, its_module, edited(b"def frame(")):
         assert changed[1] != names()[1]
     assert names(reuse=False) != names(reuse=False)
 

@@ -1,8 +1,11 @@
 import math
 import re
+from dataclasses import replace
+from itertools import combinations
 from xml.etree import ElementTree
 
 import pytest
+from matplotlib.text import Text
 
 import gaplab as gl
 from gaplab.plots import style
@@ -10,7 +13,7 @@ from gaplab.workbook.lessons import all_views
 from gaplab.workbook.widgets.coarse import coarser
 from gaplab.workbook.widgets.controls import choice, slider, steps, tick
 from gaplab.workbook.widgets.film import record
-from gaplab.workbook.widgets.narrow import clashes, lay_out, narrowest
+from gaplab.workbook.widgets.narrow import for_phone
 from gaplab.workbook.widgets.view import View
 
 CONTROLS = {
@@ -82,27 +85,62 @@ def test_a_phone_gets_the_same_states_and_words_on_a_narrower_figure():
             assert 'viewBox="0 0 345.6 ' in narrow.picture(key) and "&lt;b&gt;Line" in narrow.picture(key)
 
 
-@pytest.mark.parametrize(("letters", "second", "width_in"), [(10, 0.1, 4.8), (49, 0.1, 5.2), (30, 0.5, 6.0)])
-def test_a_figure_is_only_as_narrow_as_its_labels_allow(letters, second, width_in):
-    def view(ax):
-        ax.set_axis_off()
-        ax.text(0, 0.5, "x" * letters, family="monospace", fontsize=12, in_layout=False)
-        ax.text(0.54, second, "y", in_layout=False)
-        return ""
+def clashes(figure):
+    """The labels that leave the figure, and the pairs that overlap."""
+    figure.draw_without_rendering()
+    labels = [label for ax in figure.axes for label in labels_of(ax)] + figure.texts
+    labels = [label for label in labels if label.get_text().strip()]
+    pad = figure.dpi / 150  # Words need a space between them, but lines may touch.
+    boxes = [(label.get_text(), label.get_window_extent().padded(pad, -pad)) for label in labels]
+    cut = [text for text, box in boxes if figure.bbox.count_contains(box.corners()) < 4]
+    return cut + [f"{one} | {other}" for (one, a), (other, b) in combinations(boxes, 2) if a.overlaps(b)]
 
-    assert narrowest(View(view, {}, alt="", origin="")) == width_in
+
+def labels_of(ax):
+    labels = [child for child in ax.get_children() if isinstance(child, Text)]
+    if legend := ax.get_legend():
+        labels += legend.get_texts()
+    for axis in (ax.xaxis, ax.yaxis) if ax.axison else ():
+        low, high = sorted(axis.get_view_interval())
+        labels += [axis.label, *(tick.label1 for tick in axis.get_major_ticks() if low <= tick.get_loc() <= high)]
+    return [label for label in labels if label.get_visible()]
+
+
+def on_phone(view, **values):
+    canvas = view.draw(**values).canvas
+    for_phone(canvas, view)
+    canvas.arrange()
+    return canvas.figure
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", all_views())
+def test_on_a_phone_every_label_is_whole_and_8_px_high(name):
+    view = all_views()[name]()
+    figure = on_phone(view.stand_in or view)
+    assert clashes(figure) == []
+    points = min(label.get_fontsize() for ax in figure.axes for label in labels_of(ax) if label.get_text())
+    assert points / 72 * 384 / figure.get_figwidth() >= 8
+
+
+def test_a_label_that_runs_into_another_is_found():
+    assert clashes(on_phone(replace(all_views()["three_levels"](), phone_in=4)))
 
 
 @pytest.mark.parametrize(("name", "rows"), [("capacity", 2), ("race", 1)])
 def test_panels_are_stacked_on_a_phone_unless_they_share_their_rows(name, rows):
-    canvas = (view := all_views()[name]()).draw().canvas
-    lay_out(canvas, view, narrowest(view))
-    assert len({round(ax.get_position().y0, 2) for ax in canvas.figure.axes}) == rows
-    assert clashes(canvas.figure) == []
+    figure = on_phone(all_views()[name]())
+    assert len({round(ax.get_position().y0, 2) for ax in figure.axes}) == rows
 
 
 def test_ticks_that_could_change_with_the_layout_do_not_push_a_label_out():
     canvas = (view := all_views()["three_raffs"]()).draw().canvas
     canvas.figure.set_dpi(72)  # Here its axes are just as high as where matplotlib doubles the ticks.
-    lay_out(canvas, view, 4.8)
+    for_phone(canvas, view)
+    canvas.arrange()
     assert clashes(canvas.figure) == []
+
+
+def test_the_model_builders_terms_keep_their_rows():
+    view = all_views()["model_builder"]()
+    assert view.draw().canvas.frames() == view.draw(wait_s=True, roll=2).canvas.frames()

@@ -79,8 +79,11 @@ function concern(recorder) {
     return [text, "show", "excuse"];
   }
   if (slip) return [`Missed an arrival? No vehicle was at the line for the departure at ${clockFace(slip.time)}.`, "show"];
-  const unlabeled = setup.yields_to && log.rows.findLast((row) => row[1] === "depart" && !row[2] && row[0] > log.lastUnnamed);
-  if (unlabeled) return [`The departure at ${clockFace(unlabeled[0])} has no movement, so its streams are unknown. Choose the turn before each departure, and correct this one.`];
+  const unlabeled = setup.yields_to ? log.rows.filter((row) => row[1] === "depart" && !row[2] && row[0] > log.lastUnnamed) : [];
+  if (unlabeled.length) {
+    const others = unlabeled.length > 1 ? ` and ${plural(unlabeled.length - 1, "earlier one")}` : "";
+    return [`The departure at ${clockFace(unlabeled.at(-1)[0])} has no movement, so its streams are unknown. Choose the turn before each departure, and correct this one${others}.`];
+  }
   if (setup.streams.length && log.lastUnnamed === log.majors.at(-1)?.time) {
     return ["This log's major vehicles have no stream so far. You can go on, and they will count against every driver, but a new file is cleaner."];
   }
@@ -228,7 +231,9 @@ function render(model, outbox, el) {
     const byTouch = matchMedia("(hover: none)").matches;
     const listening = byTouch || clock.running || (root.matches(":focus-within") && document.hasFocus());
     let resting = `Logging against ${clock.name}${clock.start ? `, which begins at ${clockFace(clock.start)}` : ""}.`;
+    if (recorder.live && clock.at()) resting = "Paused: nothing is logged until you resume.";
     if (clock.running) resting = byTouch ? "Recording." : "Recording: every key goes to the logger until you pause.";
+    if (setup.yields_to && !recorder.labels[0]) resting += " Choose the turn before the first departure.";
     if (clock.running && byTouch && clock.maySleep) resting += " This browser cannot keep the screen awake: turn off the automatic lock.";
     root.classList.toggle("gl-recording", clock.running);
     write(message, listening ? recorder.message || resting : "The keys are off. Click in this panel to turn them on.");

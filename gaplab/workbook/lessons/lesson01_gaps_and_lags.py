@@ -114,7 +114,8 @@ def brackets(table: pd.DataFrame, origin: str) -> View:
         )
 
     controls = {"critical_s": slider("Critical gap (s)", 2, 12, 0.1, 4, wide=True)}
-    return View(view, controls, alt="A line per driver from longest rejection to acceptance.", origin=origin)
+    alt = "A line per driver from longest rejection to acceptance."
+    return View(view, controls, alt=alt, origin=origin, phone_in=5.2)
 
 
 def usable_gaps() -> View:

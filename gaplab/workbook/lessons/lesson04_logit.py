@@ -15,6 +15,7 @@ from gaplab.estimators.machinery.counts import Counts
 from gaplab.estimators.machinery.sample import Sample
 from gaplab.models import curve
 from gaplab.models.fitting import usable_rows
+from gaplab.models.logit import LogitModel
 from gaplab.models.side_by_side import compare_models
 from gaplab.models.sources import fit_logit, published
 from gaplab.observations.bundled import load
@@ -159,7 +160,7 @@ def sight_triangle() -> View:
         intersection.label(ax, (far_x + eye_x) / 2, 1.57, _in_both_units(feet))
         intersection.label(ax, far_x + 0.2, 0.45, _speed(speed_mph))
         intersection.label(ax, hedge_x - 0.4, -3.3, "Hedge", ha="right")
-        intersection.label(ax, 1.5, -3.1, "The eye is\n14.5 ft (4.4 m)\nfrom the road", ha="left", fontsize=9)
+        intersection.label(ax, 1.5, -3.1, "The eye:\n14.5 ft\n(4.4 m) back", ha="left", fontsize=9)
         verdict = "The hedge blocks the view." if blocked else "The view is clear."
         return f"At {_speed(speed_mph)}, a gap of {gap_s:g} s needs {_in_both_units(feet)}. {verdict}"
 
@@ -168,7 +169,8 @@ def sight_triangle() -> View:
         "speed_mph": slider("Speed (mi/h)", 25, 55, 5, 45),
     }
     alt = "A T-intersection from above, with a hedge, and a triangle from a stopped driver to a car on the left."
-    return View(view, controls, alt=alt, origin="A sketch: lengths along the road are squeezed", height_in=2.7)
+    origin = "A sketch: lengths along the road are squeezed"
+    return View(view, controls, alt=alt, origin=origin, height_in=2.7, phone_in=5.6)
 
 
 def three_levels() -> View:
@@ -205,7 +207,7 @@ def three_levels() -> View:
         "lag": tick("The offer is a lag", keeps_axes=True),
     }
     alt = "A step, an S-shaped curve, and a curve that shifts with waiting."
-    return View(view, controls, alt=alt, origin="Published models", panels=(1, 1, 1), height_in=3.4)
+    return View(view, controls, alt=alt, origin="Published models", panels=(1, 1, 1), height_in=3.4, phone_in=5.6)
 
 
 @on_table("cassidy_like")
@@ -214,17 +216,22 @@ def model_builder(table: pd.DataFrame, origin: str) -> View:
     offered = [name for name in _TERMS if name in table and table[name].nunique() > 1]
     sites = list(table["site"].dropna().unique()) if "site" in table else []
 
-    def view(ax: Axes, roll: int, site: int = -1, **ticked: bool) -> str:
-        terms = [name for name in offered if ticked[name]]
+    @cache
+    def baseline(site: int, *terms: str) -> tuple[pd.DataFrame, list[str], LogitModel]:
         part = table if site < 0 else table[table["site"] == sites[site]]
         # Both models get the same rows, or their likelihoods could not be compared.
-        rows, cautions = usable_rows(part, terms)
+        rows, cautions = usable_rows(part, list(terms))
+        return rows, cautions, fit_logit(rows)
+
+    def view(ax: Axes, roll: int, site: int = -1, **ticked: bool) -> str:
+        terms = [name for name in offered if ticked[name]]
+        rows, cautions, length_alone = baseline(site, *terms)
         if roll:
             rows = rows.assign(die=np.random.default_rng(roll).integers(1, 7, len(rows)))
             terms.append("die")
         model = fit_logit(rows, " + ".join(["size_s", *terms]))
-        fits = compare_models({"alone": fit_logit(rows) if terms else model, "yours": model})
-        _t_statistics(ax, model.coefficients.drop("Intercept"), [_TERMS[name] for name in offered if not ticked[name]])
+        fits = compare_models({"alone": length_alone, "yours": model})
+        _t_statistics(ax, model.coefficients, offered)
         alone, yours = fits["alone"], fits["yours"]
         sentence = (
             f"Log-likelihood {yours['log-likelihood']:,.1f}, adjusted rho-square {yours['adjusted rho-square']:.3f}, "
@@ -238,11 +245,11 @@ def model_builder(table: pd.DataFrame, origin: str) -> View:
             )
         return " ".join([sentence, *cautions, *model.cautions])
 
-    controls = {name: tick(_TERMS[name]) for name in offered}
+    controls = {name: tick(_TERMS[name], keeps_axes=True) for name in offered}
     controls["roll"] = steps("Add a die", [("no", 0), *((f"try {n}", n) for n in range(1, 21))], 0)
     if len(sites) > 1:
         controls["site"] = choice("Site", [("All together", -1), *((str(name), n) for n, name in enumerate(sites))])
-    return View(view, controls, alt="A bar for each term's t-statistic.", origin=origin, height_in=3, slow=True)
+    return View(view, controls, alt="A bar for each term's t-statistic.", origin=origin, height_in=3.5, slow=True)
 
 
 def oversampling() -> View:
@@ -295,14 +302,20 @@ def _chances(ax: Axes, end_s: float, *, xlabel: str = SIZE, title: str = "", lab
         ax.yaxis.set_major_formatter("")
 
 
-def _t_statistics(ax: Axes, terms: pd.DataFrame, left_out: list[str]) -> None:
-    names = {"size_s": "Length", "kind[T.lag]": _TERMS["kind"], "die": "Die", **_TERMS}
-    words = [names.get(term) or term.replace("[T.", ": ").removesuffix("]") for term in terms.index]
-    labels = [f"{style.literal(word, 28)} ({b:+.3f})" for word, b in zip(words, terms["coefficient"], strict=True)]
+def _t_statistics(ax: Axes, terms: pd.DataFrame, offered: list[str]) -> None:
+    """Each term keeps its row, in the model or not. The levels of a category share theirs."""
+    rows = {"size_s": "Length", **{name: _TERMS[name] for name in offered}, "die": "Die"}
     ax.axvspan(-2, 2, color="#E4E4E4", label="Could be chance")
-    bars = ax.barh(range(len(terms)), terms["t"], height=0.55, color=SERIES[0])
-    ax.bar_label(bars, fmt="%.1f", padding=3)
-    labels += [f"{label} (left out)" for label in left_out]
-    ax.set_yticks(range(len(labels)), labels)
-    reach = max(15, style.round_up(1.15 * terms["t"].abs().max()))
-    style.frame(ax, "t-statistic", "Term (coefficient)", x=(-reach, reach), y=(len(labels) - 0.4, -0.6))
+    for row, name in enumerate(rows):
+        own = terms[terms.index.str.split("[").str[0] == name]
+        if own.empty:
+            ax.text(0, row, "left out", ha="center", va="center", color="#666666", fontsize=9)
+        for place, (term, t, coefficient) in enumerate(own[["t", "coefficient"]].itertuples()):
+            y = row - 0.5 + (place + 0.5) / len(own)
+            ax.barh(y, t, height=0.55 / len(own), color=SERIES[0])
+            level = style.literal(term.partition("[T.")[2].removesuffix("]"), 12)
+            words = f"{level} {t:.1f} ({coefficient:+.3f})".strip()
+            ax.text(-0.4 * np.sign(t), y, words, ha="right" if t > 0 else "left", va="center", fontsize=9)
+    ax.set_yticks(range(len(rows)), rows.values())
+    reach = max(15, style.round_up(terms["t"].drop("Intercept").abs().max()))
+    style.frame(ax, "t-statistic (and coefficient)", x=(-reach, reach), y=(len(rows) - 0.5, -0.5))

@@ -108,7 +108,7 @@ def maximum_likelihood(table: pd.DataFrame, origin: str) -> View:
         "sd_s": slider("Standard deviation (s)", 0.25, 4, 0.25, 1),
     }
     alt = "Each driver's bracket over a distribution of critical gaps, beside the log-likelihood curve."
-    return View(view, controls, alt=alt, origin=origin, panels=(2, 1), height_in=4.1)
+    return View(view, controls, alt=alt, origin=origin, panels=(2, 1), height_in=4.1, phone_in=5.2)
 
 
 def race() -> View:
@@ -143,7 +143,7 @@ def race() -> View:
         "waver_s": slider("Wavering (s)", 0.0, 2, 0.5, 0),
     }
     alt = "A row of dots for each method around the true mean, with its bias, scatter and typical error."
-    return View(view, controls, alt=alt, origin="simulated", panels=(5, 4), height_in=3.9, slow=True)
+    return View(view, controls, alt=alt, origin="simulated", panels=(5, 4), height_in=3.9, phone_in=6, slow=True)
 
 
 def study_size() -> View:

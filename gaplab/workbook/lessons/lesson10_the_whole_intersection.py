@@ -125,7 +125,7 @@ def t_intersection(drive_on: str = "right") -> View:
         "through_vph": slider("EBT + WBT (veh/h)", 180, 900, 360, VOLUMES["EBT"] + VOLUMES["WBT"]),
     }
     alt = "A T-intersection from above, with a queue of cars and a level of service for each lane that waits."
-    return View(view, controls, alt=alt, origin=_WORKSHEET)
+    return View(view, controls, alt=alt, origin=_WORKSHEET, phone_in=5.6)
 
 
 def stop_or_roundabout(drive_on: str = "right") -> View:

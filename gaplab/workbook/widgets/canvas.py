@@ -12,8 +12,8 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.legend import Legend
-from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
 from gaplab.plots.style import SERIES
@@ -64,7 +64,6 @@ class Canvas:
     def file(self, kind: str) -> bytes:
         """The picture as "png", "svg" or "pdf", laid out as on the screen."""
         self.png()
-        self.figure.set_layout_engine("none")
         buffer = BytesIO()
         self.figure.savefig(buffer, format=kind, dpi=2 * DPI, facecolor="white")
         return buffer.getvalue()
@@ -77,13 +76,10 @@ class Canvas:
         """All that the background shows, apart from the legends."""
         return [_frame(ax) for ax in self._axes]
 
-    def words(self) -> list[list[str]]:
-        """For each axes, the words around it."""
-        legends = [legend.get_texts() if (legend := ax.get_legend()) else [] for ax in self._axes]
-        return [
-            [*(word for part in frame for word in part if isinstance(word, str)), *map(Text.get_text, legend)]
-            for frame, legend in zip(self.frames(), legends, strict=True)
-        ]
+    def arrange(self) -> None:
+        """Work out the margins that the labels need."""
+        with self.without_data():
+            ConstrainedLayoutEngine().execute(self.figure)
 
     def place(self, boxes: list[Bbox]) -> None:
         """Put the axes where a layout had them."""
@@ -108,7 +104,7 @@ class Canvas:
                 artist.set_visible(True)
 
     def _draw_background(self) -> None:
-        self.figure.set_layout_engine("constrained")
+        self.arrange()
         with self.without_data():
             self._agg.draw()
         self._background = self._agg.copy_from_bbox(self.figure.bbox)

@@ -35,13 +35,13 @@ def slider(label: str, low: float, high: float, step: float, value: float, *, wi
     values = tuple(round(low + place * step, decimals) + 0 for place in range(count))
     texts = tuple(f"{each:.{decimals}f}" for each in values)
     start = value if isinstance(values[0], int) else float(value)
-    return Control("slider", label, values, texts, start, step, wide)
+    return Control("slider", label, values, texts, start, step, wide, keeps_axes=True)
 
 
 def steps(label: str, options: Iterable[Any], value: Any) -> Control:
     """A slider over a list of values, or of (text, value) pairs."""
     texts, values = _paired(options)
-    return Control("steps", label, values, texts, value)
+    return Control("steps", label, values, texts, value, keeps_axes=True)
 
 
 def choice(label: str, options: Iterable[Any], value: Any = None, *, wide: bool = False) -> Control:

@@ -17,8 +17,8 @@ from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
-from gaplab.workbook.widgets.canvas import DPI, WIDTH_IN, Canvas
-from gaplab.workbook.widgets.narrow import Layouts, lay_out, narrowest
+from gaplab.workbook.widgets.canvas import DPI, Canvas
+from gaplab.workbook.widgets.narrow import for_phone
 from gaplab.workbook.widgets.view import Drawing, View, why_no_picture
 
 _POINTS_PER_INCH = 72
@@ -52,7 +52,7 @@ def record(view: View) -> dict[str, Film]:
     """Every state of a view, in a "wide" film and a "narrow" one. A state with no picture has a sentence on why."""
     controls = view.controls
     # Sliders change fastest, since any other control starts from new axes.
-    order = sorted(controls, key=lambda name: controls[name].slides)
+    order = sorted(controls, key=lambda name: controls[name].keeps_axes)
     camera, wide, narrow = _Camera(view), Film(), Film()
     with matplotlib.rc_context(_SETTINGS):
         for combination in product(*(range(len(controls[name].values)) for name in order)):
@@ -87,23 +87,23 @@ class _Camera:
     """Takes a view's pictures. Each background is laid out and drawn only once."""
 
     def __init__(self, view: View) -> None:
-        self._view, self._narrow_in = view, narrowest(view)
+        self._view = view
         self._drawing = Drawing(view)
         self._renderer = RendererSVG(1, 1, StringIO())
         self._stages: dict[str, tuple[_Stage, _Stage]] = {}
-        self._layouts: Layouts = {}
         self._narrow_marks: dict[tuple[str, str], str] = {}
 
     def take(self, values: dict[str, Any]) -> tuple[str, list[str], list[str]]:
         """The sentence at these values, the wide picture and the narrow one."""
         sentence, canvas = self._drawing.move(**values).sentence, self._drawing.canvas
-        choices = [value for name, value in values.items() if not self._view.controls[name].slides]
+        choices = [value for name, value in values.items() if not self._view.controls[name].keeps_axes]
         labels = [text.get_text() for legend in canvas.legends() for text in legend.get_texts()]
         look = repr((choices, canvas.frames(), labels))
         if look not in self._stages:
             # A phone's layout changes ticks and legends, so it gets a canvas of its own.
             phone = self._view.draw(**values).canvas
-            self._stages[look] = self._stage(canvas, WIDTH_IN), self._stage(phone, self._narrow_in)
+            for_phone(phone, self._view)
+            self._stages[look] = self._stage(canvas), self._stage(phone)
         wide, narrow = self._stages[look]
 
         wide.arrange(canvas)
@@ -116,14 +116,14 @@ class _Camera:
         on_narrow = [self._narrow_marks[look, mark] for mark in on_wide]
         return sentence, [*wide.pieces, *on_wide, "</svg>"], [*narrow.pieces, *on_narrow, "</svg>"]
 
-    def _stage(self, canvas: Canvas, width_in: float) -> _Stage:
+    def _stage(self, canvas: Canvas) -> _Stage:
         figure = canvas.figure
         figure.set_dpi(DPI)  # Letters are measured in whole pixels.
-        lay_out(canvas, self._view, width_in, self._layouts)
+        canvas.arrange()
         figure.set_dpi(_POINTS_PER_INCH)
         with canvas.without_data():
             pieces = [_OPENING.format(*figure.bbox.size), *re.split("(?=<g>)", self._svg(figure, figure))]
-        return _Stage(pieces, (width_in, figure.get_figheight()), [ax.get_position(True) for ax in figure.axes])
+        return _Stage(pieces, tuple(figure.get_size_inches()), [ax.get_position(True) for ax in figure.axes])
 
     def _svg(self, figure: Figure, artist: Artist) -> str:
         """The inside of an SVG picture of one artist, to a tenth of a point."""

@@ -130,24 +130,19 @@ def _widget(control: Control, slow: bool) -> widgets.ValueWidget:
         "style": {"description_width": "initial"},
         "layout": widgets.Layout(width=width, max_width="100%", margin="2px 16px 2px 2px"),
     }
+    options = list(zip(control.texts, control.values, strict=True))
     if control.kind == "tick":
         return widgets.Checkbox(indent=False, **common)
     if control.kind == "choice" and control.wide:
         common["style"] = {"description_width": "initial", "button_width": "auto"}
-        return widgets.ToggleButtons(options=_options(control), **common)
+        return widgets.ToggleButtons(options=options, **common)
     if control.kind == "choice":
-        return widgets.Dropdown(options=_options(control), **common)
+        return widgets.Dropdown(options=options, **common)
     common["continuous_update"] = not slow
     if control.kind == "steps":
-        return widgets.SelectionSlider(options=_options(control), **common).add_class("gl-steps")
+        return widgets.SelectionSlider(options=options, **common).add_class("gl-steps")
     span = {"min": control.values[0], "max": control.values[-1], "step": control.step}
     if isinstance(control.values[0], int):
         return widgets.IntSlider(**span, **common)
     decimals = len(control.texts[0].partition(".")[2])
     return widgets.FloatSlider(readout_format=f".{decimals}f", **span, **common)
-
-
-def _options(control: Control) -> list[Any]:
-    if control.texts == tuple(map(str, control.values)):
-        return list(control.values)
-    return list(zip(control.texts, control.values, strict=True))

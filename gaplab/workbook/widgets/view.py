@@ -1,6 +1,5 @@
 """A view: a function that draws, and its controls. It can be drawn for any values with no widgets."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
@@ -48,9 +47,6 @@ class View:
             legend(ax)
         return sentence
 
-    def count_states(self) -> int:
-        return math.prod(len(control.values) for control in self.controls.values())
-
     def draw(self, **values: Any) -> "Drawing":
         """A new drawing at these values, with the other controls at their start."""
         return Drawing(self).move(**values)
@@ -69,7 +65,7 @@ class Drawing:
         """Draw with these controls moved, and the others where they were."""
         moved = [self.view.controls[name] for name, value in values.items() if value != self.values[name]]
         self.values |= values
-        axes = self.canvas.wiped(fully=not all(control.slides or control.keeps_axes for control in moved))
+        axes = self.canvas.wiped(fully=not all(control.keeps_axes for control in moved))
         self.sentence = self.view(*axes, **self.values)
         return self
 

@@ -10,7 +10,7 @@ from pygments.formatters import HtmlFormatter
 
 from gaplab.errors import DataError
 from gaplab.observations.bundled import folder
-from gaplab.observations.writing import free_name, remedy
+from gaplab.observations.writing import free_name
 from gaplab.workbook.course import upkeep
 from gaplab.workbook.course.copies import lessons
 from gaplab.workbook.course.pages import notebook
@@ -76,10 +76,6 @@ def _require_room(target: Path, names: list[str]) -> None:
             f"{target / taken[0]} is not as gaplab wrote it, so it was left as it is. "
             f"Choose a new folder, such as -o {free_name(target)}"
         )
-    try:
-        target.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise DataError(f"Cannot make {target}: {error.strerror}. {remedy(error)}") from None
 
 
 def _fixed_files() -> Files:
@@ -90,7 +86,7 @@ def _fixed_files() -> Files:
 
 
 def _pages(chapters: list[Chapter], live: bool) -> dict[str, str]:
-    """The lessons' pages, the contents, and each page of the manual that can be reached from them."""
+    """The lessons' pages, the contents, and the manual."""
     templates = Environment(loader=PackageLoader(__package__, "assets"), autoescape=True, trim_blocks=True)
     # The order of an exercise's mistakes and options matters.
     templates.policies["json.dumps_kwargs"] = {"sort_keys": False}
@@ -99,12 +95,7 @@ def _pages(chapters: list[Chapter], live: bool) -> dict[str, str]:
     pages = {"index.html": templates.get_template("index.html").render(lessons=course, workshop=course != chapters)}
     for chapter in chapters:
         pages[chapter.file] = templates.get_template("lesson.html").render(lesson=chapter, lessons=course)
-
-    manual = {f"manual-{path.stem}.html": path for path in folder("docs").glob("*.md")}
-    unread = list(pages.values())
-    while unread:
-        for name in prose.linked_pages(unread.pop()) & (manual.keys() - pages.keys()):
-            text = prose.html(manual[name].read_text(encoding="utf-8"))
-            pages[name] = templates.get_template("manual.html").render(title=manual[name].stem, text=text)
-            unread.append(pages[name])
+    for path in folder("docs").glob("*.md"):
+        text = prose.html(path.read_text(encoding="utf-8"))
+        pages[f"manual-{path.stem}.html"] = templates.get_template("manual.html").render(title=path.stem, text=text)
     return pages

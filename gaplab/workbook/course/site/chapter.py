@@ -17,7 +17,7 @@ from gaplab.workbook.course.problems.practice import fragment
 from gaplab.workbook.course.site import prose
 from gaplab.workbook.course.site.rehearsal import Shown
 
-_WIDGET = "application/vnd.jupyter.widget-view+json"
+_PICTURE = Markup('<img src="data:image/png;base64,{}" alt="{}" width="{}">')
 # Inside a folded output, a widget's still is a picture with a sentence.
 _FOLDED_STILL = re.compile(r"<img [^>]*><p>[^<]+</p>")
 
@@ -30,6 +30,7 @@ class Chapter:
     cells: list[NotebookNode]
     path: Path | None = None
     parts: list[dict[str, Any]] = field(default_factory=list)
+    goes_further: bool = False
 
     @classmethod
     def read(cls, path: Path) -> "Chapter":
@@ -56,19 +57,14 @@ class Chapter:
         return [heading for part in self.parts for heading in prose.headings(part.get("prose", ""))]
 
     @property
-    def goes_further(self) -> bool:
-        return any(part["further"] for part in self.parts)
-
-    @property
     def core_questions(self) -> list[str]:
         return [question["name"] for part in self.parts if not part["further"] for question in part["questions"]]
 
     def lay_out(self, shown: Mapping[int, Shown]) -> None:
         """Make a part of each cell."""
-        further = False
         written = {link: page for each in shown.values() for link, page in each["pages"].items()}
         for place, cell in enumerate(self.cells):
-            further = further or cell.source.startswith("## Going further")
+            self.goes_further |= cell.source.startswith("## Going further")
             questions = self._questions(cell, shown.get(place, {}).get("exercises", {}))
             if cell.cell_type == "code":
                 part = _code(cell, shown.get(place, {}))
@@ -81,7 +77,7 @@ class Chapter:
                 for link, page in written.items():
                     text = text.replace(f"]({link})", f"](assets/{page})")
                 part = {"prose": prose.html(text)}
-            self.parts.append(part | {"further": further, "questions": questions})
+            self.parts.append(part | {"further": self.goes_further, "questions": questions})
 
     def _questions(self, cell: NotebookNode, defined: Mapping[str, dict]) -> list[dict[str, Any]]:
         """What a cell asks. An exercise that the notebook itself defines is known only if that was run."""
@@ -90,18 +86,12 @@ class Chapter:
         for name in filter(None, [*names, cell.metadata.get("prediction")]):
             with suppress(DataError):
                 exercise = defined.get(name) or asdict(check.find(name, self.path.parent if self.path else Path()))
-                questions.append({"name": name, "exercise": exercise, "python": self._needs_python(name)})
+                questions.append({"name": name, "exercise": exercise})
         return questions
 
     def _first(self, pattern: str) -> str:
         matches = (re.match(pattern, cell.source) for cell in self.cells if cell.cell_type == "markdown")
         return next((found[1] for found in matches if found), "")
-
-    def _needs_python(self, name: str) -> bool:
-        """Whether the first solution calls gaplab or uses a table, which a calculator cannot."""
-        solutions = [code for cell in self.cells for code in re.findall(r"(?s)~~~python\n(.*?)~~~", cell.source)]
-        first = next((code for code in solutions if f'"{name}"' in code), "")
-        return bool(re.search(r"\bdef |[a-z)\]]\.(?!check|exp\b|log|sqrt|pi\b)[a-z]", first))
 
 
 def _code(cell: NotebookNode, shown: Shown) -> dict[str, Any]:
@@ -124,7 +114,7 @@ def _code(cell: NotebookNode, shown: Shown) -> dict[str, Any]:
 
 
 def _output(output: NotebookNode, cell: NotebookNode) -> dict[str, Any]:
-    """A stored output as a `caption` of the still above it, as `html`, as a `png` or as `text`."""
+    """A stored output as a `caption` of the still above it, as `folded` or plain `html`, or as `text`."""
     data, metadata = output.get("data", {}), output.get("metadata", {})
     text = output.get("text") or data.get("text/plain") or output.get("evalue", "")
     if "sentence" in metadata.get("gaplab", {}):
@@ -135,19 +125,13 @@ def _output(output: NotebookNode, cell: NotebookNode) -> dict[str, Any]:
         return {"html": data["text/html"]}
     if "image/png" in data:
         look = metadata.get("image/png", {})
-        alt = look.get("alt") or cell.metadata.get("alt") or text
-        return {"png": data["image/png"], "alt": alt, "width": look.get("width"), "still": _WIDGET in data}
+        described = look.get("alt") or cell.metadata.get("alt") or text
+        picture = _PICTURE.format(data["image/png"], described, look.get("width", ""))
+        # Only gaplab's own pictures come with a description.
+        return {"html": picture, "still": "alt" in look}
     return {"text": text}
 
 
 def _without_stills(outputs: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    kept: list[dict[str, Any]] = []
-    for output in outputs:
-        if output.get("caption"):
-            if kept and "png" in kept[-1]:
-                kept.pop()
-        elif "folded" in output:
-            kept.append({"html": _FOLDED_STILL.sub("", output["folded"])})
-        elif not output.get("still"):
-            kept.append(output)
-    return kept
+    kept = [output for output in outputs if "caption" not in output and not output.get("still")]
+    return [{"html": _FOLDED_STILL.sub("", output["folded"])} if "folded" in output else output for output in kept]

@@ -3,6 +3,7 @@
 import base64
 import gzip
 import json
+import math
 import re
 from typing import Any
 
@@ -19,19 +20,14 @@ _LEEWAY = 1.5
 def player(whole: View, questions: str, name: str) -> tuple[dict[str, Any], dict[str, str]]:
     """What a page's template shows of a view, and the files that it loads, whose names start with `name`."""
     budget = MOST_SLOW_STATES if whole.slow else MOST_STATES
-    view = whole if whole.count_states() <= _LEEWAY * budget else coarser(whole, questions, budget)
+    states = math.prod(len(control.values) for control in whole.controls.values())
+    view = whole if states <= _LEEWAY * budget else coarser(whole, questions, budget)
+    places = {name: control.values.index(control.start) for name, control in view.controls.items()}
+    # A page knows a control's values only by their places and their texts.
     controls = [
-        {
-            "name": name,
-            "kind": control.kind,
-            "label": control.label,
-            "texts": control.texts,
-            "start": control.values.index(control.start),
-            "wide": control.wide,
-        }
-        for name, control in view.controls.items()
+        vars(each) | {"name": name, "start": places[name], "values": ()} for name, each in view.controls.items()
     ]
-    start = key_of(control.values.index(control.start) for control in view.controls.values())
+    start = key_of(places.values())
     files: dict[str, str] = {}
     aspects = {}
     for screen, film in record(view).items():

@@ -12,6 +12,7 @@ from markupsafe import Markup
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 
 _LOCAL_LINK = re.compile(r'(?s)<a href="([^":#]+)(#[^"]*)?"[^>]*>(.*?)</a>')
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(s|m|ft|veh/h|mi/h|km/h)\b|%)")
 
 
 class _Renderer(IPythonRenderer):
@@ -23,8 +24,12 @@ class _Renderer(IPythonRenderer):
     def block_math(self, body: str) -> str:
         return f'<span class="formula">{_mathml(body, "block")}</span>'
 
+    def text(self, text: str) -> str:
+        return _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", super().text(text))
+
     def heading(self, text: str, level: int, **attrs: Any) -> str:
-        return f'<h{level} id="{slug(Markup(text).striptags())}">{text}</h{level}>\n'
+        anchor = re.sub(r"[^\w -]", "", Markup(text).striptags().lower()).replace(" ", "-")  # As GitHub makes it.
+        return f'<h{level} id="{anchor}">{text}</h{level}>\n'
 
 
 def _mathml(latex: str, display: str) -> str:
@@ -50,19 +55,9 @@ def html(markdown: str) -> Markup:
     return Markup(text.replace("<table>", '<div class="wide"><table>').replace("</table>", "</table></div>"))
 
 
-def slug(title: str) -> str:
-    """A heading's anchor, as GitHub makes it."""
-    return re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-")
-
-
 def headings(page: str) -> list[tuple[str, Markup]]:
     """The anchor and the words of each second-level heading."""
     return [(anchor, Markup(words)) for anchor, words in re.findall(r'<h2 id="([^"]*)">(.*?)</h2>', page)]
-
-
-def linked_pages(page: str) -> set[str]:
-    """The names on the site of the files that a page links to."""
-    return {_site_name(path) for path, _, _ in _LOCAL_LINK.findall(page)}
 
 
 def relinked(page: str, names: Container[str]) -> str:

@@ -2,6 +2,7 @@
 
 import base64
 import re
+import textwrap
 from html import unescape
 
 from gaplab.workbook.course.site.chapter import Chapter
@@ -12,12 +13,8 @@ _MOST_LETTERS = 60
 
 def figure_files(chapter: Chapter) -> dict[str, bytes]:
     """Each figure's PNG file, folded ones too, numbered in the order of the lesson."""
-    pictures = []
-    for part in chapter.parts:
-        for output in part.get("stored", []):
-            if "png" in output:
-                pictures.append((output["png"], output["alt"]))
-            pictures += _PICTURE.findall(output.get("folded") or output.get("html", ""))
+    outputs = [output for part in chapter.parts for output in part.get("stored", [])]
+    pictures = _PICTURE.findall("".join(output.get("folded") or output.get("html", "") for output in outputs))
     return {
         f"figures/{chapter.name}/{number:02}-{_name(alt)}.png": base64.b64decode(png)
         for number, (png, alt) in enumerate(pictures, start=1)
@@ -27,7 +24,5 @@ def figure_files(chapter: Chapter) -> dict[str, bytes]:
 def _name(alt: str) -> str:
     """The first sentence, cut after a whole word."""
     sentence = unescape(alt).partition(". ")[0].lower().replace("'", "")
-    name = "-".join(re.findall(r"[^\W_]+", sentence)) or "figure"
-    if len(name) <= _MOST_LETTERS:
-        return name
-    return name[: _MOST_LETTERS + 1].rsplit("-", 1)[0]
+    words = " ".join(re.findall(r"[^\W_]+", sentence))
+    return textwrap.shorten(words, _MOST_LETTERS, placeholder="").replace(" ", "-") or "figure"

@@ -35,12 +35,16 @@ def takes_of(cells: list[NotebookNode], shelf: Path, *, reuse: bool) -> list[Tak
     code = {place: cell.source for place, cell in enumerate(cells) if cell.cell_type == "code"}
     prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
     so_far = sha256(_ingredients("\n".join(code.values())) if reuse else uuid4().bytes)
+    called = ""
     takes = []
     for place, source in code.items():
         questions = questions_on(cells, place)
         links = re.findall(r"\]\(([\w-]+\.html)\)", prose) if place == max(code) else []
         so_far.update(repr(source).encode())
-        name = sha256(repr((so_far.digest(), questions, links)).encode()).hexdigest()[:_DIGITS]
+        called += source
+        # A cell that calls no explorer may show one that an earlier cell made.
+        views = _views(source if "explore." in source else called)
+        name = sha256(repr((so_far.digest(), views, questions, links)).encode()).hexdigest()[:_DIGITS]
         takes.append(Take(place, source, questions, links, shelf / f"{name}.json"))
     return takes
 
@@ -62,16 +66,24 @@ def discard_others(shelf: Path, takes: list[Take]) -> None:
 
 
 def _ingredients(code: str) -> bytes:
-    """gaplab's source and data, without the modules of lessons that `code` does not use."""
+    """gaplab's source and data, without the modules of lessons that `code` does not import."""
     sources = [path for ending in ("py", "js", "css", "html") for path in _PACKAGE.rglob(f"*.{ending}")]
     data = [path for ending in ("csv", "toml") for path in folder("data").rglob(f"*.{ending}")]
     whole = sha256(repr([version(name) for name in ("matplotlib", "numpy", "pandas")]).encode())
     for path in sorted(sources + data):
-        content = path.read_bytes()
-        if path.match("lessons/lesson*.py"):
-            functions = re.findall(r"(?m)^def (\w+)", content.decode())
-            if path.stem not in code and not any(f"explore.{name}(" in code for name in functions):
-                continue
-        if not path.match("site/assets/*"):
-            whole.update(content)
+        if not path.match("site/assets/*") and (path.stem in code or not path.match("lessons/lesson*.py")):
+            whole.update(path.read_bytes())
     return whole.digest()
+
+
+def _views(code: str) -> list[str]:
+    """The source of the explorers that `code` calls: their modules, without the other explorers there."""
+    called = set(re.findall(r"explore\.(\w+)\(", code))
+    kept = []
+    for path in sorted(_PACKAGE.glob("workbook/lessons/lesson*.py")):
+        text = path.read_bytes().decode().replace("\r", "")
+        views = set(re.findall(r'"(\w+)"', text.partition("__all__")[2].partition("]")[0]))
+        if views & called:
+            others = [f"def {name}(" for name in views - called]
+            kept += [part for part in text.split("\n\n\n") if not any(other in part for other in others)]
+    return kept

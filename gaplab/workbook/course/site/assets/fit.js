@@ -30,6 +30,18 @@ function fit(box) {
   if (overflows(box)) stack(table);
 }
 
+// pandas gives the name of the rows a heading row of its own, which reads as a row with no values.
+for (const head of document.querySelectorAll(".dataframe thead")) {
+  const [columns, names] = head.rows;
+  const plain = head.rows.length === 2 && !head.querySelector("[colspan]") && !names.lastElementChild.textContent;
+  // If the columns have a name too, both rows are needed.
+  if (!plain || columns.cells[0].textContent) continue;
+  for (const { textContent, cellIndex } of names.cells) {
+    if (textContent) columns.cells[cellIndex].textContent = textContent;
+  }
+  names.remove();
+}
+
 // A box gets its width when the page loads, when its fold opens and when the phone is turned.
 const fitted = new WeakMap();
 const fitter = new ResizeObserver((changes) => {
