@@ -81,10 +81,12 @@ def execute(cells: list[NotebookNode]) -> None:
     """Run cells in an empty folder. Whether a progress bar shows depends on the machine, so none does."""
     notebook = new_notebook(metadata=KERNEL)
     notebook.cells = cells
-    with TemporaryDirectory() as folder:
+    with TemporaryDirectory() as folder, TemporaryDirectory() as sockets:
         client = NotebookClient(
             notebook, timeout=600, record_timing=False, extra_arguments=["--log-level=ERROR"], coalesce_streams=True
         )
+        if os.name == "posix":  # Kernels that start side by side can pick the same port.
+            client.config.KernelManager.update(transport="ipc", ip=f"{sockets}/kernel")
         client.execute(cwd=folder, env={**os.environ, "TQDM_DISABLE": "1", "MPLBACKEND": "inline"})
 
 

@@ -14,8 +14,9 @@ drawing
 MARKUP = "<b>$x$</b>"
 
 
-def middle(element):
-    box = element.bounding_box()
+def middle(panel, label):
+    """Found and measured in one step, since each answer from the kernel draws the grips anew."""
+    box = panel.evaluate("(el, label) => el.querySelector(`[aria-label='${label}']`).getBoundingClientRect()", label)
     return complex(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
 
 
@@ -34,7 +35,7 @@ def test_lines_are_drawn_dragged_counted_replayed_and_kept(lab):
     panel.get_by_text('Drag to draw "major"').scroll_into_view_if_needed()
 
     def on_screen(x, y):
-        start, end = (middle(panel.get_by_label(f"depart, {grip}")) for grip in ("start", "end"))
+        start, end = (middle(panel, f"depart, {grip}") for grip in ("start", "end"))
         return start + (end - start) / 3.5 * complex(x, -4 - y)
 
     drag(page, on_screen(-8, -3.5), on_screen(-8, 0))

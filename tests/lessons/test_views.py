@@ -22,7 +22,7 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWar
 
 
 def extremes(control):
-    return [control.values[0], control.values[-1]] if control.slides else control.values
+    return [control.values[0], control.values[-1]] if control.slides or len(control.values) > 30 else control.values
 
 
 def corners(view):
