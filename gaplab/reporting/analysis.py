@@ -62,6 +62,8 @@ def analyse(
     options = given_for(parts, columns, by, given, place)
     found = findings(table)
     is_trusted = anyway or not any(finding.serious for finding in found)
+    # A group may have a serious finding that the whole table hides, so None leaves it to the group's own audit.
+    trusts_groups = None if is_trusted and not anyway else is_trusted
 
     watch = Watch(study, list(dict.fromkeys([*PLACES, *columns]))) if study else None
     drivers = {key: study.drivers_behind(part) for key, part in parts.items()} if study else {}
@@ -70,8 +72,7 @@ def analyse(
         how: dict[str, Any] = {"methods": METHODS, "resamples": resamples, "seed": seed, "tick": tick}
         for key, part in parts.items():
             traffic = Traffic.of(options[key], watch.measured(drivers[key]) if watch else None)
-            # A group may have a serious finding that the whole table hides.
-            sections.append(Section(key, part, traffic, place, is_trusted=anyway or (is_trusted and None), **how))
+            sections.append(Section(key, part, traffic, place, is_trusted=trusts_groups, **how))
             tick()
 
     results = Results(place, origin_of(table), columns, found, _cautions(table, parts, columns), sections)

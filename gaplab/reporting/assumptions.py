@@ -11,6 +11,7 @@ from scipy import special
 
 from gaplab.reporting.recommendation import MOST_INCONSISTENT_SHARE
 from gaplab.reporting.section import Section
+from gaplab.traffic.drivers import log_sigma
 
 RANDOM = "Traffic is random"
 CONSISTENT = "Drivers are consistent"
@@ -93,7 +94,7 @@ def _random_traffic(section: Section, passages: np.ndarray) -> Check:
 def _alike(section: Section) -> Check:
     mean_s, sd_s, _ = section.drivers
     effect = section.spread_factor - 1
-    sigma = max(math.sqrt(math.log1p((sd_s / mean_s) ** 2)), 1e-3)
+    sigma = max(log_sigma(sd_s / mean_s), 1e-3)
     lengths = np.linspace(0.1, 2.5, 121) * mean_s
     return Check(
         "Drivers are alike",

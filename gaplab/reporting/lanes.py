@@ -1,7 +1,6 @@
 """The verdict on each lane of a site, from what its log shows, with the formula's beside it."""
 
 import math
-from bisect import bisect_left
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -20,14 +19,14 @@ from gaplab.reporting.conditions import Place, Traffic
 from gaplab.reporting.queueing import Queue, unrounded
 from gaplab.reporting.section import Section, as_one_lane
 from gaplab.traffic import own_capacity
-from gaplab.traffic.capacity import LEVEL_LIMITS_S, service, stopping_s
+from gaplab.traffic.capacity import level_for, service, stopping_s
 from gaplab.traffic.own_capacity import Capacity, Movement
 
 _FEWEST_DRIVERS = 10
 _FEWEST_MOVE_UPS = 3
 
 
-def lanes_in(study: Study, watch: Watch, place: Place, seed: int | None, *, is_trusted: bool) -> list["Lane"]:
+def lanes_in(study: Study, watch: Watch, place: Place, seed: int, *, is_trusted: bool) -> list["Lane"]:
     """A Lane for each lane under each setting, such as a site or a period."""
     vehicles = study.vehicles
     named = [name for name in dict.fromkeys([*PLACES, *watch.settings, "lane"]) if len(labels_in(vehicles, name)) > 1]
@@ -45,7 +44,7 @@ class Lane:
     """What was served, how long it waited, and how much the lane could serve."""
 
     def __init__(
-        self, name: str, vehicles: pd.DataFrame, watch: Watch, place: Place, seed: int | None, is_trusted: bool
+        self, name: str, vehicles: pd.DataFrame, watch: Watch, place: Place, seed: int, is_trusted: bool
     ) -> None:
         self.name, self.watch, self.place, self.seed, self.is_trusted = name, watch, place, seed, is_trusted
         self.vehicles = vehicles
@@ -83,8 +82,11 @@ class Lane:
     @cached_property
     def formula(self) -> dict[str, Any]:
         """The manual's procedure on the same log. Its wait leaves out the braking, which a log does not show."""
-        found = self._service(self.formula_vph)
-        return found and found | {"wait_s": found["delay_s"] - self._stopping_s(self.formula_vph)}
+        if math.isnan(self.formula_vph):
+            return {}
+        flows = {"volume_vph": self.demand_vph, "capacity_vph": self.formula_vph}
+        found = service(**flows, period_h=self.place.period_h, must_stop=self.place.must_stop)
+        return found._asdict() | {"wait_s": found.delay_s - self._stopping_s(self.formula_vph)}
 
     @cached_property
     def capacity(self) -> Capacity:
@@ -92,9 +94,10 @@ class Lane:
         if not self.is_trusted or len(self.gone) < _FEWEST_DRIVERS or queue.is_queued.sum() < _FEWEST_MOVE_UPS:
             return Capacity()
         service_s = np.maximum(queue.at_line_s + move_up_s, 0.01)
-        replayed_vph = self._replayed(move_up_s) or own_capacity.measured(service_s)
+        measured_vph = own_capacity.measured(service_s)
+        replayed_vph = self._replayed(move_up_s) or measured_vph
         # Platoons mislead the measuring, and drivers who follow no one rule mislead the replay.
-        is_bunched = assumptions.RANDOM in self.failed and replayed_vph > own_capacity.measured(service_s)
+        is_bunched = assumptions.RANDOM in self.failed and replayed_vph > measured_vph
         can_replay = is_bunched or not self.failed & {assumptions.CONSISTENT, assumptions.STOPPING}
         if assumptions.STOPPING in self.failed and not is_bunched:
             service_s = service_s[queue.is_queued]  # At capacity, nobody comes alone.
@@ -113,7 +116,7 @@ class Lane:
     def level(self) -> str:
         if not self.is_trusted:
             return ""
-        return "F" if self.queue.is_growing else _level(self.delay_s)
+        return "F" if self.queue.is_growing else level_for(self.delay_s)
 
     @cached_property
     def checks(self) -> list[assumptions.Check]:
@@ -167,7 +170,7 @@ class Lane:
             )
         quarter = np.minimum(4 * self.watch.clock(self.gone, self.gone["depart"]) // self.duration_s, 3)
         worst_s = self.queue.waits_s.groupby(quarter).mean().max()
-        worst = _level(worst_s + self._stopping_s(self.capacity.capacity_vph))
+        worst = level_for(worst_s + self._stopping_s(self.capacity.capacity_vph))
         if assumptions.STEADY in self.failed and worst > self.level:
             yield (
                 f"The flows change, so these averages hide a peak: in the worst quarter of the time watched, drivers "
@@ -219,15 +222,5 @@ class Lane:
         starting_s = (self.gone["depart"] - taken).mean()
         return own_capacity.replayed(movements, self.duration_s, max(move_up_s + starting_s, 1), self.seed)
 
-    def _service(self, capacity_vph: float) -> dict[str, Any]:
-        if math.isnan(capacity_vph):
-            return {}
-        flows = {"volume_vph": self.demand_vph, "capacity_vph": capacity_vph}
-        return service(**flows, period_h=self.place.period_h, must_stop=self.place.must_stop)._asdict()
-
     def _stopping_s(self, capacity_vph: float) -> float:
         return stopping_s(self.demand_vph / capacity_vph if capacity_vph > 0 else 1, self.place.must_stop)
-
-
-def _level(delay_s: float) -> str:
-    return "ABCDEF"[bisect_left(LEVEL_LIMITS_S, delay_s)]

@@ -87,8 +87,13 @@ def service(*, volume_vph: float, capacity_vph: float, period_h: float = 0.25, m
     at_line_s = 3600 / capacity_vph
     in_queue_s = 900 * period_h * (x - 1 + math.hypot(x - 1, math.sqrt(at_line_s * x / (450 * period_h))))
     delay_s = at_line_s + in_queue_s + stopping_s(x, must_stop)
-    level = "F" if x > 1 else "ABCDEF"[bisect_left(LEVEL_LIMITS_S, delay_s)]
+    level = "F" if x > 1 else level_for(delay_s)
     return Service(capacity_vph, delay_s, queue_95, level)
+
+
+def level_for(delay_s: float) -> str:
+    """The letter for a control delay."""
+    return "ABCDEF"[bisect_left(LEVEL_LIMITS_S, delay_s)]
 
 
 def stopping_s(x: float, must_stop: bool) -> float:

@@ -81,9 +81,14 @@ def behavior(drivers: Any, count: int, rng: np.random.Generator) -> tuple[np.nda
     )
 
 
+def log_sigma(cv: float) -> float:
+    """The standard deviation of ln(t), for log-normal times whose own is this share of their mean."""
+    return math.sqrt(math.log1p(cv * cv))
+
+
 def _lognormal(ranks: np.ndarray, cv: float) -> np.ndarray:
     """Log-normal quantiles with mean 1."""
-    sigma = math.sqrt(math.log1p(cv * cv))
+    sigma = log_sigma(cv)
     return np.exp(sigma * special.ndtri(ranks) - sigma * sigma / 2)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from gaplab.traffic.capacity import capacity
+from gaplab.traffic.drivers import log_sigma
 from gaplab.traffic.queue import departures
 
 _REPLAYED = 4000  # drivers, about
@@ -37,7 +38,7 @@ def measured(service_s: np.ndarray) -> float:
     return float(3600 / service_s.mean())
 
 
-def replayed(movements: Sequence[Movement], duration_s: float, follow_up_s: float, seed: int | None) -> float:
+def replayed(movements: Sequence[Movement], duration_s: float, follow_up_s: float, seed: int) -> float:
     """What an endless queue of such drivers gets through the site's own traffic, played again as often as needed."""
     drivers = sum(each.drivers for each in movements)
     needs = [_critical_gaps(each, math.ceil(1000 * each.drivers / drivers)) for each in movements]
@@ -77,6 +78,6 @@ def spread_factor(major_vph: float, mean_s: float, sd_s: float, most_s: float, f
 
 def _critical_gaps(movement: Movement, count: int) -> np.ndarray:
     """Evenly spaced percentiles, which scatter less than random draws."""
-    sigma = math.sqrt(math.log1p((movement.sd_s / movement.mean_s) ** 2))
+    sigma = log_sigma(movement.sd_s / movement.mean_s)
     z = special.ndtri((np.arange(count) + 0.5) / count)
     return np.minimum(movement.mean_s * np.exp(sigma * z - sigma**2 / 2), movement.most_s)

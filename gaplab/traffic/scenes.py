@@ -10,6 +10,7 @@ import pandas as pd
 
 from gaplab.errors import DataError, require_number, require_share
 from gaplab.observations.origin import with_origin
+from gaplab.traffic.drivers import log_sigma
 from gaplab.traffic.queue import departures
 
 _CYCLE_S = 90  # of the signal upstream, whose green is the first third
@@ -79,7 +80,7 @@ class Scene:
 
     def _starts(self, rng: np.random.Generator, majors: np.ndarray, count: int, join: np.ndarray | None) -> np.ndarray:
         """When each driver's accepted interval starts."""
-        sigma = np.sqrt(np.log1p((self.sd_s / self.mean_s) ** 2))
+        sigma = log_sigma(self.sd_s / self.mean_s)
         # Uncapped, one driver in thousands would wait for hours.
         needs = self.mean_s * np.exp(sigma * rng.standard_normal(count).clip(-3, 2.5) - sigma**2 / 2)
         joins = None if join is None else join.tolist()

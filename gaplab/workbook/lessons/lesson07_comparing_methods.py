@@ -15,7 +15,7 @@ from gaplab.estimators.machinery.result import headline
 from gaplab.estimators.machinery.sample import Rows, Sample
 from gaplab.plots import classic, style
 from gaplab.plots.style import ACCEPTED, COLORS, REJECTED
-from gaplab.traffic.drivers import Drivers
+from gaplab.traffic.drivers import Drivers, log_sigma
 from gaplab.workbook.lessons.inputs import on_table, studies, table_or, with_cautions
 from gaplab.workbook.widgets.controls import choice, slider, steps
 from gaplab.workbook.widgets.view import View
@@ -231,7 +231,7 @@ def _scoreboard(ax: Axes, table: pd.DataFrame) -> None:
 
 
 def _z(seconds: np.ndarray, mean_s: float, sd_s: float) -> np.ndarray:
-    sigma = math.sqrt(math.log1p((sd_s / mean_s) ** 2))
+    sigma = log_sigma(sd_s / mean_s)
     with np.errstate(divide="ignore"):
         return np.log(seconds / mean_s) / sigma + sigma / 2
 

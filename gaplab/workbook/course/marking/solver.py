@@ -14,7 +14,7 @@ from gaplab.errors import NotEstimable
 from gaplab.estimators.machinery.registry import METHODS
 from gaplab.estimators.machinery.sample import Rows, Sample
 from gaplab.observations.study import EARLY_S, Study
-from gaplab.traffic.capacity import LEVEL_LIMITS_S, hcm_headways, service
+from gaplab.traffic.capacity import hcm_headways, level_for, service
 from gaplab.workbook.course.marking.scheme import Answers, Worked
 from gaplab.workbook.course.problems import worked_out
 
@@ -144,5 +144,5 @@ def level_of(volume_vph: float, capacity_vph: float, delay_s: float | None = Non
     if volume_vph > capacity_vph:
         return Worked("F")
     delay_s = delay_s or service(volume_vph=volume_vph, capacity_vph=capacity_vph).delay_s
-    level, *near = ("ABCDEF"[bisect_left(LEVEL_LIMITS_S, delay_s * share)] for share in (1, 0.99, 1.01))
+    level, *near = (level_for(delay_s * share) for share in (1, 0.99, 1.01))
     return Worked(level, also=lambda: near)

@@ -5,7 +5,6 @@ If it sets `sensible` to False, the numbers are drawn again. Marking gives a stu
 of `harders_capacity`, `control_delay` and `shared_lane`, so their order matters.
 """
 
-from bisect import bisect_left
 from functools import partial
 from itertools import accumulate, pairwise
 from math import exp, hypot, log, log10, prod, sqrt
@@ -13,7 +12,7 @@ from random import Random
 from statistics import NormalDist, mean
 from typing import Any
 
-from gaplab.traffic.capacity import LEVEL_LIMITS_S, capacity, service
+from gaplab.traffic.capacity import capacity, level_for, service
 from gaplab.workbook.course.problems.pictures import curves
 
 Values = dict[str, Any]
@@ -267,7 +266,7 @@ def observed_delay(draw: Draw) -> Values:
     waits = [depart - (queue or arrive) for queue, arrive, depart in times]
     wait = mean(waits)
     answer, no_queue = wait + 5, five["at_line"] + 5
-    level = "ABCDEF"[bisect_left(LEVEL_LIMITS_S, answer)]
+    level = level_for(answer)
     return five | locals()
 
 
