@@ -10,7 +10,6 @@ import sys
 import time
 import tracemalloc
 from pathlib import Path
-from statistics import median
 from tempfile import TemporaryDirectory
 
 import nbformat
@@ -22,6 +21,7 @@ import gaplab as gl
 from gaplab.workbook.course.copies import lessons as lesson_files
 from tests.benchmarks import plain
 from tests.benchmarks.latency import controls, explorers
+from tests.benchmarks.timing import timed
 
 DRIVERS = gl.Drivers(mean_s=6, sd_s=2)
 PEAK_MB = """
@@ -41,16 +41,6 @@ for number in (1, 2):
     gl.report(gaps, f"report-{number}.html", major_vph=600, minor_vph=150, progress=False)
     print(time.perf_counter() - start)
 """
-
-
-def timed(work, repeats=3):
-    """The median seconds that `work()` takes, and what it returns."""
-    seconds = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        result = work()
-        seconds.append(time.perf_counter() - start)
-    return median(seconds), result
 
 
 def compare():

@@ -1,6 +1,5 @@
 """Five million track points beside a loop over tracks: python -m tests.benchmarks.tracks"""
 
-import time
 import tracemalloc
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -9,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 import gaplab as gl
+from tests.benchmarks.timing import cpu_timed
 from tests.observations.test_tracks import LINES
 
 CASE = Path(__file__).parents[1] / "cases" / "tracks" / "sumo-t.csv"
@@ -45,16 +45,6 @@ def loop(tracks):
     return pd.DataFrame(found, columns=["track", "line", "time_s"])
 
 
-def timed(work, repeats=1):
-    """The median processor time, and the result."""
-    seconds = []
-    for _ in range(repeats):
-        start = time.process_time()
-        result = work()
-        seconds.append(time.process_time() - start)
-    return np.median(seconds), result
-
-
 def peak_mb(tracks):
     tracemalloc.start()
     gl.from_tracks(tracks, LINES)
@@ -65,8 +55,8 @@ def peak_mb(tracks):
 
 def measure(rate):
     tracks = recording(5_000_000, rate)
-    ours_s, events = timed(lambda: gl.from_tracks(tracks, LINES), repeats=3)
-    loop_s, found = timed(lambda: loop(tracks), repeats=3)
+    ours_s, events = cpu_timed(lambda: gl.from_tracks(tracks, LINES), repeats=3)
+    loop_s, found = cpu_timed(lambda: loop(tracks), repeats=3)
     departures = found.query("line == 'depart'").set_index("track")["time_s"]
     ours = events.query("event == 'depart'")
     assert np.allclose(ours["time_s"], departures[ours["driver"]], rtol=0, atol=0.001)
@@ -81,5 +71,5 @@ if __name__ == "__main__":
     print(f"Peak memory: {peak_mb(tracks[: len(tracks) // 5]):.0f} MB for a fifth, {peak_mb(tracks):.0f} MB for all")
     with TemporaryDirectory() as folder:
         tracks.to_csv(path := Path(folder) / "tracks.csv", index=False)
-        ours_s, plain_s = timed(lambda: gl.read_tracks(path))[0], timed(lambda: pd.read_csv(path))[0]
+        ours_s, plain_s = cpu_timed(lambda: gl.read_tracks(path))[0], cpu_timed(lambda: pd.read_csv(path))[0]
         print(f"read_tracks {ours_s:.1f} s, pandas alone {plain_s:.1f} s")
