@@ -58,70 +58,7 @@ if TYPE_CHECKING:
     from gaplab.workbook.course.problems import problem, problems
     from gaplab.workbook.widgets.fold import answer_first
 
-# The lessons that students have saved import `gaplab.lessons`, and stored notebooks must open whole.
-__path__.append(f"{__path__[0]}/workbook")
-
 __version__ = "0.2.0"
-__all__ = [
-    "COLORS",
-    "DataError",
-    "Drivers",
-    "Estimate",
-    "NotEstimable",
-    "ashworth",
-    "answer_first",
-    "audit",
-    "average_accepted",
-    "binned_crossing",
-    "bissell",
-    "capacity",
-    "check",
-    "check_assumptions",
-    "compare",
-    "compare_models",
-    "control_delay",
-    "cumulative_acceptance",
-    "datasets",
-    "equilibrium",
-    "exercise",
-    "explore",
-    "field_capacity",
-    "fit_brackets",
-    "fit_logit",
-    "fit_maximization",
-    "follow_up_headways",
-    "from_events",
-    "from_tracks",
-    "greenshields",
-    "hand_in",
-    "hcm_headways",
-    "lag_method",
-    "level_of_service",
-    "load",
-    "logit",
-    "maximum_likelihood",
-    "methods",
-    "panel_probit",
-    "pedestrian_delay",
-    "plot",
-    "pooling_test",
-    "probit",
-    "probit_lines",
-    "problem",
-    "problems",
-    "published",
-    "queue_95",
-    "raff",
-    "read",
-    "read_events",
-    "read_tracks",
-    "replicate",
-    "report",
-    "roundabout",
-    "siegloch",
-    "simulate",
-    "two_way_stop",
-]
 
 # Most of these need matplotlib or the widgets, which take longer to import than all the rest.
 _ON_FIRST_USE = {
@@ -135,6 +72,8 @@ _ON_FIRST_USE = {
     "plot": "plots.dispatch",
     "report": "reporting.document",
 }
+_IMPORTED = [name for name, value in globals().items() if getattr(value, "__module__", "").startswith("gaplab.")]
+__all__ = sorted([*_IMPORTED, *_ON_FIRST_USE, "explore"])
 
 
 def __getattr__(name: str) -> Any:

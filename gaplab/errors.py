@@ -29,16 +29,11 @@ class DataError(ValueError):
 
     def __init__(self, *message: object, questions: Iterable[Question] = ()) -> None:
         super().__init__(*message)
-        self._questions = tuple(questions)
+        self.questions = tuple(questions)  # for the command's hints and the file chooser's drop-downs
 
 
 class NotEstimable(ValueError):
     """The data is sound, but this method can get no answer from it. The message says why."""
-
-
-def questions_of(error: DataError) -> tuple[Question, ...]:
-    """The questions behind an error, for the command line's hints and the file chooser's drop-downs."""
-    return error._questions
 
 
 def require_number(name: str, value: object, *, zero: bool = False) -> None:

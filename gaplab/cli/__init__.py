@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import gaplab
 from gaplab.cli import classes, lessons, report
-from gaplab.errors import DataError, NotEstimable, questions_of
+from gaplab.errors import DataError, NotEstimable
 
 _FLAGS = {
     "columns": "--column YOURS=OURS, once for each",
@@ -46,7 +46,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _hints(error: Exception) -> list[str]:
     """The flags that answer an error's questions, whose message speaks of Python's arguments."""
-    asked = dict.fromkeys(each.argument for each in questions_of(error)) if isinstance(error, DataError) else {}
+    asked = dict.fromkeys(each.argument for each in error.questions) if isinstance(error, DataError) else {}
     return [f"On the command line, {name}= is {_FLAGS.get(name, f'--{name}')}." for name in asked]
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from gaplab.errors import DataError, counted, questions_of
+from gaplab.errors import DataError, counted
 from gaplab.observations.finding import marked
 from gaplab.observations.identity import drivers_of
 from gaplab.observations.table import validate
@@ -184,5 +184,5 @@ def _naming(failures: dict[str, DataError]) -> DataError:
         files.setdefault(str(error), []).append(name)
     lines = [f"In {listing(names)}: {message}" for message, names in islice(files.items(), 10)]
     lead = f"{counted(len(failures), 'file')} could not be read: {listing(failures)}. Mend or remove them."
-    questions = [asked for error in failures.values() for asked in questions_of(error)]
+    questions = [asked for error in failures.values() for asked in error.questions]
     return DataError("\n".join([lead, *lines]), questions=questions)

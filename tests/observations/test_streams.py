@@ -2,7 +2,6 @@ import pandas as pd
 import pytest
 
 import gaplab as gl
-from gaplab.errors import questions_of
 from gaplab.observations.study import Study
 
 YIELDS_TO = {"right": ["near"], "left": ["near", "far"]}
@@ -40,7 +39,7 @@ def test_who_yields_to_whom_is_asked_and_the_answers_work(events, use, names):
     events = events.replace({"left": names[0], "right": names[1]})
     with pytest.raises(gl.DataError, match=r"yields_to=\{.*'near', 'far'") as error:
         use(events)
-    left, right = (dict(question.options) for question in questions_of(error.value))
+    left, right = (dict(question.options) for question in error.value.questions)
     assert len(use(events, yields_to=left["near and far"] | right["near"])) > 10
 
 

@@ -3,7 +3,6 @@
 from itertools import product
 
 from gaplab import DataError, audit, read
-from gaplab.errors import questions_of
 
 
 def outcomes(source, given=None, rounds=3):
@@ -12,7 +11,7 @@ def outcomes(source, given=None, rounds=3):
     try:
         yield read(source, quiet=True, **given), given
     except DataError as error:
-        asked = questions_of(error)
+        asked = error.questions
         if not asked or not rounds:
             return
         choices = [[value for _, value in question.options] or [30] for question in asked]

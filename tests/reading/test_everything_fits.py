@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 
 import gaplab as gl
-from gaplab.errors import questions_of
 from tests.reading.test_read_spellings import rows, table, xlsx
 
 PAIRS = "Driver,Max rejected,Accepted\n1,3.4,7.6\n2,2.2,6.1\n3,4.4,9.0\n4,3.0,5.2\n"
@@ -68,7 +67,7 @@ def test_an_awkward_file_is_right_or_is_asked_about_briefly(cases, name):
 def test_a_summary_in_any_words_is_asked_about(text, label):
     with pytest.raises(gl.DataError, match="line 6 may hold a summary") as caught:
         table(f"{text}{label},4.0,8.4")
-    (_, leave_out), (_, keep) = questions_of(caught.value)[0].options
+    (_, leave_out), (_, keep) = caught.value.questions[0].options
     assert counts(table(f"{text}{label},4.0,8.4", skip=leave_out)) == (4, 4)
     assert counts(table(f"{text}{label},4.0,8.4", skip=keep)) == (5, 5)
 

@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 
 import gaplab as gl
-from gaplab.errors import questions_of
 from tests.reading.answering import can_reach, is_refused_or_serious
 from tests.reading.test_read_spellings import rows, table
 
@@ -301,5 +300,5 @@ def test_ids_that_start_again(place):
 def test_ids_that_start_again_under_another_heading():
     with pytest.raises(gl.DataError) as caught:
         table(text := "Day,Driver,Gap,Accepted\nMon,1,7,1\nTue,1,8,1")
-    answer = questions_of(caught.value)[0].options[-1][1]
+    answer = caught.value.questions[0].options[-1][1]
     assert list(table(text, columns=answer)["driver"]) == ["Mon/1", "Tue/1"]

@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 
 import gaplab as gl
-from gaplab.errors import questions_of
 from gaplab.observations.writing import csv_text, write_new
 from gaplab.reading.files import read_either
 
@@ -75,7 +74,7 @@ def test_streams_however_they_are_written(cases, two_way):
         pd.testing.assert_frame_equal(gl.read(data, yields_to=YIELDS_TO)[list(expected)], expected)
         with pytest.raises(gl.DataError, match="yields_to") as caught:
             gl.read(data)
-        assert {asked.argument for asked in questions_of(caught.value)} == {"yields_to"}
+        assert {asked.argument for asked in caught.value.questions} == {"yields_to"}
 
 
 def test_a_word_after_major_is_not_always_a_stream():
@@ -108,7 +107,7 @@ def test_each_file_is_a_recording(files, tmp_path):
 def test_errors_name_the_file(files, tmp_path):
     with pytest.raises(gl.DataError, match="(?s)2 files.*In 'typos'.*line 9.*In 'ticks'") as caught:
         gl.read([files / "clean.csv", files / "typos.csv", files / "ticks.csv"])
-    assert [asked.argument for asked in questions_of(caught.value)] == ["accepted"]
+    assert [asked.argument for asked in caught.value.questions] == ["accepted"]
     (tmp_path / "bad.csv").write_text("time,event\n1,major\n2,depart\n3,arrive\n9,major")
     with pytest.raises(gl.DataError, match="line 3 of bad"):
         gl.read([files / "events-clock.csv", tmp_path / "bad.csv"])

@@ -8,7 +8,7 @@ import anywidget
 import pandas as pd
 import traitlets
 
-from gaplab.errors import DataError, Question, questions_of
+from gaplab.errors import DataError, Question
 from gaplab.observations.audit import findings
 from gaplab.observations.eventlog import labels_in
 from gaplab.observations.writing import free_name, write_new
@@ -147,7 +147,7 @@ class Chooser(anywidget.AnyWidget):
             found = [finding._asdict() for finding in findings(table)] if "accepted" in table else None
             shown |= {**table.attrs, "findings": found, "code": _code(path, arguments, reading.is_log)}
         except DataError as error:
-            questions = list(questions_of(error))
+            questions = list(error.questions)
             fault = "\n".join(sheet.faults if sheet else []) if questions else str(error)
             shown |= {"fault": fault, "open": [q.text for q in questions if not q.options]}
         except Exception as error:  # An error inside a callback is invisible unless shown here.
