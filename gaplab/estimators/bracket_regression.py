@@ -10,9 +10,10 @@ from gaplab.errors import DataError, NotEstimable, counted, p_text
 from gaplab.estimators.machinery import brackets
 from gaplab.estimators.machinery.sample import Rows, Sample
 from gaplab.models import clusters
-from gaplab.models.fitting import described, require_distinct, require_drivers, typed, with_cautions
+from gaplab.models.fitting import require_distinct, require_drivers, typed
 from gaplab.models.formula import Design, Formula
 from gaplab.models.logit import coefficient_table
+from gaplab.observations.provenance import described, with_cautions
 from gaplab.observations.table import require_columns
 
 _MOST_LEVELS = 12  # A number with more values than this makes no groups.

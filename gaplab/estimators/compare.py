@@ -16,7 +16,7 @@ from gaplab.estimators.machinery.registry import METHODS
 from gaplab.estimators.machinery.result import Estimate
 from gaplab.estimators.machinery.sample import Rows, Sample
 from gaplab.observations.grouping import By, columns_of, groups, parts_of, per_group
-from gaplab.observations.origin import origin_of, with_origin
+from gaplab.observations.provenance import origin_of, with_origin
 from gaplab.observations.table import validate
 
 

@@ -6,8 +6,7 @@ import pandas as pd
 
 from gaplab.errors import NotEstimable, counted
 from gaplab.estimators.machinery import brackets
-from gaplab.estimators.machinery.answer import answer
-from gaplab.estimators.machinery.registry import method
+from gaplab.estimators.machinery.registry import answer, method
 from gaplab.estimators.machinery.result import Estimate
 from gaplab.estimators.machinery.sample import Sample
 

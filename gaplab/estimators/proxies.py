@@ -3,9 +3,8 @@
 import pandas as pd
 
 from gaplab.errors import NotEstimable, counted, require_number
-from gaplab.estimators.machinery.answer import answer
 from gaplab.estimators.machinery.counts import EDGE, Counts
-from gaplab.estimators.machinery.registry import method
+from gaplab.estimators.machinery.registry import answer, method
 from gaplab.estimators.machinery.result import Estimate
 from gaplab.estimators.machinery.sample import Sample
 

@@ -1,7 +1,7 @@
 """What every model here does alike: choose the rows, fit them or say why not, and test nested fits."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -14,8 +14,7 @@ from gaplab.models import clusters
 from gaplab.models.curve import Link, require_overlap, statsmodels_model
 from gaplab.observations import grouping
 from gaplab.observations.audit import ADVISED_DRIVERS, findings
-from gaplab.observations.identity import drivers_of, participants_of
-from gaplab.observations.origin import is_simulated, origin_of
+from gaplab.observations.grouping import drivers_of, participants_of
 from gaplab.observations.table import bad_cells, numbers, one_row_each, refuse, require_columns, validate
 
 FEWEST_DRIVERS = 5
@@ -120,25 +119,6 @@ def _too_few(rows: pd.DataFrame) -> dict[str, str]:
         counts["few participants"] = rows[clusters.PERSON].nunique(), "participant"
     rough = f"below {ADVISED_DRIVERS}, estimates and standard errors are rough."
     return {kind: f"Only {counted(n, noun)}: {rough}" for kind, (n, noun) in counts.items() if n < ADVISED_DRIVERS}
-
-
-def described(count: int, noun: str, origin: str) -> str:
-    """Such as "435 simulated decisions": what a model rests on, and whether that is simulated."""
-    if origin in ("simulated", "partly simulated"):
-        return f"{count:,} {origin} {noun}"
-    if is_simulated(origin):
-        return f"{count:,} {noun} ({origin})"
-    return f"{count:,} {noun}"
-
-
-def joint_origin(origins: Iterable[str]) -> str:
-    """The origin of several results that are shown together."""
-    distinct = set(origins)
-    return distinct.pop() if len(distinct) == 1 else origin_of(pd.DataFrame({"origin": list(distinct)}))
-
-
-def with_cautions(lines: list[str], cautions: Sequence[str]) -> str:
-    return "\n".join([*lines, *(f"Caution: {text}" for text in cautions)])
 
 
 def require_mixed(rows: pd.DataFrame) -> None:

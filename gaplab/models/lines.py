@@ -11,7 +11,7 @@ from scipy import special
 from gaplab.errors import NotEstimable, require_number
 from gaplab.models import clusters, fitting
 from gaplab.models.curve import FALLING, covariances, ratio
-from gaplab.observations.origin import origin_of
+from gaplab.observations.provenance import described, origin_of, with_cautions
 
 _SLOPE = "log10(size_s)"
 _FEWEST_EXPECTED = 5
@@ -36,7 +36,7 @@ class ProbitLines:
         limits = "Fieller's 95 % limits"
         if self._clustered_by:
             limits += f", clustered by {self._clustered_by}"
-        basis = fitting.described(self.lines["decisions"].sum(), "decisions", self.origin)
+        basis = described(self.lines["decisions"].sum(), "decisions", self.origin)
         parts = [
             f"Probit lines on log time, from {basis}, with {limits}",
             medians.round(3).to_string(),
@@ -44,7 +44,7 @@ class ProbitLines:
             "\nRelative acceptance time",
             self.relative.round(3).to_string(index=False),
         ]
-        return fitting.with_cautions(parts, self.cautions)
+        return with_cautions(parts, self.cautions)
 
 
 def probit_lines(gaps: pd.DataFrame, *, by: str, bin_s: float = 1.0) -> ProbitLines:

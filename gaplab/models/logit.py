@@ -9,8 +9,8 @@ import pandas as pd
 from scipy import special
 
 from gaplab.errors import DataError, NotEstimable, require_choice
-from gaplab.models.fitting import with_cautions
 from gaplab.models.formula import Design
+from gaplab.observations.provenance import with_cautions
 
 _DEFAULTS = {"wait_s": 0.0, "kind": "gap"}
 _STEP = 1e-5

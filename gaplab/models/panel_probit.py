@@ -10,10 +10,10 @@ from scipy import special
 from gaplab.errors import DataError, NotEstimable, p_text
 from gaplab.models import clusters
 from gaplab.models.curve import FALLING
-from gaplab.models.fitting import count_drivers, described, require_mixed, usable_rows, with_cautions
+from gaplab.models.fitting import count_drivers, require_mixed, usable_rows
 from gaplab.models.logit import coefficient_table
 from gaplab.observations.audit import ADVISED_DRIVERS
-from gaplab.observations.origin import origin_of
+from gaplab.observations.provenance import described, origin_of, with_cautions
 from gaplab.observations.table import require_columns
 
 # An even grid, not Gauss-Hermite: a consistent driver's likelihood is a narrow box that few nodes miss.

@@ -13,7 +13,7 @@ from gaplab.models import fitting
 from gaplab.models.formula import Formula
 from gaplab.models.logit import LogitModel
 from gaplab.models.sources import fit_rows
-from gaplab.observations.origin import is_simulated
+from gaplab.observations.provenance import described, is_simulated, joint_origin, with_cautions
 
 _TEST_ROWS = {
     "against": "tested against",
@@ -60,7 +60,7 @@ def compare_models(models: Mapping[str, LogitModel]) -> pd.DataFrame:
         cells += [(label, test.get(key)) for key, label in _TEST_ROWS.items()]
         columns[name] = ["" if pd.isna(value) else value for _, value in cells]
     table = pd.DataFrame(columns, index=[label for label, _ in cells], dtype=object)
-    origin = fitting.joint_origin(model.origin for model in models.values())
+    origin = joint_origin(model.origin for model in models.values())
     if is_simulated(origin):
         table.columns.name = origin  # shown in the table's corner
     return table[(table != "").any(axis=1)]
@@ -123,9 +123,9 @@ class PoolingTest:
             verdict = "At the 5 % level the groups differ: keep them apart."
         else:
             verdict = "At the 5 % level no difference shows."
-        basis = fitting.described(self.pooled.decisions or 0, "decisions", self.pooled.origin)
+        basis = described(self.pooled.decisions or 0, "decisions", self.pooled.origin)
         test = f"Pooling across {self.by}, from {basis}:\n{fitting.tested(self, unit)}."
-        return fitting.with_cautions([test, verdict], self.cautions)
+        return with_cautions([test, verdict], self.cautions)
 
 
 def pooling_test(gaps: pd.DataFrame, formula: str = "size_s", *, by: str) -> PoolingTest:

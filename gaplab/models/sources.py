@@ -12,11 +12,11 @@ import pandas as pd
 from gaplab.errors import DataError, NotEstimable, require_choice
 from gaplab.models import clusters
 from gaplab.models.curve import FALLING
-from gaplab.models.fitting import described, fit_binary, require_drivers, require_mixed, usable_rows
+from gaplab.models.fitting import fit_binary, require_drivers, require_mixed, usable_rows
 from gaplab.models.formula import Design, Formula
 from gaplab.models.logit import LogitModel, coefficient_table
 from gaplab.observations.bundled import folder
-from gaplab.observations.origin import origin_of
+from gaplab.observations.provenance import described, origin_of
 
 
 def fit_logit(gaps: pd.DataFrame, formula: str = "size_s") -> LogitModel:

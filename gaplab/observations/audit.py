@@ -5,8 +5,8 @@ import pandas as pd
 
 from gaplab.errors import counted
 from gaplab.observations import symptoms
-from gaplab.observations.finding import Finding, marks_on
-from gaplab.observations.identity import drivers_of, participants_of, places_sharing_ids
+from gaplab.observations.grouping import drivers_of, participants_of, places_sharing_ids
+from gaplab.observations.provenance import Finding, marks_on
 from gaplab.observations.table import place, validate
 
 ADVISED_DRIVERS = 15  # Fitzpatrick (1991) analyzed nothing smaller

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from gaplab.errors import require_choice
-from gaplab.observations.origin import with_origin
+from gaplab.observations.provenance import with_origin
 
 
 def folder(name: str) -> Path:

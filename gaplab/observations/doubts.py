@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from gaplab.observations.eventlog import is_blank, labels_in, moment, plain
-from gaplab.observations.finding import MOST_DOUBTS, Finding
 from gaplab.observations.neighbors import MOST_MOVEMENTS
 from gaplab.observations.pairing import queues_of
+from gaplab.observations.provenance import MOST_DOUBTS, Finding
 from gaplab.observations.symptoms import Lengths, merged
 
 Doubt = tuple[Finding, pd.Index]  # with the vehicles whose decisions it concerns

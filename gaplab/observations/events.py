@@ -6,7 +6,7 @@ import pandas as pd
 
 from gaplab.errors import NotEstimable
 from gaplab.observations.grouping import By, columns_of, labels_of
-from gaplab.observations.origin import origin_of
+from gaplab.observations.provenance import origin_of
 from gaplab.observations.study import EARLY_S, Study
 from gaplab.observations.table import require_columns
 from gaplab.observations.yielding import YieldsTo

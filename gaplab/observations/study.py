@@ -10,12 +10,11 @@ import pandas as pd
 from gaplab.errors import DataError, counted, require_number
 from gaplab.observations import doubts, neighbors
 from gaplab.observations.eventlog import MINOR_EVENTS, is_blank, labels_in, moment, normalized
-from gaplab.observations.finding import Finding, marked, marks_on
 from gaplab.observations.grouping import BLANK
 from gaplab.observations.intervals import interval_taken, intervals
-from gaplab.observations.origin import origin_of, with_origin
 from gaplab.observations.pairing import numbered, paired, queues_of
 from gaplab.observations.periods import in_periods
+from gaplab.observations.provenance import Finding, marked, marks_on, origin_of, with_origin
 from gaplab.observations.yielding import Streams, YieldsTo, rules_for, streams_in, watched_by
 
 EARLY_S = 1.0

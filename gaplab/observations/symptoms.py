@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gaplab.observations.finding import Finding
+from gaplab.observations.provenance import Finding
 from gaplab.observations.table import LONGEST_PLAUSIBLE_S, place
 
 

@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 
 from gaplab.errors import DataError, counted
-from gaplab.observations.finding import Finding, marked
-from gaplab.observations.origin import origin_of
 from gaplab.observations.paths import NEEDED, Line, Paths, side
+from gaplab.observations.provenance import Finding, marked, origin_of
 
 # For the bundled drone_tracks, whose drivers stop at y = -5.
 DRONE_LINES: dict[str, Any] = {

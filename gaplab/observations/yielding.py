@@ -1,5 +1,6 @@
-"""Which major streams each movement yields to. Traffic may keep left or right, so this is never guessed."""
+"""The turns that drivers make, and the major streams that each yields to, which are never guessed."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,13 +10,22 @@ from gaplab.errors import DataError, Question, require_choice
 from gaplab.observations.eventlog import MINOR_EVENTS, is_blank, labels_in, plain
 from gaplab.observations.pairing import refuse_first
 from gaplab.observations.table import bad_cells, refuse
-from gaplab.observations.turns import turn_of
 
 YieldsTo = Mapping[Any, Any] | Sequence[Any] | None
 Streams = tuple[Any, ...]
 Rules = dict[Any, Streams] | Streams
 
 _MOST_NAMES = 24
+# A name is what the driver does, whichever side traffic keeps.
+# Of compass names, the minor road's run north and south, as in the worksheet.
+_SPELLINGS = {
+    "left": ("left", "l", "lt", "nbl", "sbl", "minor left", "links", "gauche", "izquierda"),
+    "through": ("through", "thru", "t", "th", "straight", "cross", "crossing", "nbt", "sbt", "minor through"),
+    "right": ("right", "r", "rt", "nbr", "sbr", "minor right", "rechts", "droite", "derecha"),
+    "major_left": ("major left", "ebl", "wbl"),
+    "major_right": ("major right", "ebr", "wbr"),
+}
+_TURNS = {spelling.replace(" ", ""): turn for turn, spellings in _SPELLINGS.items() for spelling in spellings}
 
 
 def streams_in(log: pd.DataFrame) -> Streams:
@@ -130,3 +140,8 @@ def _asking(why: str, movements: list, streams: Streams) -> DataError:
 def _listed(names: Sequence[Any]) -> str:
     more = ", ..." if len(names) > _MOST_NAMES else ""
     return ", ".join(map(repr, names[:_MOST_NAMES])) + more
+
+
+def turn_of(label: object) -> str | None:
+    """The turn that a label such as "RT", "Left turn" or "WBL" names, or None if it names none."""
+    return _TURNS.get(re.sub(r"[-_\s]|turn", "", str(label).casefold()))

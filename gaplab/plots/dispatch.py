@@ -14,7 +14,7 @@ from gaplab.models.lines import ProbitLines
 from gaplab.models.logit import LogitModel
 from gaplab.observations.eventlog import labels_in
 from gaplab.observations.grouping import name_of
-from gaplab.observations.origin import origin_of
+from gaplab.observations.provenance import origin_of
 from gaplab.observations.study import Study
 from gaplab.observations.yielding import YieldsTo
 from gaplab.plots import classic, dots, fits, overlay, style, timeline

@@ -14,7 +14,7 @@ from matplotlib.colors import same_color, to_rgba
 from matplotlib.lines import Line2D
 
 from gaplab.errors import DataError
-from gaplab.models.fitting import joint_origin
+from gaplab.observations.provenance import joint_origin
 from gaplab.plots import style
 from gaplab.plots.style import COLORS
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gaplab.errors import DataError
-from gaplab.observations.identity import PLACES
+from gaplab.observations.grouping import PLACES
 from gaplab.reading import decisions, values, words
 from gaplab.reading.sheet import Sheet, listing, ordinary
 

@@ -10,8 +10,8 @@ import pandas as pd
 from gaplab.errors import DataError, counted, require_choice, require_number
 from gaplab.observations.audit import findings
 from gaplab.observations.eventlog import EVENTS
-from gaplab.observations.identity import drivers_of
-from gaplab.observations.origin import is_simulated, origin_of, with_origin
+from gaplab.observations.grouping import drivers_of
+from gaplab.observations.provenance import is_simulated, origin_of, with_origin
 from gaplab.observations.study import Study
 from gaplab.observations.table import LONGEST_PLAUSIBLE_S, validate
 from gaplab.observations.yielding import YieldsTo

@@ -10,11 +10,10 @@ import pandas as pd
 
 from gaplab.errors import DataError, require_choice
 from gaplab.reading import cells, words
-from gaplab.reading.cells import Row, Rows, Source
+from gaplab.reading.cells import XLS_START, ZIP_START, Row, Rows, Source, sheets_of
 from gaplab.reading.labels import unescaped
 from gaplab.reading.sheet import Given, asking, listing, places
 from gaplab.reading.values import UNIT_OPTIONS
-from gaplab.reading.workbook import XLS_START, ZIP_START, sheets_of
 
 REPORT = "This holds a report's results. Read the file that you logged or typed."
 _TOTAL = {"Total", "total", "TOTAL", "Total:", "Totals", "Subtotal", "Grand total", "Grand Total", "Sum"}

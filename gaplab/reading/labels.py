@@ -6,7 +6,7 @@ import unicodedata
 
 import pandas as pd
 
-from gaplab.observations.identity import PLACES
+from gaplab.observations.grouping import PLACES
 from gaplab.reading import words
 from gaplab.reading.sheet import Sheet, is_role, listing
 from gaplab.reading.values import NUMBER, each, number

@@ -11,8 +11,8 @@ from typing import Any
 import pandas as pd
 
 from gaplab.errors import DataError, counted
-from gaplab.observations.finding import marked
-from gaplab.observations.identity import drivers_of
+from gaplab.observations.grouping import drivers_of
+from gaplab.observations.provenance import marked
 from gaplab.observations.table import validate
 from gaplab.reading import decisions, labels, layouts
 from gaplab.reading.cells import MOST_ROWS, require_within

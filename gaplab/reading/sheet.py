@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 import pandas as pd
 
 from gaplab.errors import DataError, Question
-from gaplab.observations.finding import Finding
+from gaplab.observations.provenance import Finding
 from gaplab.observations.table import bad_cells, refuse
 from gaplab.reading import words
 

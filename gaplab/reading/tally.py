@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gaplab.errors import DataError
-from gaplab.observations.finding import Finding
+from gaplab.observations.provenance import Finding
 from gaplab.observations.table import LONGEST_PLAUSIBLE_S
 from gaplab.reading import values, words
 from gaplab.reading.roles import EDGES

@@ -12,11 +12,9 @@ from gaplab.estimators.compare import progress_bar
 from gaplab.estimators.machinery.registry import METHODS
 from gaplab.observations.audit import findings
 from gaplab.observations.eventlog import PLACES, labels_in
-from gaplab.observations.finding import Finding
 from gaplab.observations.flows import Watch
-from gaplab.observations.grouping import groups
-from gaplab.observations.identity import drivers_of
-from gaplab.observations.origin import origin_of
+from gaplab.observations.grouping import drivers_of, groups
+from gaplab.observations.provenance import Finding, origin_of
 from gaplab.observations.study import Study
 from gaplab.observations.table import validate
 from gaplab.reporting.conditions import Place, Traffic, given_for

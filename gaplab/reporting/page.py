@@ -12,7 +12,7 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from gaplab.estimators.machinery.registry import METHODS
-from gaplab.observations.origin import is_simulated
+from gaplab.observations.provenance import is_simulated
 from gaplab.reporting import pictures
 from gaplab.reporting.analysis import Results
 from gaplab.reporting.conditions import FACILITIES

@@ -7,7 +7,7 @@ import pandas as pd
 
 from gaplab.observations.eventlog import plain
 from gaplab.observations.table import one_row_each
-from gaplab.observations.turns import turn_of
+from gaplab.observations.yielding import turn_of
 from gaplab.reporting.conditions import Place, Traffic
 from gaplab.reporting.recommendation import Recommendation
 from gaplab.traffic.capacity import MOVEMENTS, Headways, capacity, hcm_headways, service

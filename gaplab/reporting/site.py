@@ -7,7 +7,7 @@ from gaplab.observations.audit import findings
 from gaplab.observations.eventlog import PLACES
 from gaplab.observations.flows import Watch
 from gaplab.observations.grouping import By, columns_of
-from gaplab.observations.origin import origin_of, with_origin
+from gaplab.observations.provenance import origin_of, with_origin
 from gaplab.observations.study import EARLY_S, Study
 from gaplab.observations.table import require_columns, validate
 from gaplab.observations.yielding import YieldsTo

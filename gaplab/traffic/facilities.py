@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import special
 
 from gaplab.errors import DataError, by_name, require_choice, require_number, require_period, require_share
-from gaplab.observations.turns import turn_of
+from gaplab.observations.yielding import turn_of
 from gaplab.traffic.capacity import Headways, capacity, hcm_headways, service
 from gaplab.traffic.mirror import mirrored
 from gaplab.traffic.ranks import RULES, impedance, rules_for

@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping
 
 from gaplab.errors import require_choice
-from gaplab.observations.turns import turn_of
+from gaplab.observations.yielding import turn_of
 
 _APPROACHES = {"EB": "WB", "WB": "EB", "NB": "NB", "SB": "SB"}
 _TURNS = {"L": "R", "T": "T", "R": "L", "": ""}

@@ -8,7 +8,7 @@ import pandas as pd
 
 from gaplab.errors import NotEstimable
 from gaplab.observations.intervals import intervals
-from gaplab.observations.origin import with_origin
+from gaplab.observations.provenance import with_origin
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gaplab.errors import DataError, require_number, require_share
-from gaplab.observations.origin import with_origin
+from gaplab.observations.provenance import with_origin
 from gaplab.traffic.drivers import log_sigma
 from gaplab.traffic.queue import departures
 

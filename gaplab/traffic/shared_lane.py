@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gaplab.observations.origin import with_origin
+from gaplab.observations.provenance import with_origin
 from gaplab.traffic.queue import departures
 from gaplab.traffic.run import Run, timed
 

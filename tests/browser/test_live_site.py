@@ -15,9 +15,9 @@ from tests.browser import harness
 
 pytestmark = pytest.mark.slow
 FEW = 'gl.load("stop_sign").query("driver <= 15")'
-LONG_SLIDER = """from gaplab.workbook.widgets import controls, live, view
-drivers = {"n": controls.slider("Driver", 1, 60, 1, 4)}
-drivers["way"] = controls.choice("Turn", ["left", "right"], wide=True)
+LONG_SLIDER = """from gaplab.workbook.widgets import live, view
+drivers = {"n": view.slider("Driver", 1, 60, 1, 4)}
+drivers["way"] = view.choice("Turn", ["left", "right"], wide=True)
 live.Explorer(view.View(lambda ax, n, way: f"Driver {n}" + "!" * (way == "right"), drivers, alt="", origin=""))"""
 
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import gaplab as gl
-from gaplab.observations.origin import origin_of
+from gaplab.observations.provenance import origin_of
 from gaplab.workbook.fieldwork import be_the_driver, practice
 from gaplab.workbook.fieldwork.standalone import fragment
 from tests.browser import harness

@@ -11,8 +11,7 @@ from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
 import gaplab as gl
-from gaplab.estimators.machinery.answer import answer
-from gaplab.estimators.machinery.registry import METHODS, by_id
+from gaplab.estimators.machinery.registry import METHODS, answer, by_id
 from gaplab.estimators.machinery.sample import Sample
 
 every_method = pytest.mark.parametrize("name", METHODS)

@@ -11,7 +11,7 @@ import pytest
 from matplotlib.text import Text
 
 import gaplab as gl
-from gaplab.observations.finding import Finding, marked
+from gaplab.observations.provenance import Finding, marked
 from gaplab.workbook.lessons.lesson09_your_own_study import classroom, people_in
 
 LESSON = Path(__file__).parents[2] / "notebooks" / "source" / "09_your_own_study.md"

@@ -5,8 +5,7 @@ import pandas as pd
 import pytest
 
 import gaplab as gl
-from gaplab.observations.finding import Finding, marked
-from gaplab.observations.origin import origin_of
+from gaplab.observations.provenance import Finding, marked, origin_of
 from tests.benchmarks.audit_rates import rates
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*reach the line before")

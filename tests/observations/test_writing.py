@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import gaplab as gl
-from gaplab.observations.origin import origin_of
+from gaplab.observations.provenance import origin_of
 from gaplab.observations.writing import csv_text, write_all_new
 
 FULL_DISK = """

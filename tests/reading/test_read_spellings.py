@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from gaplab import DataError
-from gaplab.reading import cells, workbook
+from gaplab.reading import cells
 from gaplab.reading.files import read, read_events
 
 
@@ -218,7 +218,7 @@ def test_limits(monkeypatch):
         table("gap,accepted\n" + "7,1\n" * 1_001_000)
     with pytest.raises(DataError, match="1,000 columns"):
         table("gap,accepted\n" + "7," * 2000)
-    monkeypatch.setattr(workbook, "MOST_UNPACKED_BYTES", 10_000)
+    monkeypatch.setattr(cells, "MOST_UNPACKED_BYTES", 10_000)
     with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet.xml", bytes(10_001))
     with pytest.raises(DataError, match="once unpacked"):

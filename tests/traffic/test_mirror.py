@@ -1,7 +1,7 @@
 import pytest
 
 import gaplab as gl
-from gaplab.observations.turns import turn_of
+from gaplab.observations.yielding import turn_of
 from gaplab.traffic.mirror import mirrored, side_kept
 
 

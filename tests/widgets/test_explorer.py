@@ -7,9 +7,8 @@ from PIL import Image
 
 import gaplab as gl
 from gaplab.plots import style
-from gaplab.workbook.widgets.controls import choice, slider, steps, tick
 from gaplab.workbook.widgets.live import Explorer
-from gaplab.workbook.widgets.view import View
+from gaplab.workbook.widgets.view import View, choice, slider, steps, tick
 
 
 def explorer(problem=None, start=1):

@@ -9,12 +9,10 @@ from matplotlib.text import Text
 
 import gaplab as gl
 from gaplab.plots import style
+from gaplab.workbook.course.site.player import coarser
 from gaplab.workbook.lessons import all_views
-from gaplab.workbook.widgets.coarse import coarser
-from gaplab.workbook.widgets.controls import choice, slider, steps, tick
-from gaplab.workbook.widgets.film import record
-from gaplab.workbook.widgets.narrow import for_phone
-from gaplab.workbook.widgets.view import View
+from gaplab.workbook.widgets.film import for_phone, record
+from gaplab.workbook.widgets.view import View, choice, slider, steps, tick
 
 CONTROLS = {
     "flow": slider("Flow (veh/h)", 100, 2000, 50, 600),

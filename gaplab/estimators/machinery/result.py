@@ -5,7 +5,7 @@ from typing import Any, NoReturn
 
 import pandas as pd
 
-from gaplab.models.fitting import described, with_cautions
+from gaplab.observations.provenance import described, with_cautions
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -10,8 +10,8 @@ import pandas as pd
 from gaplab.errors import DataError, NotEstimable, require_choice
 from gaplab.estimators.machinery.counts import Counts
 from gaplab.observations.audit import Finding, findings
-from gaplab.observations.identity import drivers_of, participants_of
-from gaplab.observations.origin import origin_of
+from gaplab.observations.grouping import drivers_of, participants_of
+from gaplab.observations.provenance import origin_of
 from gaplab.observations.table import validate
 
 

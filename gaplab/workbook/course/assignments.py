@@ -17,7 +17,7 @@ from gaplab.errors import DataError, require_choice
 from gaplab.observations.writing import csv_text, write_over
 from gaplab.workbook.course.marking.editions import ASSIGNMENTS, Assignment
 from gaplab.workbook.course.marking.scheme import WRITTEN, Answers, Verdict, judge
-from gaplab.workbook.course.marking.words import Line, lines_in
+from gaplab.workbook.course.marking.submissions import Line, lines_in
 from gaplab.workbook.course.pages import notebook, template
 from gaplab.workbook.course.roster import Roster, folder_name, headed, read_roster
 

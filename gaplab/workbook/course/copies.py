@@ -16,8 +16,7 @@ from nbformat.sign import NotebookNotary
 
 from gaplab.errors import DataError, counted
 from gaplab.observations.bundled import folder
-from gaplab.observations.writing import free_name, write_new, write_over
-from gaplab.workbook.course import upkeep
+from gaplab.observations.writing import free_name, update_folder, write_new, write_over
 
 _STAMP = "gaplab_copy"
 # The new versions that were put beside an edited copy, so that one which is deleted does not come back.
@@ -62,7 +61,7 @@ def copy_lessons(target: Path) -> str:
         except (DataError, OSError) as error:
             notes.append(f"{path.name} was not updated. {error}")
     try:
-        upkeep.update(target / "docs", {page.name: page.read_bytes() for page in folder("docs").glob("*.md")})
+        update_folder(target / "docs", {page.name: page.read_bytes() for page in folder("docs").glob("*.md")})
     except (DataError, OSError) as error:
         notes.append(f"The manual in docs was not updated. {error}")
 

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from gaplab.errors import Question
-from gaplab.reading.outcomes import as_argument
+from gaplab.reading.decisions import as_argument
 from gaplab.reading.sheet import Sheet, ordinary
 from gaplab.reading.values import UNIT_OPTIONS
 

@@ -11,7 +11,7 @@ from gaplab.errors import DataError, require_number
 from gaplab.traffic.headways import random_headways
 from gaplab.traffic.mirror import mirrored, side
 from gaplab.traffic.simulator import simulate
-from gaplab.workbook.fieldwork import stills
+from gaplab.workbook.fieldwork.browser import junction_still
 from gaplab.workbook.fieldwork.game import SHORTEST_HEADWAY_S
 from gaplab.workbook.fieldwork.logger import Logger, near_and_far, settings
 from gaplab.workbook.fieldwork.storage import Row, changed
@@ -143,4 +143,4 @@ class Drill(Logger):
     def _still(self) -> tuple[Figure, str]:
         alt = "A simulated intersection to practice on: two cars wait at a stop sign while traffic passes."
         invitation = "Run this cell, then log with the M, A and D keys."
-        return stills.junction("Practice logging", invitation, self._setup["scene"]["side"]), alt
+        return junction_still("Practice logging", invitation, self._setup["scene"]["side"]), alt

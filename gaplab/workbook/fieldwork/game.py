@@ -9,12 +9,11 @@ import traitlets
 from matplotlib.figure import Figure
 
 from gaplab.errors import DataError, require_number, require_whole
-from gaplab.observations.origin import with_origin
+from gaplab.observations.provenance import with_origin
 from gaplab.observations.writing import csv_text, free_name, write_new
 from gaplab.traffic.headways import random_headways
 from gaplab.traffic.mirror import side
-from gaplab.workbook.fieldwork import stills
-from gaplab.workbook.fieldwork.browser import BrowserWidget, cell_request, decisions, source
+from gaplab.workbook.fieldwork.browser import BrowserWidget, cell_request, decisions, junction_still, source
 
 # Any closer, and the cars would seem to touch.
 SHORTEST_HEADWAY_S = 1.5
@@ -121,4 +120,4 @@ class Game(BrowserWidget):
 
     def _still(self) -> tuple[Figure, str]:
         alt = "A yellow car waits at a stop sign while simulated traffic passes on the main road."
-        return stills.junction("Be the driver", "Run this cell, then press Space or tap to pull out.", self._side), alt
+        return junction_still("Be the driver", "Run this cell, then press Space or tap to pull out.", self._side), alt

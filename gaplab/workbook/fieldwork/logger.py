@@ -13,10 +13,9 @@ import traitlets
 from matplotlib.figure import Figure
 
 from gaplab.errors import DataError, counted, require_choice
-from gaplab.observations.origin import with_origin
+from gaplab.observations.provenance import with_origin
 from gaplab.traffic.mirror import mirrored
-from gaplab.workbook.fieldwork import stills
-from gaplab.workbook.fieldwork.browser import BrowserWidget, Conflicts, cell_request, decisions, source
+from gaplab.workbook.fieldwork.browser import BrowserWidget, Conflicts, cell_request, decisions, keypad_still, source
 from gaplab.workbook.fieldwork.storage import LogFile, Row
 
 # JupyterLab delivers messages on other threads, and two loggers may share a file.
@@ -194,4 +193,4 @@ class Logger(BrowserWidget):
         return "A field logger for the clock or a video: run this cell in JupyterLab to use it."
 
     def _still(self) -> tuple[Figure, str]:
-        return stills.keypad(), "The field logger's four large buttons: Major, Queue, Arrive and Depart."
+        return keypad_still(), "The field logger's four large buttons: Major, Queue, Arrive and Depart."

@@ -11,9 +11,8 @@ from matplotlib.figure import Figure
 
 from gaplab.errors import DataError, counted
 from gaplab.observations.bundled import load
-from gaplab.observations.finding import marks_on
-from gaplab.observations.origin import origin_of
 from gaplab.observations.paths import Paths
+from gaplab.observations.provenance import marks_on, origin_of
 from gaplab.observations.tracks import DRONE_LINES, line_of, log_of
 from gaplab.plots import plan, style
 from gaplab.workbook.fieldwork.browser import BrowserWidget, source

@@ -13,11 +13,10 @@ from gaplab.estimators.machinery.registry import METHODS
 from gaplab.estimators.machinery.result import Estimate
 from gaplab.estimators.machinery.sample import Rows, Sample
 from gaplab.observations.bundled import load
-from gaplab.observations.origin import origin_of
+from gaplab.observations.provenance import origin_of
 from gaplab.observations.table import validate
 from gaplab.traffic.simulator import simulate
-from gaplab.workbook.widgets.controls import Control, steps
-from gaplab.workbook.widgets.view import View
+from gaplab.workbook.widgets.view import Control, View, steps
 
 
 def table_or(gaps: pd.DataFrame | None, bundled: str = "stop_sign") -> tuple[pd.DataFrame, str]:

@@ -4,8 +4,7 @@ from matplotlib.axes import Axes
 
 from gaplab.plots import intersection
 from gaplab.plots.style import COLORS
-from gaplab.workbook.widgets.controls import slider
-from gaplab.workbook.widgets.view import View
+from gaplab.workbook.widgets.view import View, slider
 
 __all__ = ["self_test"]
 

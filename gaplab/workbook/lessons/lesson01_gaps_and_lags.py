@@ -13,8 +13,7 @@ from gaplab.plots import intersection, style, timeline
 from gaplab.plots.style import ACCEPTED, COLORS, REJECTED
 from gaplab.traffic.mirror import mirrored
 from gaplab.workbook.lessons.inputs import on_table
-from gaplab.workbook.widgets.controls import choice, slider, tick
-from gaplab.workbook.widgets.view import View
+from gaplab.workbook.widgets.view import View, choice, slider, tick
 
 __all__ = ["brackets", "conflicts", "replay", "usable_gaps"]
 

@@ -14,8 +14,7 @@ from gaplab.plots import classic, style
 from gaplab.traffic.drivers import Drivers
 from gaplab.traffic.simulator import simulate
 from gaplab.workbook.lessons.inputs import on_table, sample_size, some, studies, with_cautions
-from gaplab.workbook.widgets.controls import Control, choice, slider, steps, tick
-from gaplab.workbook.widgets.view import View
+from gaplab.workbook.widgets.view import Control, View, choice, slider, steps, tick
 
 __all__ = ["greenshields", "raff", "repeat_study", "three_raffs"]
 

@@ -14,8 +14,7 @@ from gaplab.models.curve import covariances, ratio
 from gaplab.plots import classic, style
 from gaplab.plots.style import ACCEPTED, COLORS, SIZE
 from gaplab.workbook.lessons.inputs import on_table, sample_size, some, with_cautions
-from gaplab.workbook.widgets.controls import choice, slider, tick
-from gaplab.workbook.widgets.view import View
+from gaplab.workbook.widgets.view import View, choice, slider, tick
 
 __all__ = ["bissell", "probit", "probit_lines", "straighten", "tolerances"]
 

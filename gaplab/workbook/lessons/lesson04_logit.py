@@ -23,8 +23,7 @@ from gaplab.plots import classic, intersection, style
 from gaplab.plots.style import COLORS, SERIES, SIZE
 from gaplab.traffic.simulator import simulate
 from gaplab.workbook.lessons.inputs import on_table, table_or
-from gaplab.workbook.widgets.controls import choice, slider, steps, tick
-from gaplab.workbook.widgets.view import View
+from gaplab.workbook.widgets.view import View, choice, slider, steps, tick
 
 __all__ = ["design_gap", "logit", "model_builder", "oversampling", "sight_triangle", "three_levels"]
 

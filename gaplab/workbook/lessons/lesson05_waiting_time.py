@@ -15,8 +15,7 @@ from gaplab.plots import intersection, style
 from gaplab.traffic.capacity import capacity
 from gaplab.traffic.facilities import roundabout
 from gaplab.traffic.simulator import simulate
-from gaplab.workbook.widgets.controls import choice, slider, steps
-from gaplab.workbook.widgets.view import View
+from gaplab.workbook.widgets.view import View, choice, slider, steps
 
 __all__ = ["elasticity", "roundabout_entry", "sampling_rules", "shrinking_gap", "waiting_time"]
 

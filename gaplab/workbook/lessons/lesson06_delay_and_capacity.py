@@ -13,8 +13,7 @@ from gaplab.traffic import capacity as formulas
 from gaplab.traffic.drivers import Drivers
 from gaplab.traffic.simulator import simulate
 from gaplab.workbook.lessons.inputs import with_cautions
-from gaplab.workbook.widgets.controls import choice, slider, steps
-from gaplab.workbook.widgets.view import View
+from gaplab.workbook.widgets.view import View, choice, slider, steps
 
 __all__ = ["capacity", "delay_experiment", "half_a_second", "siegloch"]
 

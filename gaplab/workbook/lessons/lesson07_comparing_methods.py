@@ -17,8 +17,7 @@ from gaplab.plots import classic, style
 from gaplab.plots.style import ACCEPTED, COLORS, REJECTED
 from gaplab.traffic.drivers import Drivers, log_sigma
 from gaplab.workbook.lessons.inputs import on_table, studies, table_or, with_cautions
-from gaplab.workbook.widgets.controls import choice, slider, steps
-from gaplab.workbook.widgets.view import View
+from gaplab.workbook.widgets.view import View, choice, slider, steps
 
 __all__ = ["maximum_likelihood", "method", "race", "study_size"]
 

@@ -14,8 +14,7 @@ from gaplab.plots import style
 from gaplab.traffic.drivers import Drivers
 from gaplab.traffic.simulator import simulate
 from gaplab.workbook.lessons.inputs import studies
-from gaplab.workbook.widgets.controls import choice, slider, steps, tick
-from gaplab.workbook.widgets.view import View
+from gaplab.workbook.widgets.view import View, choice, slider, steps, tick
 
 __all__ = ["dispute", "flow_bias", "rejected_pile"]
 

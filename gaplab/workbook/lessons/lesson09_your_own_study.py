@@ -15,8 +15,8 @@ from gaplab.estimators.machinery.sample import Rows, Sample
 from gaplab.observations.audit import ADVISED_DRIVERS, findings
 from gaplab.observations.bundled import load
 from gaplab.observations.eventlog import labels_in
-from gaplab.observations.identity import participants_of
-from gaplab.observations.origin import origin_of
+from gaplab.observations.grouping import participants_of
+from gaplab.observations.provenance import origin_of
 from gaplab.observations.study import Study
 from gaplab.observations.table import require_columns
 from gaplab.observations.yielding import YieldsTo
@@ -27,8 +27,7 @@ from gaplab.traffic.capacity import capacity
 from gaplab.traffic.drivers import Drivers
 from gaplab.traffic.simulator import simulate
 from gaplab.workbook.lessons.inputs import studies, table_or
-from gaplab.workbook.widgets.controls import choice, slider, steps, tick
-from gaplab.workbook.widgets.view import View
+from gaplab.workbook.widgets.view import View, choice, slider, steps, tick
 
 __all__ = ["classroom", "study_plan", "timeline"]
 

@@ -11,8 +11,7 @@ from gaplab.plots import intersection
 from gaplab.traffic.facilities import roundabout, two_way_stop
 from gaplab.traffic.mirror import mirrored
 from gaplab.traffic.ranks import Rule, rules_for
-from gaplab.workbook.widgets.controls import choice, slider
-from gaplab.workbook.widgets.view import View
+from gaplab.workbook.widgets.view import View, choice, slider
 
 __all__ = ["crossroads", "right_of_way", "stop_or_roundabout", "t_intersection"]
 

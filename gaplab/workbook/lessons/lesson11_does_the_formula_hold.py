@@ -13,8 +13,7 @@ from gaplab.reporting.lanes import Lane
 from gaplab.reporting.pictures import draw_check
 from gaplab.reporting.site import lanes_of
 from gaplab.traffic.scenes import Scene
-from gaplab.workbook.widgets.controls import choice, slider
-from gaplab.workbook.widgets.view import View
+from gaplab.workbook.widgets.view import View, choice, slider
 
 __all__ = ["broken_assumption"]
 

@@ -9,8 +9,7 @@ from gaplab.observations.bundled import load
 from gaplab.observations.events import from_events
 from gaplab.observations.tracks import DRONE_LINES, from_tracks
 from gaplab.plots import plan, style
-from gaplab.workbook.widgets.controls import choice, slider
-from gaplab.workbook.widgets.view import View
+from gaplab.workbook.widgets.view import View, choice, slider
 
 __all__ = ["move_a_line"]
 

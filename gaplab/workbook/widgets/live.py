@@ -12,8 +12,7 @@ import ipywidgets as widgets
 from gaplab.errors import DataError, NotEstimable, require_choice
 from gaplab.observations.writing import write_new
 from gaplab.workbook.widgets.canvas import WIDTH_IN
-from gaplab.workbook.widgets.controls import Control
-from gaplab.workbook.widgets.view import Drawing, View, why_no_picture
+from gaplab.workbook.widgets.view import Control, Drawing, View, why_no_picture
 
 _PIXELS = round(WIDTH_IN * 100)
 _WIDTH = f"{_PIXELS}px"

@@ -8,8 +8,7 @@ from dataclasses import dataclass, field
 from gaplab.workbook.course.assignments import ClassFolder
 from gaplab.workbook.course.marking.owners import Upload, upload_of
 from gaplab.workbook.course.marking.scheme import Answers, Verdict, Worked, is_right, usable
-from gaplab.workbook.course.marking.submissions import Submission
-from gaplab.workbook.course.marking.words import Line, added
+from gaplab.workbook.course.marking.submissions import Line, Submission, added
 
 MARKED, MISSING, UNREADABLE, NOT_RUN, BY_HAND = "marked", "missing", "unreadable", "not run", "mark by hand"
 TWICE, UNFOUNDED = "handed in twice", "answers do not come from the log"

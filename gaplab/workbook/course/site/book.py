@@ -10,14 +10,12 @@ from pygments.formatters import HtmlFormatter
 
 from gaplab.errors import DataError
 from gaplab.observations.bundled import folder
-from gaplab.observations.writing import free_name
-from gaplab.workbook.course import upkeep
+from gaplab.observations.writing import free_name, update_folder, users_files
 from gaplab.workbook.course.copies import lessons
 from gaplab.workbook.course.pages import notebook
 from gaplab.workbook.course.site import prose
-from gaplab.workbook.course.site.chapter import Chapter
+from gaplab.workbook.course.site.chapter import Chapter, figure_files
 from gaplab.workbook.course.site.rehearsal import rehearse
-from gaplab.workbook.course.site.slides import figure_files
 from gaplab.workbook.fieldwork.standalone import logger_files
 
 WORKSHOP = "workshop"
@@ -47,7 +45,7 @@ def write_site(
     pages = _pages(chapters, live)
     files |= {name: prose.relinked(page, {*pages, *files}) for name, page in pages.items()}
     _require_room(target, list(files))
-    upkeep.update(target, files)
+    update_folder(target, files)
     return target / "index.html"
 
 
@@ -71,7 +69,7 @@ def _chapters(source: Path | None, only: Sequence[str], workshop: bool) -> list[
 
 
 def _require_room(target: Path, names: list[str]) -> None:
-    if taken := upkeep.users_files(target, names):
+    if taken := users_files(target, names):
         raise DataError(
             f"{target / taken[0]} is not as gaplab wrote it, so it was left as it is. "
             f"Choose a new folder, such as -o {free_name(target)}"

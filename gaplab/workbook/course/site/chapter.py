@@ -1,9 +1,12 @@
 """A notebook as the parts of a page: prose, code, outputs, questions and what was recorded."""
 
+import base64
 import re
+import textwrap
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
+from html import unescape
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +23,8 @@ from gaplab.workbook.course.site.rehearsal import Shown
 _PICTURE = Markup('<img src="data:image/png;base64,{}" alt="{}" width="{}">')
 # Inside a folded output, a widget's still is a picture with a sentence.
 _FOLDED_STILL = re.compile(r"<img [^>]*><p>[^<]+</p>")
+_STORED_PICTURE = re.compile(r'<img src="data:image/png;base64,([^"]+)" alt="([^"]*)"')
+_MOST_LETTERS = 60
 
 
 @dataclass
@@ -135,3 +140,20 @@ def _output(output: NotebookNode, cell: NotebookNode) -> dict[str, Any]:
 def _without_stills(outputs: list[dict[str, Any]]) -> list[dict[str, Any]]:
     kept = [output for output in outputs if "caption" not in output and not output.get("still")]
     return [{"html": _FOLDED_STILL.sub("", output["folded"])} if "folded" in output else output for output in kept]
+
+
+def figure_files(chapter: Chapter) -> dict[str, bytes]:
+    """Each figure's PNG file, folded ones too, numbered in the order of the lesson."""
+    outputs = [output for part in chapter.parts for output in part.get("stored", [])]
+    pictures = _STORED_PICTURE.findall("".join(output.get("folded") or output.get("html", "") for output in outputs))
+    return {
+        f"figures/{chapter.name}/{number:02}-{_name(alt)}.png": base64.b64decode(png)
+        for number, (png, alt) in enumerate(pictures, start=1)
+    }
+
+
+def _name(alt: str) -> str:
+    """The first sentence, cut after a whole word."""
+    sentence = unescape(alt).partition(". ")[0].lower().replace("'", "")
+    words = " ".join(re.findall(r"[^\W_]+", sentence))
+    return textwrap.shorten(words, _MOST_LETTERS, placeholder="").replace(" ", "-") or "figure"
