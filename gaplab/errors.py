@@ -102,5 +102,11 @@ def counted(number: float, noun: str) -> str:
     return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
 
 
+def listing(names: Iterable[object], most: int = 12) -> str:
+    """The first few of a user's names or values, for messages."""
+    shown = [repr(name[:40] if isinstance(name, str) else name) for name in names]
+    return ", ".join(shown[:most]) + (", ..." if shown[most:] else "")
+
+
 def p_text(p: float) -> str:
     return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"

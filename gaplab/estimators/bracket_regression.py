@@ -98,33 +98,14 @@ def _drivers(rows: Rows, columns: list[str]) -> pd.DataFrame:
 
 def _likeliest(matrix: np.ndarray, ends: np.ndarray, names: list[str]) -> tuple:
     """The coefficients and sigma; the covariance and drivers' scores of those and ln(sigma); the log-likelihood."""
-    from scipy.optimize import minimize
-
     if not np.isfinite(matrix).all() or len(matrix) <= len(names):
         raise NotEstimable("A term has no value for some drivers, or the terms outnumber them. Use fewer terms.")
     require_distinct(matrix / np.abs(matrix).max(axis=0).clip(1e-300), names)
     # In a and b of z = b ln(t) - basis @ a there is a single peak, and the terms' units do not matter.
     basis, back = np.linalg.qr(matrix / np.sqrt(len(matrix)))
-    slopes = np.array([np.column_stack([-basis * np.sqrt(len(matrix)), end]) for end in ends])
-
-    def look(point: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
-        z = slopes @ point
-        chance = np.maximum(brackets.chances(z), 1e-300)
-        density = [[-1], [1]] * np.exp(-z * z / 2) / (chance * np.sqrt(2 * np.pi))
-        scores = (density[..., None] * slopes).sum(axis=0)
-        bend = np.tensordot((density * z)[..., None] * slopes, slopes, ([0, 1], [0, 1]))
-        return float(np.log(chance).sum()), scores, scores.T @ scores + bend
-
-    point = minimize(
-        lambda point: -look(point)[0],
-        np.append(np.zeros(len(names)), 1),
-        jac=lambda point: -look(point)[1].sum(axis=0),
-        hess=lambda point: look(point)[2],
-        method="trust-exact",
-        tol=1e-8,
-    ).x
-    height, scores, information = look(point)
-    if np.linalg.eigvalsh(information)[0] < 1e-5 or point[-1] < 1 / 3:
+    slopes = np.stack([np.vstack([-basis.T * np.sqrt(len(matrix)), end]) for end in ends], axis=1)
+    point, height, scores, information = brackets.climb(slopes, np.ones(len(matrix)), np.eye(len(slopes))[-1], None)
+    if np.linalg.eigvalsh(information)[0] < 1e-5:
         raise NotEstimable(
             "The likelihood has no peak: in one group nobody rejects anything, or in each group one critical "
             "gap explains every driver. Merge small groups, or observe more drivers."

@@ -2,13 +2,13 @@
 
 import math
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from tqdm import tqdm
 
 from gaplab.errors import DataError, NotEstimable, by_name, require_choice, require_whole
 from gaplab.estimators.machinery.limits import Estimator, Outcome, outcomes
@@ -57,19 +57,22 @@ def compare(
         >>> table.loc["raff", "limits"]
         'resampling drivers'
     """
-    names = _method_ids(METHODS if methods is None else methods)
+    names = [methods] if isinstance(methods, str) else list(METHODS if methods is None else methods)
+    for name in names:
+        require_choice("A method (give your own functions as extra=)", name, METHODS)
     own = _own_estimators({} if extra is None else extra)
     require_resampling(resamples, seed)
     parts = groups(validate(gaps), by) if columns_of(by) else groups(gaps, None)
     flows = per_group("major_vph", major_vph, parts)
 
     found = {}
-    with progress_bar(len(parts) * (resamples + 1), progress) as tick:
+    with progress_bar(len(parts) * (resamples + 1), progress) as bar:
         for key, part in parts.items():
             sample = Sample(Rows(part), brief=True)
-            for name, outcome in outcomes(sample, estimators(names, flows[key]) | own, resamples, seed, tick).items():
+            wanted = estimators(names, flows[key]) | own
+            for name, outcome in outcomes(sample, wanted, resamples, seed, bar.update).items():
                 found[*parts_of(key), name] = outcome
-            tick()
+            bar.update()
 
     table = as_table([(label[-1], outcome) for label, outcome in found.items()], with_limits=resamples > 0)
     if columns_of(by):
@@ -96,23 +99,8 @@ def require_resampling(resamples: int, seed: int) -> None:
     require_whole("seed", seed, low=0, high=2**128)
 
 
-@contextmanager
-def progress_bar(total: int, shown: bool) -> Iterator[Callable[[], object]]:
-    """Gives the function that moves the bar one step."""
-    if not shown:
-        yield lambda: None
-        return
-    from tqdm import tqdm
-
-    with tqdm(total=total, desc="Resampling", delay=1, leave=False, file=sys.stdout) as bar:
-        yield bar.update
-
-
-def _method_ids(methods: Iterable[str]) -> list[str]:
-    names = [methods] if isinstance(methods, str) else list(methods)
-    for name in names:
-        require_choice("A method (give your own functions as extra=)", name, METHODS)
-    return names
+def progress_bar(total: int, shown: bool) -> tqdm:
+    return tqdm(total=total, desc="Resampling", delay=1, leave=False, file=sys.stdout, disable=not shown)
 
 
 def _own_estimators(extra: Mapping[str, Callable[[pd.DataFrame], Any]]) -> dict[str, Estimator]:

@@ -47,34 +47,22 @@ def fit_counts(
     line = np.zeros(2) if start is None else start
     for _ in range(100):
         first, second = _derivatives(line @ design, link)
-        step, gain = newton_step((for_gradient @ first).tolist(), (for_curvature @ second).tolist())
-        if not gain >= 0:
+        # Two equations in two unknowns, by Cramer's rule: plain floats are quicker than `np.linalg.solve`.
+        by_a, by_b = (for_gradient @ first).tolist()
+        by_aa, by_ab, by_bb = (for_curvature @ second).tolist()
+        determinant = by_aa * by_bb - by_ab * by_ab
+        if not determinant > 0:
             break
-        intercept, slope = line.tolist()
-        slope += step[1]
-        line = np.array([intercept + step[0], slope])
+        step_a = (by_bb * by_a - by_ab * by_b) / determinant
+        step_b = (by_aa * by_b - by_ab * by_a) / determinant
+        line = line + (step_a, step_b)
         # One absurd size makes the gain tiny while the slope is still far off.
-        slope_settled = abs(step[1]) <= 0.01 * abs(slope) + 1e-15
-        if slope_settled and settled(gain, start):
-            if slope <= 1e-9:
+        slope_settled = abs(step_b) <= 0.01 * abs(line[1]) + 1e-15
+        if slope_settled and settled(step_a * by_a + step_b * by_b, start):
+            if line[1] <= 1e-9:
                 raise NotEstimable(FALLING)
             return line
     raise NotEstimable(f"The {link} fit did not converge. Look for mistyped lengths, or observe more drivers.")
-
-
-def newton_step(gradient: list[float], curvature: list[float]) -> tuple[list[float], float]:
-    """The step in a and b to the top of the parabola that fits here, and its gain: NaN if there is no top.
-
-    Two equations in two unknowns, by Cramer's rule: plain floats are quicker than `np.linalg.solve`.
-    """
-    by_a, by_b = gradient
-    by_aa, by_ab, by_bb = curvature
-    determinant = by_aa * by_bb - by_ab * by_ab
-    if not determinant > 0:
-        return [0, 0], np.nan
-    step_a = (by_bb * by_a - by_ab * by_b) / determinant
-    step_b = (by_aa * by_b - by_ab * by_a) / determinant
-    return [step_a, step_b], step_a * by_a + step_b * by_b
 
 
 def settled(gain: float, start: np.ndarray | None) -> bool:

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from gaplab.errors import DataError, NotEstimable, counted, p_text
+from gaplab.errors import DataError, NotEstimable, p_text
 from gaplab.models import clusters
 from gaplab.models.curve import Link, require_overlap, statsmodels_model
 from gaplab.observations import grouping
-from gaplab.observations.audit import ADVISED_DRIVERS, findings
+from gaplab.observations.audit import findings, too_few
 from gaplab.observations.grouping import drivers_of, participants_of
 from gaplab.observations.table import bad_cells, numbers, one_row_each, refuse, require_columns, validate
 
@@ -26,7 +26,7 @@ def usable_rows(gaps: pd.DataFrame, columns: Sequence[str], *, by: str | None = 
     needed = [*columns] if by is None else [*columns, by]
     table = validate(gaps)
     require_columns(table, needed, "This model")
-    found = findings(table)
+    found = [finding for finding in findings(table) if "few" not in finding.kind]  # Those wait until rows are left out.
     for name in columns:
         table[name] = typed(table, name)
     table = table.drop(columns=clusters.PERSON, errors="ignore")
@@ -36,9 +36,8 @@ def usable_rows(gaps: pd.DataFrame, columns: Sequence[str], *, by: str | None = 
     if (drivers := drivers_of(table)) is not None:
         table["driver"] = drivers.array
     table, liberties = _complete(table, needed)
-    # Leaving rows out can make a sample small that the audit found large enough.
-    small = [text for kind, text in _too_few(table).items() if kind not in {finding.kind for finding in found}]
-    return table.reset_index(drop=True), [*(finding.message for finding in found), *liberties, *small]
+    found += too_few(table, table.get("driver"))
+    return table.reset_index(drop=True), [*(finding.message for finding in found), *liberties]
 
 
 def usable_groups(gaps: pd.DataFrame, columns: Sequence[str], by: str) -> tuple[dict[Any, pd.DataFrame], list[str]]:
@@ -49,9 +48,9 @@ def usable_groups(gaps: pd.DataFrame, columns: Sequence[str], by: str) -> tuple[
     groups = grouping.groups(rows, by, most=MOST_CATEGORIES)
     if len(groups) < 2:
         raise NotEstimable(f"There is nothing to compare: {by!r} has fewer than two values in this data.")
-    said = _too_few(rows).values()
     for group, part in groups.items():
-        cautions += [f"Where {by} is {group}: {text}" for text in _too_few(part).values() if text not in said]
+        small = [finding.message for finding in too_few(part, part.get("driver"))]
+        cautions += [f"Where {by} is {group}: {text}" for text in small if text not in cautions]
     return groups, cautions
 
 
@@ -110,15 +109,6 @@ def require_drivers(rows: pd.DataFrame, *, coefficients: int) -> None:
             f"Too few drivers: there are {drivers}, and this model needs {needed} at the very least. "
             "Observe more drivers, or merge groups."
         )
-
-
-def _too_few(rows: pd.DataFrame) -> dict[str, str]:
-    """The cautions on a small sample, by the kind of finding that the audit would make of them."""
-    counts = {"too few drivers": (count_drivers(rows), "driver")}
-    if clusters.unit_of(rows) == "participant":
-        counts["few participants"] = rows[clusters.PERSON].nunique(), "participant"
-    rough = f"below {ADVISED_DRIVERS}, estimates and standard errors are rough."
-    return {kind: f"Only {counted(n, noun)}: {rough}" for kind, (n, noun) in counts.items() if n < ADVISED_DRIVERS}
 
 
 def require_mixed(rows: pd.DataFrame) -> None:

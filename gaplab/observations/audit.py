@@ -39,13 +39,13 @@ def findings(table: pd.DataFrame) -> list[Finding]:
     """The findings on a validated table, the serious ones first."""
     ids = drivers_of(table)
     drivers = None if ids is None else pd.factorize(ids, sort=ids.dtype.kind in "iuf")[0]
+    accepted = table["accepted"].to_numpy()
+    twice = accepted & (False if drivers is None else np.bincount(drivers, weights=accepted)[drivers] > 1)
     found = marks_on(table)
-    twice = _accepting_twice(table, drivers)
     found += _diagnosis(table, None if twice.any() else drivers, found)
     if not any(finding.kind == "swapped" for finding in found):  # which makes drivers accept twice
         found += _repeated_ids(table, twice)
-    found += _too_few(table, drivers)
-    return sorted(dict.fromkeys(found), key=lambda finding: not finding.serious)
+    return sorted(dict.fromkeys(found + too_few(table, ids)), key=lambda finding: not finding.serious)
 
 
 def _diagnosis(table: pd.DataFrame, drivers: np.ndarray | None, known: list[Finding]) -> list[Finding]:
@@ -60,15 +60,6 @@ def _diagnosis(table: pd.DataFrame, drivers: np.ndarray | None, known: list[Find
         return shifted
     is_known = any(finding.kind == "merged streams" and finding.serious for finding in known)
     return shifted + ([] if is_known else symptoms.merged(lengths)) + symptoms.outliers(lengths)
-
-
-def _accepting_twice(table: pd.DataFrame, drivers: np.ndarray | None) -> np.ndarray:
-    """For each row, whether it is one of several acceptances by one driver."""
-    if drivers is None:
-        return np.zeros(len(table), dtype=bool)
-    accepted = table["accepted"].to_numpy()
-    acceptances = np.bincount(drivers, weights=accepted)
-    return accepted & (acceptances[drivers] > 1)
 
 
 def _repeated_ids(table: pd.DataFrame, twice: np.ndarray) -> list[Finding]:
@@ -88,9 +79,9 @@ def _repeated_ids(table: pd.DataFrame, twice: np.ndarray) -> list[Finding]:
     return [Finding("repeated ids", False, message) for message in messages]
 
 
-def _too_few(table: pd.DataFrame, drivers: np.ndarray | None) -> list[Finding]:
+def too_few(table: pd.DataFrame, drivers: pd.Series | None) -> list[Finding]:
     found = []
-    count = (table["accepted"] * table.get("count", 1)).sum() if drivers is None else drivers.max(initial=-1) + 1
+    count = (table["accepted"] * table.get("count", 1)).sum() if drivers is None else drivers.nunique()
     if count < ADVISED_DRIVERS:
         message = f"Only {counted(count, 'driver')}; even a rough value needs {ADVISED_DRIVERS}."
         found.append(Finding("too few drivers", False, message))

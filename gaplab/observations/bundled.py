@@ -38,11 +38,8 @@ def datasets() -> pd.DataFrame:
         >>> gl.datasets().query("origin == 'observed'")["name"].tolist()
         ['roundabout_minute', 'detector_headways']
     """
-    rows = []
-    for name, entry in catalog().items():
-        texts = {field: entry[field] for field in ("origin", "purpose", "source", "license")}
-        rows.append({"name": name, **texts, "columns": dict(entry["columns"])})
-    return pd.DataFrame(rows)
+    entries = pd.DataFrame.from_dict(catalog(), orient="index")
+    return entries[["origin", "purpose", "source", "license", "columns"]].reset_index(names="name")
 
 
 def load(name: str) -> pd.DataFrame:

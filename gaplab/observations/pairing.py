@@ -17,7 +17,7 @@ def numbered(minor: pd.DataFrame) -> pd.DataFrame:
     ids = minor["driver"] if "driver" in minor else pd.Series(np.nan, minor.index)
     has_id = ~is_blank(ids).to_numpy()
     driver = ids.astype(object).to_numpy(copy=True)
-    driver[has_id] = _whole(ids[has_id]).tolist()
+    driver[has_id] = ids[has_id].convert_dtypes().tolist()  # Blanks beside `major` events make floats of ids.
     if not has_id.all():
         driver[~has_id] = _first_in_first_out(minor[~has_id])
     vehicle = pd.factorize(minor["_period"].to_numpy() * len(minor) + pd.factorize(driver)[0])[0]
@@ -82,13 +82,6 @@ def _refuse_overtaken(minor: pd.DataFrame, drivers: pd.DataFrame) -> None:
         (minor["event"] == "arrive") & minor["_vehicle"].isin(overtaken),
         "never departs, although later drivers do. Add the 'depart' event or delete this driver",
     )
-
-
-def _whole(ids: pd.Series) -> pd.Series:
-    """Undo the floats that blank cells beside `major` events make of whole-number ids."""
-    if ids.dtype.kind == "f" and (ids % 1 == 0).all() and (ids.abs() < 2**53).all():
-        return ids.astype("int64")
-    return ids
 
 
 def _first_in_first_out(minor: pd.DataFrame) -> list[int]:

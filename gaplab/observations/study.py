@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from gaplab.errors import DataError, counted, require_number
+from gaplab.errors import DataError, counted, listing, require_number
 from gaplab.observations import doubts, neighbors
 from gaplab.observations.eventlog import MINOR_EVENTS, is_blank, labels_in, moment, normalized
 from gaplab.observations.grouping import BLANK
@@ -200,7 +200,7 @@ class Study:
         if self.yields_to is not None or len(streams) < 2:
             return []
         return [
-            f"The streams {', '.join(map(repr, streams[:10]))} were merged, as if every driver yields to all of "
+            f"The streams {listing(streams)} were merged, as if every driver yields to all of "
             "them. If some do not, say so with yields_to."
         ]
 

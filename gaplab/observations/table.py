@@ -21,7 +21,7 @@ def validate(gaps: pd.DataFrame) -> pd.DataFrame:
     require_columns(gaps, ["size_s", "accepted"], "A decision table")
     table = gaps.copy()
     faults = []
-    for name in _present(table, _FLAGS):
+    for name in table.columns.intersection(_FLAGS):
         is_flag = gaps[name].isin([0, 1, True, False])
         if name != "accepted":
             is_flag |= gaps[name].isna()
@@ -31,7 +31,7 @@ def validate(gaps: pd.DataFrame) -> pd.DataFrame:
     # A recording can stop at the very start of an interval, so a lower bound may be zero.
     is_bound = (size == 0) & table.get("open_ended", False)
     faults += bad_cells(gaps, "size_s", ~((size > 0) | is_bound), "a number of seconds above zero")
-    for name in _present(table, ["wait_s", "bin_s"]):
+    for name in table.columns.intersection(["wait_s", "bin_s"]):
         table[name] = numbers(gaps[name])
         faults += bad_cells(gaps, name, gaps[name].notna() & ~(table[name] >= 0), "seconds, zero or more")
     if "count" in table:
@@ -52,10 +52,6 @@ def validate(gaps: pd.DataFrame) -> pd.DataFrame:
             )
         table["count"] = table["count"].astype(int)
     return table
-
-
-def _present(table: pd.DataFrame, names: list[str]) -> list[str]:
-    return [name for name in names if name in table]
 
 
 def require_columns(table: pd.DataFrame, names: Iterable[str], what: str) -> None:

@@ -73,7 +73,10 @@ def _explained(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise DataError(f"Cannot write {path}: {error.strerror or error}. {remedy(error)}") from None
+        remedy = "Choose a folder that you may write to, or close the file if a spreadsheet has it open."
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            remedy = "Free some space on the disk, or choose another one."
+        raise DataError(f"Cannot write {path}: {error.strerror or error}. {remedy}") from None
 
 
 def taken(path: Path, free: Path | None = None) -> DataError:
@@ -81,17 +84,15 @@ def taken(path: Path, free: Path | None = None) -> DataError:
     return DataError(f"{path} exists and was left as it is. Choose a new name, such as {free.name}.")
 
 
-def remedy(error: OSError) -> str:
-    """What to do about a write that failed."""
-    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-        return "Free some space on the disk, or choose another one."
-    return "Choose a folder that you may write to, or close the file if a spreadsheet has it open."
+def numbered(path: Path) -> Iterator[Path]:
+    """`path`, then name-2, name-3 and so on."""
+    return (path if number == 1 else path.with_stem(f"{path.stem}-{number}") for number in count(1))
 
 
-def free_name(path: Path, *, also: str | None = None) -> Path:
-    """`path`, or else the first free one of name-2, name-3, ... It is free with the suffix `also` too."""
-    names = (path if number == 1 else path.with_stem(f"{path.stem}-{number}") for number in count(1))
-    return next(name for name in names if not any(map(os.path.lexists, [name, name.with_suffix(also or name.suffix)])))
+def free_name(path: Path, *endings: str) -> Path:
+    """The first of the `numbered` names that is free, also with these other endings."""
+    families = ([name, *(name.with_name(name.stem + ending) for ending in endings)] for name in numbered(path))
+    return next(names[0] for names in families if not any(map(os.path.lexists, names)))
 
 
 def csv_text(table: pd.DataFrame) -> str:

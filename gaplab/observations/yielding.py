@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from gaplab.errors import DataError, Question, require_choice
+from gaplab.errors import DataError, Question, listing, require_choice
 from gaplab.observations.eventlog import MINOR_EVENTS, is_blank, labels_in, plain
 from gaplab.observations.pairing import refuse_first
 from gaplab.observations.table import bad_cells, refuse
@@ -62,8 +62,10 @@ def rules_for(log: pd.DataFrame, yields_to: YieldsTo) -> Rules:
     if left_out := [movement for movement in movements if plain(movement) not in given]:
         known = {plain(movement) for movement in movements}
         strangers = [movement for movement in yields_to if plain(movement) not in known]
-        mistyped = f" No driver makes its {_listed(strangers)}: is that mistyped?" if strangers else ""
-        raise _asking(f"yields_to leaves out the movement {_listed(left_out)}.{mistyped}", left_out, streams)
+        mistyped = f" No driver makes its {listing(strangers, _MOST_NAMES)}: is that mistyped?" if strangers else ""
+        raise _asking(
+            f"yields_to leaves out the movement {listing(left_out, _MOST_NAMES)}.{mistyped}", left_out, streams
+        )
     # At a crossroads, one minor movement may be a stream that another yields to.
     taken = [plain(stream) for stream in streams]
     minor = [name for name in movements if plain(name) not in taken]
@@ -107,7 +109,7 @@ def _chosen(argument: str, names: Any, streams: Streams) -> Streams:
     if not pd.api.types.is_list_like(names):
         names = [names]
     if len(names) == 0:
-        raise DataError(f"{argument} names no stream. Choose at least one of {_listed(streams)}.")
+        raise DataError(f"{argument} names no stream. Choose at least one of {listing(streams, _MOST_NAMES)}.")
     known = [plain(stream) for stream in streams]
     for name in names:
         if plain(name) not in known:
@@ -132,14 +134,9 @@ def _asking(why: str, movements: list, streams: Streams) -> DataError:
     blanks = ", ".join(f"{movement!r}: [...]" for movement in movements)
     return DataError(
         f"{why} Say which streams each movement crosses or joins: yields_to={{{blanks}}}, "
-        f"filling each list from {_listed(streams)}.",
+        f"filling each list from {listing(streams, _MOST_NAMES)}.",
         questions=questions,
     )
-
-
-def _listed(names: Sequence[Any]) -> str:
-    more = ", ..." if len(names) > _MOST_NAMES else ""
-    return ", ".join(map(repr, names[:_MOST_NAMES])) + more
 
 
 def turn_of(label: object) -> str | None:

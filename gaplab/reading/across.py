@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from gaplab.errors import DataError
+from gaplab.errors import DataError, listing
 from gaplab.observations.grouping import PLACES
 from gaplab.reading import decisions, values, words
-from gaplab.reading.sheet import Sheet, listing, ordinary
+from gaplab.reading.sheet import Sheet, ordinary
 
 _SIZES = ("lag", "offered", "rejected", "longest_rejected", "accepted")
 _LONGEST_FOOTER = 6

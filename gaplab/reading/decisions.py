@@ -4,13 +4,13 @@ import re
 
 import pandas as pd
 
-from gaplab.errors import counted
+from gaplab.errors import counted, listing
 from gaplab.observations.grouping import drivers_of
 from gaplab.observations.provenance import Finding
 from gaplab.observations.symptoms import Lengths, swapped
 from gaplab.observations.table import DRIVER_WANTED
 from gaplab.reading import labels, values, words
-from gaplab.reading.sheet import Sheet, listing, ordinary
+from gaplab.reading.sheet import Sheet, ordinary
 
 _KINDS = {"lag": "lag", "l": "lag", "gap": "gap", "g": "gap"}
 _DOUBTED = re.compile(r"(in)?valid|(in|ex)clude[ds]?|ignore[ds]?|discard(ed)?|usable")

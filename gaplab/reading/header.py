@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from gaplab.errors import DataError, require_choice
+from gaplab.errors import DataError, listing, require_choice
 from gaplab.reading import cells, words
 from gaplab.reading.cells import XLS_START, ZIP_START, Row, Rows, Source, sheets_of
 from gaplab.reading.labels import unescaped
-from gaplab.reading.sheet import Given, asking, listing, places
+from gaplab.reading.sheet import Given, asking, places
 from gaplab.reading.values import UNIT_OPTIONS
 
 REPORT = "This holds a report's results. Read the file that you logged or typed."

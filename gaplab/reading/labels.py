@@ -6,9 +6,10 @@ import unicodedata
 
 import pandas as pd
 
+from gaplab.errors import listing
 from gaplab.observations.grouping import PLACES
 from gaplab.reading import words
-from gaplab.reading.sheet import Sheet, is_role, listing
+from gaplab.reading.sheet import Sheet, is_role
 from gaplab.reading.values import NUMBER, each, number
 
 OURS = ("driver", "kind", "size_s", "accepted", "wait_s", "count", "bin_s", "open_ended", "longest_only")

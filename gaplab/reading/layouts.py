@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from gaplab.errors import DataError, Question
+from gaplab.errors import DataError, Question, listing
 from gaplab.reading import across, decisions, logs, tally, values, words
 from gaplab.reading.roles import EDGES, ask_about_unheaded, flag_split_numbers
-from gaplab.reading.sheet import Sheet, event_in, is_role, listing
+from gaplab.reading.sheet import Sheet, event_in, is_role
 
 _MOST_COLUMNS_SHOWN = 25
 _CHOOSE = "Say what the columns hold. Most files have a size and a decision, or a time and an event."

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from gaplab.errors import DataError, counted
+from gaplab.errors import DataError, counted, listing
 from gaplab.observations.grouping import drivers_of
 from gaplab.observations.provenance import marked
 from gaplab.observations.table import validate
@@ -18,7 +18,7 @@ from gaplab.reading import decisions, labels, layouts
 from gaplab.reading.cells import MOST_ROWS, require_within
 from gaplab.reading.header import REPORT, Page, page_of
 from gaplab.reading.roles import require_headings, sheet_of
-from gaplab.reading.sheet import Given, Sheet, listing
+from gaplab.reading.sheet import Given, Sheet
 
 MOST_FILES = 1000
 ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")

@@ -6,11 +6,11 @@ from itertools import chain, dropwhile, pairwise
 import numpy as np
 import pandas as pd
 
-from gaplab.errors import require_choice
+from gaplab.errors import listing, require_choice
 from gaplab.reading import labels, values, words
 from gaplab.reading.cells import MOST_ROWS, require_within
 from gaplab.reading.header import Page, row_word
-from gaplab.reading.sheet import Given, Sheet, event_in, is_role, listing, ordinary
+from gaplab.reading.sheet import Given, Sheet, event_in, is_role, ordinary
 
 RESTARTS = "clock restarts"  # not a heading: `columns` uses it for the stretches of a log whose clock starts again
 SPARE = "no heading"  # nor is this: it stands for every column that has none

@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 
 import pandas as pd
 
-from gaplab.errors import DataError, Question
+from gaplab.errors import DataError, Question, listing
 from gaplab.observations.provenance import Finding
 from gaplab.observations.table import bad_cells, refuse
 from gaplab.reading import words
@@ -123,11 +123,6 @@ def event_in(name: str) -> str:
     """The 'major' of 'major EB', and the 'depart' of 'depart left'."""
     event, _, detail = name.partition(" ")
     return event if event == "major" or (event in words.EVENTS and (not detail or words.event_of(name))) else ""
-
-
-def listing(texts: Iterable[str]) -> str:
-    shown = [repr(text[:40]) for text in texts]
-    return ", ".join(shown[:12]) + (", ..." if len(shown) > 12 else "")
 
 
 def places(lines: Sequence[object], row_word: str) -> str:

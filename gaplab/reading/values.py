@@ -7,9 +7,10 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from gaplab.errors import listing
 from gaplab.observations.table import LONGEST_PLAUSIBLE_S
 from gaplab.reading import words
-from gaplab.reading.sheet import Sheet, listing
+from gaplab.reading.sheet import Sheet
 
 _DECIMAL = r"(?:\d{1,20}(?:[.,]\d*)?|[.,]\d+)"
 NUMBER = re.compile(rf"[-+]?{_DECIMAL}(?:e[-+]?\d{{1,2}})?", re.I)

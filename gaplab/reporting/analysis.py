@@ -66,12 +66,12 @@ def analyse(
     watch = Watch(study, list(dict.fromkeys([*PLACES, *columns]))) if study else None
     drivers = {key: study.drivers_behind(part) for key, part in parts.items()} if study else {}
     sections = []
-    with progress_bar(len(parts) * (resamples + 1), progress) as tick:
-        how: dict[str, Any] = {"methods": METHODS, "resamples": resamples, "seed": seed, "tick": tick}
+    with progress_bar(len(parts) * (resamples + 1), progress) as bar:
+        how: dict[str, Any] = {"methods": METHODS, "resamples": resamples, "seed": seed, "tick": bar.update}
         for key, part in parts.items():
             traffic = Traffic.of(options[key], watch.measured(drivers[key]) if watch else None)
             sections.append(Section(key, part, traffic, place, is_trusted=trusts_groups, **how))
-            tick()
+            bar.update()
 
     results = Results(place, origin_of(table), columns, found, _cautions(table, parts, columns), sections)
     if study and watch:

@@ -120,7 +120,7 @@ def _unused(path: str | os.PathLike[str], numbered: bool) -> Path:
     if not isinstance(path, str | os.PathLike) or Path(path).suffix.lower() not in (".html", ".htm"):
         raise DataError(f'The report\'s name must end in .html, as in "report.html", but it is {str(path)!r:.80}.')
     page = Path(path).expanduser()
-    free = free_name(page, also=".csv")
+    free = free_name(page, ".csv")
     if free != page and not numbered:
         raise taken(page if os.path.lexists(page) else page.with_suffix(".csv"), free)
     return free

@@ -20,6 +20,11 @@ TAKING_GAPS = [name for name, view in VIEWS.items() if "gaps" in inspect.signatu
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 
 
+def test_no_two_lessons_have_a_view_of_one_name():
+    modules = [module for name, module in vars(lessons).items() if name.startswith("lesson")]
+    assert sum(len(module.__all__) for module in modules) == len(VIEWS)
+
+
 def extremes(control):
     return [control.values[0], control.values[-1]] if control.slides or len(control.values) > 30 else control.values
 

@@ -7,11 +7,12 @@ from scipy import special
 
 from gaplab.errors import NotEstimable
 from gaplab.estimators.machinery.sample import Sample
-from gaplab.models.curve import Z95, newton_step, settled
+from gaplab.models.curve import Z95, settled
 
 # Stands for the logarithm of 0 or of infinity: far enough out that the normal curve is flat.
 _FAR = 1e3
 _MOST_SIGMA = 3.0
+_SIGNS = np.array([[-1], [1]]) / math.sqrt(2 * math.pi)  # of the normal density at a bracket's two ends
 _NO_PEAK = "The likelihood has no peak for these drivers. Look for mistyped lengths, or observe more drivers."
 
 
@@ -31,49 +32,41 @@ def chances(z: np.ndarray) -> np.ndarray:
 
 
 def likeliest(low: np.ndarray, high: np.ndarray, weight: np.ndarray, start: np.ndarray | None) -> np.ndarray:
-    """mu and sigma, by Newton's method on z = b ln(t) - a, in which the log-likelihood has a single peak.
-
-    scipy.stats.lognorm.fit gives the same answer, but is a thousand times too slow for resampling.
-    """
+    """mu and sigma. scipy.stats.lognorm.fit gives the same, but is a thousand times too slow for resampling."""
     ends = logarithms(low, high)
     mu, sigma = (ends[np.abs(ends) < _FAR].mean(), 1.0) if start is None else start
-    point = np.array([mu / sigma, 1 / sigma])
-    step = [0.0, 0.0]
-    best = -np.inf
+    a, b = climb(np.array([np.full(ends.shape, -1.0), ends]), weight, np.array([mu, 1]) / sigma, start)[0]
+    return np.array([a / b, 1 / b])
+
+
+def climb(slopes: np.ndarray, weight: np.ndarray, point: np.ndarray, start: np.ndarray | None) -> tuple:
+    """Newton's method on z = b ln(t) - a, in which the log-likelihood has a single peak. There may be several a.
+
+    `slopes` says how z at each end of each bracket changes with the a and with b. Returns the best `point`,
+    and at the last step the log-likelihood, each driver's first derivatives, and minus the second derivatives.
+    """
+    flat = slopes.reshape(len(point), -1)
+    step, best = 0 * point, -np.inf
     for _ in range(200):
-        a, b = point
-        z = b * ends - a
+        z = (point @ flat).reshape(2, -1)
         chance = chances(z)
-        height = weight @ np.log(chance) if b > 0 and chance.min() > 0 else -np.inf
+        height = weight @ np.log(chance) if point[-1] > 0 and chance.min() > 0 else -np.inf
         if height <= best:  # The last step went too far: take half of it back.
-            step = [part / 2 for part in step]
+            step = step / 2
             point = point - step
             continue
         best = height
-        step, gain = newton_step(*_derivatives(z, ends, chance, weight))
-        if not gain >= 0:
-            break
+        density = np.exp(-0.5 * z * z) * (_SIGNS / chance)
+        scores = slopes[:, 0] * density[0] + slopes[:, 1] * density[1]
+        information = (scores * weight) @ scores.T + (flat * (density * z * weight).ravel()) @ flat.T
+        gradient = scores @ weight
+        step = np.linalg.solve(information + 1e-12 * np.eye(len(point)), gradient)
         point = point + step
-        a, b = point
-        if settled(gain, start) and b > 0:
-            if 1 / b > _MOST_SIGMA:
-                raise NotEstimable(_NO_PEAK)
-            return np.array([a / b, 1 / b])
+        if settled(abs(step @ gradient), start):
+            if point[-1] < 1 / _MOST_SIGMA:
+                break
+            return point, best + step @ gradient / 2, scores.T, information
     raise NotEstimable(_NO_PEAK)
-
-
-def _derivatives(z: np.ndarray, ends: np.ndarray, chance: np.ndarray, weight: np.ndarray) -> tuple[list, list]:
-    """The log-likelihood's first derivatives by a and b, and minus its second derivatives."""
-    density = np.exp(-0.5 * z * z) / (chance * math.sqrt(2 * math.pi))
-    bend = density * z
-    terms = np.array([density, density * ends, bend, bend * ends, bend * ends * ends])
-    across = terms[:, 1] - terms[:, 0]  # each term at the high end, less that at the low end
-
-    each = across[:2] * [[-1], [1]]  # each driver's first derivatives
-    products = (each * weight) @ each.T
-    bends = across[2:] @ weight
-    curvature = [products[0, 0] + bends[0], products[0, 1] - bends[1], products[1, 1] + bends[2]]
-    return (each @ weight).tolist(), curvature
 
 
 def profile_limits(sample: Sample) -> tuple[float, float]:

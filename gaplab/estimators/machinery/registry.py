@@ -55,9 +55,6 @@ class Method(NamedTuple):
     def options_at(self, major_vph: float | None) -> Mapping[str, Any]:
         return {**self.options, "major_vph": major_vph} if "major_vph" in self.defaults else self.options
 
-    def seconds(self, sample: Sample, major_vph: float | None = None) -> float:
-        return self.call(sample, **self.options_at(major_vph)).seconds
-
 
 METHODS: dict[str, Method] = {}
 

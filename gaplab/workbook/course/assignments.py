@@ -4,7 +4,6 @@ import hashlib
 import json
 from contextlib import suppress
 from functools import cache, cached_property, partial
-from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +13,7 @@ from jinja2 import Environment, StrictUndefined
 from tqdm import tqdm
 
 from gaplab.errors import DataError, require_choice
-from gaplab.observations.writing import csv_text, write_over
+from gaplab.observations.writing import csv_text, numbered, write_over
 from gaplab.workbook.course.marking.editions import ASSIGNMENTS, Assignment
 from gaplab.workbook.course.marking.scheme import WRITTEN, Answers, Verdict, judge
 from gaplab.workbook.course.marking.submissions import Line, lines_in
@@ -168,5 +167,4 @@ def _write_if_missing(path: Path, text: str) -> bool:
 
 def _write_unless_there(path: Path, text: str) -> Path:
     """The file that holds `text`: one of path, path-2 and so on that does already, or else a new one."""
-    names = (path if number == 1 else path.with_stem(f"{path.stem}-{number}") for number in count(1))
-    return next(name for name in names if _write_if_missing(name, text) or _text(name) == text)
+    return next(name for name in numbered(path) if _write_if_missing(name, text) or _text(name) == text)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from gaplab.errors import DataError, counted
+from gaplab.errors import DataError, counted, listing
 from gaplab.reading.cells import cells_of, require_within
 
 MOST_STUDENTS = 2000
@@ -50,10 +50,10 @@ def read_roster(path: Path) -> tuple[Roster, str]:
         raise DataError("The roster has no students. List one id on each line, below the heading 'id'.")
     ids = ids.str.normalize("NFC")
     if (ids == "").any():
-        raise DataError(f"The roster has no id on line(s) {_lines(ids.index[ids == ''])}. Fill in or delete them.")
+        raise DataError(f"The roster has no id on line(s) {listing(ids.index[ids == ''])}. Fill in or delete them.")
     # Ids that differ only in letter case would share a folder on Windows and macOS.
     if (twice := ids.str.casefold().duplicated(keep=False)).any():
-        raise DataError(f"Lines {_lines(ids.index[twice])} of the roster repeat an id. Give each student their own.")
+        raise DataError(f"Lines {listing(ids.index[twice])} of the roster repeat an id. Give each student their own.")
     names = names_in(cells)
     return Roster(
         {id_: names.get(line, "") for line, id_ in ids.items()}
@@ -113,7 +113,3 @@ def plain(text: str) -> str:
 def _letters(name: str) -> str:
     """The same for "Zoë Ng", "Ng, Zoë" and "ngzoe", as the platforms write one name."""
     return "".join(sorted(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold())))
-
-
-def _lines(numbers: Sequence[int]) -> str:
-    return ", ".join(map(str, numbers[:20]))

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gaplab.errors import NotEstimable
-from gaplab.estimators.machinery.registry import METHODS
+from gaplab.estimators.machinery.registry import by_id
 from gaplab.estimators.machinery.result import Estimate
 from gaplab.estimators.machinery.sample import Rows, Sample
 from gaplab.observations.bundled import load
@@ -75,7 +75,7 @@ def studies(
         sample = Sample(everyone, np.bincount(drawn, minlength=population))
         for column, name in enumerate(methods):
             with suppress(NotEstimable):
-                study[column] = METHODS[name].seconds(sample, scenario["major_vph"])
+                study[column] = by_id(name, sample, major_vph=scenario["major_vph"]).seconds
     return pd.DataFrame(found, columns=list(methods))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+import gaplab as gl
 from gaplab.errors import NotEstimable, counted
 from gaplab.estimators.compare import compare
 from gaplab.estimators.machinery.registry import METHODS
@@ -211,7 +212,7 @@ def people_in(table: pd.DataFrame) -> pd.DataFrame:
         accepted_s = rows.size[rows.accepted & ~rows.is_open].min(initial=np.inf)
         seconds = np.nan
         with suppress(NotEstimable):
-            seconds = METHODS["raff"].seconds(Sample(rows, brief=True), None)
+            seconds = gl.raff(Sample(rows, brief=True)).seconds
         people.append((rejected_s, accepted_s, seconds))
     found = pd.DataFrame(people, columns=["rejected_s", "accepted_s", "seconds"], dtype=float)
     found["fits"] = found["rejected_s"] < found["accepted_s"]

@@ -4,7 +4,6 @@ import io
 import zipfile
 from collections import Counter
 from collections.abc import Mapping
-from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +13,7 @@ from jinja2 import Environment, StrictUndefined
 from tqdm import tqdm
 
 from gaplab.errors import DataError, counted
-from gaplab.observations.writing import csv_text, write_all_new
+from gaplab.observations.writing import csv_text, free_name, write_all_new
 from gaplab.workbook.course.assignments import ClassFolder
 from gaplab.workbook.course.marking.grades import Grade, commonest, flag_shared, graded
 from gaplab.workbook.course.marking.owners import by_student
@@ -24,16 +23,15 @@ from gaplab.workbook.course.marking.submissions import submissions
 from gaplab.workbook.course.pages import template
 from gaplab.workbook.course.roster import page_name
 
-_ENDINGS = (".csv", ".html", "-feedback", "-feedback.zip", "-gradebook.csv")
+_ENDINGS = (".html", "-feedback", "-feedback.zip", "-gradebook.csv")
 
 
 def mark(source: Path, key: Path, output: Path, gradebook: Path | None = None, column: str | None = None) -> list[str]:
     """Mark the submissions in `source` against the class folder `key`, and say what was done."""
     if output.suffix.lower() != ".csv":
         raise DataError(f'The marks\' name must end in .csv, as in "marks.csv", but it is {output.name!r}.')
-    stems = (output.stem if number == 1 else f"{output.stem}-{number}" for number in count(1))
-    names = ([output.with_name(stem + ending) for ending in _ENDINGS] for stem in stems)
-    sheet, page, folder, bundle, filled = next(paths for paths in names if not any(map(Path.exists, paths)))
+    sheet = free_name(output, *_ENDINGS)
+    page, folder, bundle, filled = (sheet.with_name(sheet.stem + ending) for ending in _ENDINGS)
     course = ClassFolder.existing(key)
     book = Gradebook(gradebook, column) if gradebook else None
     numbers = book.students(course.roster) if book else {}

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from gaplab.errors import NotEstimable
-from gaplab.estimators.machinery.registry import METHODS
+from gaplab.estimators.machinery.registry import METHODS, by_id
 from gaplab.estimators.machinery.sample import Rows, Sample
 from gaplab.observations.study import EARLY_S, Study
 from gaplab.traffic.capacity import hcm_headways, level_for, service
@@ -44,7 +44,7 @@ class Solver:
 
     def seconds(self, method: str, turn: str = "") -> float:
         try:
-            return METHODS[method].seconds(self.sample(turn), len(self.majors) / self.hours)
+            return by_id(method, self.sample(turn), major_vph=len(self.majors) / self.hours).seconds
         except NotEstimable:  # A gap that was still open at the end leaves the mean accepted gap unknown, for one.
             return math.nan
 
