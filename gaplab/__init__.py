@@ -27,8 +27,8 @@ from gaplab.estimators.compare import compare
 from gaplab.estimators.crossings import binned_crossing, fit_maximization, greenshields, raff
 from gaplab.estimators.distributions import equilibrium, lag_method
 from gaplab.estimators.likelihood import maximum_likelihood
+from gaplab.estimators.machinery import Estimate
 from gaplab.estimators.machinery.registry import methods
-from gaplab.estimators.machinery.result import Estimate
 from gaplab.estimators.proxies import average_accepted, cumulative_acceptance
 from gaplab.estimators.regressions import ashworth, bissell, logit, probit
 from gaplab.estimators.siegloch import siegloch

@@ -39,7 +39,8 @@ def test_imports_point_down():
             continue
         tree = ast.parse(path.read_text(encoding="utf-8"))
         for package, *inside in imported(tree):
-            if package == "gaplab" and layer != "cli":
+            # The lessons, the course and the command may call the package as a notebook does.
+            if package == "gaplab" and (inside or layer not in ("lessons", "course", "cli")):
                 assert layer_of(inside) in LAYERS[: LAYERS.index(layer) + 1], (path, inside)
             assert package not in ("ipywidgets", "anywidget") or layer in ("widgets", "fieldwork", "lessons"), path
             assert package != "matplotlib" or layer in LAYERS[LAYERS.index("plots") :], path

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gaplab.errors import DataError, NotEstimable, counted, p_text
-from gaplab.estimators.machinery import brackets
-from gaplab.estimators.machinery.sample import Rows, Sample
+from gaplab.estimators.machinery import Rows, Sample, brackets
 from gaplab.models import clusters
 from gaplab.models.fitting import require_distinct, require_drivers, typed
 from gaplab.models.formula import Design, Formula

@@ -11,10 +11,8 @@ import pandas as pd
 from tqdm import tqdm
 
 from gaplab.errors import DataError, NotEstimable, by_name, require_choice, require_whole
+from gaplab.estimators.machinery import METHODS, Estimate, Rows, Sample
 from gaplab.estimators.machinery.limits import Estimator, Outcome, outcomes
-from gaplab.estimators.machinery.registry import METHODS
-from gaplab.estimators.machinery.result import Estimate
-from gaplab.estimators.machinery.sample import Rows, Sample
 from gaplab.observations.grouping import By, columns_of, groups, parts_of, per_group
 from gaplab.observations.provenance import origin_of, with_origin
 from gaplab.observations.table import validate

@@ -4,10 +4,8 @@ import numpy as np
 import pandas as pd
 
 from gaplab.errors import DataError, NotEstimable, counted, require_choice
+from gaplab.estimators.machinery import Estimate, Sample, answer, method
 from gaplab.estimators.machinery.counts import Bins
-from gaplab.estimators.machinery.registry import answer, method
-from gaplab.estimators.machinery.result import Estimate
-from gaplab.estimators.machinery.sample import Sample
 
 _ONLY_OPEN = "The curves cross only among the open-ended intervals. Time longer intervals exactly."
 

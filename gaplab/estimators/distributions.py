@@ -4,9 +4,7 @@ import numpy as np
 import pandas as pd
 
 from gaplab.errors import NotEstimable
-from gaplab.estimators.machinery.registry import answer, method
-from gaplab.estimators.machinery.result import Estimate
-from gaplab.estimators.machinery.sample import Sample
+from gaplab.estimators.machinery import Estimate, Sample, answer, method
 
 
 @method("Wu's equilibrium", measures="a mean", variants={"equilibrium_longest": {"rejected": "longest"}})

@@ -5,10 +5,7 @@ import math
 import pandas as pd
 
 from gaplab.errors import NotEstimable, counted
-from gaplab.estimators.machinery import brackets
-from gaplab.estimators.machinery.registry import answer, method
-from gaplab.estimators.machinery.result import Estimate
-from gaplab.estimators.machinery.sample import Sample
+from gaplab.estimators.machinery import Estimate, Sample, answer, brackets, method
 
 
 @method("Maximum likelihood", measures="a mean")

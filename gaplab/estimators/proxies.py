@@ -3,10 +3,8 @@
 import pandas as pd
 
 from gaplab.errors import NotEstimable, counted, require_number
+from gaplab.estimators.machinery import Estimate, Sample, answer, method
 from gaplab.estimators.machinery.counts import EDGE, Counts
-from gaplab.estimators.machinery.registry import answer, method
-from gaplab.estimators.machinery.result import Estimate
-from gaplab.estimators.machinery.sample import Sample
 
 ACCEPTED_SHARE = 0.15
 

@@ -8,9 +8,7 @@ import pandas as pd
 from scipy import special
 
 from gaplab.errors import DataError, NotEstimable, require_number
-from gaplab.estimators.machinery.registry import answer, method
-from gaplab.estimators.machinery.result import Estimate
-from gaplab.estimators.machinery.sample import Sample
+from gaplab.estimators.machinery import Estimate, Sample, answer, method
 from gaplab.estimators.machinery.scales import LN, LOG10, SECONDS, fit_line, with_fit
 from gaplab.models.curve import FALLING
 

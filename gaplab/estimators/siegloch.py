@@ -3,8 +3,8 @@
 import pandas as pd
 
 from gaplab.errors import NotEstimable
+from gaplab.estimators.machinery import Estimate
 from gaplab.estimators.machinery.registry import if_outside
-from gaplab.estimators.machinery.result import Estimate
 from gaplab.observations.provenance import origin_of
 from gaplab.observations.table import bad_cells, numbers, refuse, require_columns
 

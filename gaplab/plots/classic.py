@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 from numpy.typing import ArrayLike
 from scipy import special
 
-from gaplab.estimators.machinery.result import Estimate
+from gaplab.estimators.machinery import Estimate
 from gaplab.estimators.proxies import ACCEPTED_SHARE
 from gaplab.plots import style
 from gaplab.plots.style import ACCEPTED, COLORS, REJECTED, SIZE

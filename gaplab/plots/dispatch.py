@@ -8,8 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from gaplab.errors import DataError
-from gaplab.estimators.machinery.result import Estimate
-from gaplab.estimators.machinery.sample import Rows, Sample
+from gaplab.estimators.machinery import Estimate, Rows, Sample
 from gaplab.models.lines import ProbitLines
 from gaplab.models.logit import LogitModel
 from gaplab.observations.eventlog import labels_in

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from gaplab.estimators.machinery.registry import METHODS
+from gaplab.estimators.machinery import METHODS
 from gaplab.observations.grouping import name_of, parts_of
 from gaplab.plots import style
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from gaplab.errors import DataError, NotEstimable
 from gaplab.estimators.compare import progress_bar
-from gaplab.estimators.machinery.registry import METHODS
+from gaplab.estimators.machinery import METHODS
 from gaplab.observations.audit import findings
 from gaplab.observations.eventlog import PLACES, labels_in
 from gaplab.observations.flows import Watch

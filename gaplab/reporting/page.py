@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
-from gaplab.estimators.machinery.registry import METHODS
+from gaplab.estimators.machinery import METHODS
 from gaplab.observations.provenance import is_simulated
 from gaplab.reporting import pictures
 from gaplab.reporting.analysis import Results

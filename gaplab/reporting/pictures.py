@@ -11,8 +11,7 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gaplab.estimators.machinery.registry import by_id
-from gaplab.estimators.machinery.sample import Sample
+from gaplab.estimators.machinery import Sample, by_id
 from gaplab.plots import style
 from gaplab.plots.dispatch import plot
 from gaplab.reporting.assumptions import Check

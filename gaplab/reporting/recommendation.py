@@ -8,11 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gaplab.errors import NotEstimable
+from gaplab.estimators.machinery import Estimate, Rows, Sample, by_id
 from gaplab.estimators.machinery.brackets import profile_limits
 from gaplab.estimators.machinery.limits import PROFILE, Outcome, needs_profile
-from gaplab.estimators.machinery.registry import by_id
-from gaplab.estimators.machinery.result import Estimate
-from gaplab.estimators.machinery.sample import Rows, Sample
 from gaplab.models.fitting import FEWEST_DRIVERS
 
 # Our rule of thumb. In simulations with wavering drivers, maximum likelihood ran 0.5 s low or more beyond it.

@@ -8,9 +8,8 @@ from typing import Any
 import pandas as pd
 
 from gaplab.estimators.compare import estimators
+from gaplab.estimators.machinery import Rows, Sample, by_id
 from gaplab.estimators.machinery.limits import outcomes
-from gaplab.estimators.machinery.registry import by_id
-from gaplab.estimators.machinery.sample import Rows, Sample
 from gaplab.observations.grouping import name_of
 from gaplab.reporting.conditions import Place, Traffic
 from gaplab.reporting.performance import Case, Performance

@@ -12,6 +12,7 @@ import pandas as pd
 from jinja2 import Environment, StrictUndefined
 from tqdm import tqdm
 
+import gaplab as gl
 from gaplab.errors import DataError, require_choice
 from gaplab.observations.writing import csv_text, numbered, write_over
 from gaplab.workbook.course.marking.editions import ASSIGNMENTS, Assignment
@@ -68,11 +69,9 @@ class ClassFolder:
 
     def solver(self, student: str) -> Any:
         """For the log that the student was given. A newer numpy might draw another from the same seed."""
-        from gaplab.reading.files import read_events
-
         path = self.folder(student) / LOG
         try:
-            return self.assignment.solver(read_events(path, quiet=True) if _text(path) else self.study(student)[0])
+            return self.assignment.solver(gl.read_events(path, quiet=True) if _text(path) else self.study(student)[0])
         except (DataError, LookupError) as error:
             raise DataError(f"{path} is damaged. Move it away, and it will be made from the seed. {error}") from None
 

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from gaplab.errors import DataError, require_choice, require_number
-from gaplab.estimators.machinery.result import Estimate
+from gaplab.estimators.machinery import Estimate
 from gaplab.observations.bundled import folder
 from gaplab.reading.cells import decoded
 

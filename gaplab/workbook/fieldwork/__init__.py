@@ -3,5 +3,3 @@
 from gaplab.workbook.fieldwork.drill import practice
 from gaplab.workbook.fieldwork.game import be_the_driver
 from gaplab.workbook.fieldwork.logger import logger
-
-__all__ = ["be_the_driver", "logger", "practice"]

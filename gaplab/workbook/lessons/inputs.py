@@ -8,20 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gaplab.errors import NotEstimable
-from gaplab.estimators.machinery.registry import by_id
-from gaplab.estimators.machinery.result import Estimate
-from gaplab.estimators.machinery.sample import Rows, Sample
-from gaplab.observations.bundled import load
+import gaplab as gl
+from gaplab.estimators.machinery import Rows, Sample, by_id
 from gaplab.observations.provenance import origin_of
 from gaplab.observations.table import validate
-from gaplab.traffic.simulator import simulate
 from gaplab.workbook.widgets.view import Control, View, steps
 
 
 def table_or(gaps: pd.DataFrame | None, bundled: str = "stop_sign") -> tuple[pd.DataFrame, str]:
     """The user's decision table, validated, or else a bundled one; and where it comes from."""
-    table = validate(load(bundled) if gaps is None else gaps)
+    table = validate(gl.load(bundled) if gaps is None else gaps)
     return table, origin_of(table) or "your data"
 
 
@@ -74,7 +70,7 @@ def studies(
         drawn = rng.integers(population, size=size)
         sample = Sample(everyone, np.bincount(drawn, minlength=population))
         for column, name in enumerate(methods):
-            with suppress(NotEstimable):
+            with suppress(gl.NotEstimable):
                 study[column] = by_id(name, sample, major_vph=scenario["major_vph"]).seconds
     return pd.DataFrame(found, columns=list(methods))
 
@@ -82,8 +78,8 @@ def studies(
 # Enough for a view that shows several flows at once.
 @lru_cache(maxsize=6)
 def _simulated(population: int, seed: int, **scenario: Any) -> Rows:
-    return Rows(simulate(vehicles=population, seed=seed, **scenario).gaps)
+    return Rows(gl.simulate(vehicles=population, seed=seed, **scenario).gaps)
 
 
-def with_cautions(sentence: str, estimate: Estimate) -> str:
+def with_cautions(sentence: str, estimate: gl.Estimate) -> str:
     return " ".join([sentence, *estimate.cautions])

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from gaplab.estimators.machinery.sample import Sample
-from gaplab.observations.bundled import load
+import gaplab as gl
+from gaplab.estimators.machinery import Sample
 from gaplab.observations.study import Study
 from gaplab.plots import intersection, style, timeline
 from gaplab.plots.style import ACCEPTED, COLORS, REJECTED
@@ -54,7 +54,7 @@ def _stream(ax: Axes, name: str, y: float, east: int, conflicting: bool) -> None
 
 def replay() -> View:
     """The first three of the twelve simulated drivers, from above and on a timeline."""
-    study = Study.of(load("twelve_drivers_events"))
+    study = Study.of(gl.load("twelve_drivers_events"))
     log, gaps = study.log, study.timed_gaps
     ends_s = (gaps["start_s"] + gaps["size_s"]).round(3)
     times = {event: rows.to_numpy() for event, rows in log.groupby("event")["time_s"]}
@@ -119,7 +119,7 @@ def brackets(table: pd.DataFrame, origin: str) -> View:
 
 def usable_gaps() -> View:
     """How many gaps of a given length random traffic offers, beside an observed detector."""
-    observed = load("detector_headways")["headway_s"].to_numpy()
+    observed = gl.load("detector_headways")["headway_s"].to_numpy()
     observed_vph = 3600 / observed.mean()
     lengths = np.arange(201) / 10
     observed_per_hour = [observed_vph * (observed >= length).mean() for length in lengths]

@@ -7,18 +7,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from gaplab.estimators import crossings
-from gaplab.estimators.compare import compare
-from gaplab.estimators.machinery.sample import Sample
+import gaplab as gl
+from gaplab.estimators.machinery import Sample
 from gaplab.plots import classic, style
-from gaplab.traffic.drivers import Drivers
-from gaplab.traffic.simulator import simulate
 from gaplab.workbook.lessons.inputs import on_table, sample_size, some, studies, with_cautions
 from gaplab.workbook.widgets.view import Control, View, choice, slider, steps, tick
 
 __all__ = ["greenshields", "raff", "repeat_study", "three_raffs"]
 
-DRIVERS = Drivers(mean_s=6, sd_s=2)
+DRIVERS = gl.Drivers(mean_s=6, sd_s=2)
 _SIZES = (10, 15, 20, 30, 50, 75, 100, 150, 200, 300, 500, 1000)
 _THREE_RAFFS = {"raff": "By counts", "raff_shares": "By shares", "binned_crossing": "Binned crossing"}
 
@@ -29,7 +26,7 @@ def greenshields(table: pd.DataFrame, origin: str) -> View:
     first = cache(lambda drivers: Sample.of(some(table, drivers)))
 
     def view(ax: Axes, bin_s: float, strict: bool, drivers: int | None = None) -> str:
-        estimate = crossings.greenshields(first(drivers), bin_s=bin_s, strict=strict)
+        estimate = gl.greenshields(first(drivers), bin_s=bin_s, strict=strict)
         bins = estimate.working
         deciding = bins[bins["from_s"] < estimate.seconds].iloc[-1]
         ax.axvspan(deciding["from_s"], deciding["to_s"], color="#F0E442", alpha=0.35, zorder=0, label="Deciding bin")
@@ -50,7 +47,7 @@ def raff(table: pd.DataFrame, origin: str) -> View:
     first = cache(lambda drivers: Sample.of(some(table, drivers)))
 
     def view(ax: Axes, bin_s: float, use: str, by: str, exact: bool, drivers: int | None = None) -> str:
-        estimate = crossings.raff(
+        estimate = gl.raff(
             first(drivers),
             bin_s=None if exact else bin_s,
             by=by,
@@ -127,8 +124,8 @@ def raffs_by_flow(flows: Sequence[int] = range(200, 1201, 100), seed: int = 1) -
     """A row per flow, a column per rule, for the same 5,000 drivers."""
     rows = {}
     for flow in flows:
-        gaps = simulate(major_vph=flow, drivers=DRIVERS, vehicles=5000, seed=seed).gaps
-        rows[flow] = compare(gaps, methods=_THREE_RAFFS, progress=False)["seconds"]
+        gaps = gl.simulate(major_vph=flow, drivers=DRIVERS, vehicles=5000, seed=seed).gaps
+        rows[flow] = gl.compare(gaps, methods=_THREE_RAFFS, progress=False)["seconds"]
     return pd.DataFrame(rows).T
 
 

@@ -7,9 +7,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from scipy import special
 
-from gaplab.errors import NotEstimable, p_text
-from gaplab.estimators import regressions
-from gaplab.models import clusters, lines
+import gaplab as gl
+from gaplab.errors import p_text
+from gaplab.models import clusters
 from gaplab.models.curve import covariances, ratio
 from gaplab.plots import classic, style
 from gaplab.plots.style import ACCEPTED, COLORS, SIZE
@@ -54,7 +54,7 @@ def tolerances() -> View:
 @on_table("solberg_like")
 def straighten(table: pd.DataFrame, origin: str) -> View:
     """The acceptance curve, with a switch for each of the two axes that make it a straight line."""
-    fitted = cache(lambda: regressions.probit(table))
+    fitted = cache(lambda: gl.probit(table))
 
     def view(ax: Axes, as_z: bool, as_log: bool) -> str:
         fit = fitted()
@@ -88,7 +88,7 @@ def straighten(table: pd.DataFrame, origin: str) -> View:
 @on_table("solberg_like")
 def bissell(table: pd.DataFrame, origin: str) -> View:
     """Log-probability paper, with a line to fit by eye."""
-    fitted = cache(lambda: regressions.bissell(table))
+    fitted = cache(lambda: gl.bissell(table))
 
     def view(ax: Axes, median_s: float, slope: float, reveal: bool) -> str:
         fit = fitted()
@@ -122,7 +122,7 @@ def bissell(table: pd.DataFrame, origin: str) -> View:
 @on_table("solberg_like")
 def probit(table: pd.DataFrame, origin: str) -> View:
     """The probit curve with its 95 % confidence band, and Fieller's limits for any point on it."""
-    fitted = cache(lambda drivers: regressions.probit(some(table, drivers, at_random=True)))
+    fitted = cache(lambda drivers: gl.probit(some(table, drivers, at_random=True)))
 
     def view(ax: Axes, percent: int, drivers: int | None = None) -> str:
         fit = fitted(drivers)
@@ -160,8 +160,8 @@ def probit_lines(table: pd.DataFrame, origin: str) -> View:
 
     def view(left: Axes, right: Axes, by: str, drivers: int | None = None) -> str:
         if not columns:
-            raise NotEstimable(f"No column has 2 to {_MOST_GROUPS} groups to compare. Add one, such as 'movement'.")
-        result = lines.probit_lines(some(table, drivers, at_random=True), by=by)
+            raise gl.NotEstimable(f"No column has 2 to {_MOST_GROUPS} groups to compare. Add one, such as 'movement'.")
+        result = gl.probit_lines(some(table, drivers, at_random=True), by=by)
         for (group, line), color, marker in zip(result.lines.iterrows(), style.SERIES, "os^D", strict=False):
             points = result.points[result.points["group"] == group]
             left.plot(points["size_s"], points["z"], marker, color=color, markersize=3.5)

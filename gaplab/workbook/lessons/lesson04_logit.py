@@ -10,18 +10,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy import special
 
-from gaplab.errors import NotEstimable, p_text
+import gaplab as gl
+from gaplab.errors import p_text
+from gaplab.estimators.machinery import Sample
 from gaplab.estimators.machinery.counts import Counts
-from gaplab.estimators.machinery.sample import Sample
 from gaplab.models import curve
 from gaplab.models.fitting import usable_rows
 from gaplab.models.logit import LogitModel
-from gaplab.models.side_by_side import compare_models
-from gaplab.models.sources import fit_logit, published
-from gaplab.observations.bundled import load
 from gaplab.plots import classic, intersection, style
 from gaplab.plots.style import COLORS, SERIES, SIZE
-from gaplab.traffic.simulator import simulate
 from gaplab.workbook.lessons.inputs import on_table, table_or
 from gaplab.workbook.widgets.view import View, choice, slider, steps, tick
 
@@ -58,7 +55,7 @@ def logit(gaps: pd.DataFrame | None = None) -> View:
     Args:
         gaps: A decision table, as from `gl.read`. If left out, simulated trucks like Fitzpatrick's.
     """
-    table, origin = table_or(load("fitzpatrick_like").query(TRUCKS) if gaps is None else gaps)
+    table, origin = table_or(gl.load("fitzpatrick_like").query(TRUCKS) if gaps is None else gaps)
     middles, slopes = np.linspace(*_MIDDLES, 71), np.linspace(*_SLOPES, 36)
 
     @cache
@@ -80,7 +77,7 @@ def logit(gaps: pd.DataFrame | None = None) -> View:
         sentence = f"Your curve has a log-likelihood of {height:,.1f}."
         try:
             constant, best = curve.fit_counts(*counts.signed, "logit")
-        except NotEstimable as reason:
+        except gl.NotEstimable as reason:
             sentence += f" This hill has no top. {reason}"
         else:
             sentence += f" That is {_log_likelihood(counts, -constant / best, best) - height:,.1f} below the top."
@@ -105,7 +102,9 @@ def logit(gaps: pd.DataFrame | None = None) -> View:
 
 def design_gap() -> View:
     """From a chance of acceptance to a gap and a sight distance, on three of Fitzpatrick's curves."""
-    paper = load("fitzpatrick_1991_gaps").query("movement == 'right'").set_index(["site", "vehicle"]).to_dict("index")
+    paper = (
+        gl.load("fitzpatrick_1991_gaps").query("movement == 'right'").set_index(["site", "vehicle"]).to_dict("index")
+    )
 
     def view(left: Axes, right: Axes, percent: int, speed_mph: int) -> str:
         feet_per_s = _FEET_PER_S_PER_MPH * speed_mph
@@ -174,7 +173,7 @@ def sight_triangle() -> View:
 
 def three_levels() -> View:
     """One offer, judged by each of Cassidy's three published models of right turns."""
-    simple, full = published("cassidy_1995_simple"), published("cassidy_1995_full")
+    simple, full = gl.published("cassidy_1995_simple"), gl.published("cassidy_1995_full")
     critical_s = simple.critical_gap()
     plain = simple.probability(size_s=_LENGTHS)
     fresh = full.probability(size_s=_LENGTHS)
@@ -220,7 +219,7 @@ def model_builder(table: pd.DataFrame, origin: str) -> View:
         part = table if site < 0 else table[table["site"] == sites[site]]
         # Both models get the same rows, or their likelihoods could not be compared.
         rows, cautions = usable_rows(part, list(terms))
-        return rows, cautions, fit_logit(rows)
+        return rows, cautions, gl.fit_logit(rows)
 
     def view(ax: Axes, roll: int, site: int = -1, **ticked: bool) -> str:
         terms = [name for name in offered if ticked[name]]
@@ -228,8 +227,8 @@ def model_builder(table: pd.DataFrame, origin: str) -> View:
         if roll:
             rows = rows.assign(die=np.random.default_rng(roll).integers(1, 7, len(rows)))
             terms.append("die")
-        model = fit_logit(rows, " + ".join(["size_s", *terms]))
-        fits = compare_models({"alone": length_alone, "yours": model})
+        model = gl.fit_logit(rows, " + ".join(["size_s", *terms]))
+        fits = gl.compare_models({"alone": length_alone, "yours": model})
         _t_statistics(ax, model.coefficients, offered)
         alone, yours = fits["alone"], fits["yours"]
         sentence = (
@@ -253,8 +252,8 @@ def model_builder(table: pd.DataFrame, origin: str) -> View:
 
 def oversampling() -> View:
     """What a logit finds when an observer misses rejections, or acceptances, at random."""
-    truth = published("cassidy_1995_simple")
-    gaps = simulate(drivers=truth, major_vph=750, vehicles=10_000, seed=1).gaps
+    truth = gl.published("cassidy_1995_simple")
+    gaps = gl.simulate(drivers=truth, major_vph=750, vehicles=10_000, seed=1).gaps
     luck = np.random.default_rng(1).random(len(gaps))
     true_s = truth.critical_gap()
     true_curve = truth.probability(size_s=_LENGTHS)

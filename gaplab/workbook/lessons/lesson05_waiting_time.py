@@ -9,12 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
+import gaplab as gl
 from gaplab.models.logit import LogitModel
-from gaplab.models.sources import fit_logit, published
 from gaplab.plots import intersection, style
-from gaplab.traffic.capacity import capacity
-from gaplab.traffic.facilities import roundabout
-from gaplab.traffic.simulator import simulate
 from gaplab.workbook.widgets.view import View, choice, slider, steps
 
 __all__ = ["elasticity", "roundabout_entry", "sampling_rules", "shrinking_gap", "waiting_time"]
@@ -46,7 +43,7 @@ def roundabout_entry() -> View:
         intersection.label(ax, 1.5, -3.7, "You, at the yield line", ha="left", backing=intersection.WAITING)
         intersection.label(ax, -3, -2.4, "Pass or exit?", ha="right")
         intersection.label(ax, 9.6, 5.3, "North ↑")
-        if roundabout({movement: 1}).loc["NB", "conflicting_vph"] > 0:
+        if gl.roundabout({movement: 1}).loc["NB", "conflicting_vph"] > 0:
             return f"The blue car ({movement}) passes in front of your entry, so you must yield to it."
         return f"The blue car ({movement}) exits before it reaches your entry, so you could have gone."
 
@@ -59,7 +56,7 @@ def roundabout_entry() -> View:
 
 def waiting_time() -> View:
     """Polus' probability of accepting, against the length of the gap and against the wait."""
-    model = published("polus_2005")
+    model = gl.published("polus_2005")
     at_once = 100 * model.probability(size_s=_SIZES)
     # Each gap's label stands at a wait where its curve is clear of the others.
     label_at = {2: 76, 3: 56, 4: 24, 5: 8, 6: 8}
@@ -88,7 +85,7 @@ def waiting_time() -> View:
 
 def elasticity() -> View:
     """The elasticity of Polus' probability of accepting with respect to the wait."""
-    model = published("polus_2005")
+    model = gl.published("polus_2005")
     label_at = {1: 78, 2: 89, 3: 68, 4: 56, 5: 30}
     family = {size: model.elasticity("wait_s", size_s=size, wait_s=_WAITS) for size in label_at}
     waits = np.arange(91)
@@ -113,7 +110,7 @@ def elasticity() -> View:
 
 def shrinking_gap() -> View:
     """Polus' critical gap against the wait, within his study's range and far beyond it."""
-    model = published("polus_2005")
+    model = gl.published("polus_2005")
     _, studied_s = model.observed["wait_s"]
     start_s = model.critical_gap()
     slope = model.substitution("wait_s")
@@ -134,7 +131,7 @@ def shrinking_gap() -> View:
         if wait_s > studied_s:
             return f"{found}, but the study says nothing on waits over {studied_s:.0f} s."
         before, after = (
-            capacity(major_vph=major_vph, critical_s=gap_s, follow_up_s=_FOLLOW_UP_S, method="roundabout")
+            gl.capacity(major_vph=major_vph, critical_s=gap_s, follow_up_s=_FOLLOW_UP_S, method="roundabout")
             for gap_s in (start_s, critical_s)
         )
         return (
@@ -152,7 +149,7 @@ def shrinking_gap() -> View:
 
 def sampling_rules() -> View:
     """What dropping long gaps, and keeping one decision per driver, do to a logit whose truth is known."""
-    truth = published("polus_2005")
+    truth = gl.published("polus_2005")
 
     def bars(ax: Axes, rows: pd.DataFrame, accepted: bool, **look: str) -> None:
         counts, edges = np.histogram(rows["size_s"][rows["accepted"] == accepted], np.arange(0, 12.5, 0.5))
@@ -196,14 +193,14 @@ def sampled(up_to_s: float, one_each: bool) -> tuple[pd.DataFrame, LogitModel]:
     rows = _roundabout()[_roundabout()["size_s"] <= up_to_s]
     if one_each:
         rows = rows.sample(frac=1, random_state=1).drop_duplicates("driver")
-    return rows, fit_logit(rows, "size_s + wait_s")
+    return rows, gl.fit_logit(rows, "size_s + wait_s")
 
 
 @cache
 def _roundabout() -> pd.DataFrame:
     """Every decision of 5,000 drivers who follow the published model."""
-    drivers = published("polus_2005")
-    return simulate(
+    drivers = gl.published("polus_2005")
+    return gl.simulate(
         drivers=drivers, major_vph=1000, minor_vph=400, follow_up_s=_FOLLOW_UP_S, vehicles=5000, seed=1
     ).gaps
 

@@ -6,12 +6,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from gaplab.estimators.siegloch import siegloch as regression
-from gaplab.observations.bundled import load
+import gaplab as gl
 from gaplab.plots import classic, style
-from gaplab.traffic import capacity as formulas
-from gaplab.traffic.drivers import Drivers
-from gaplab.traffic.simulator import simulate
+from gaplab.traffic.capacity import LEVEL_LIMITS_S, Service, service
 from gaplab.workbook.lessons.inputs import with_cautions
 from gaplab.workbook.widgets.view import View, choice, slider, steps
 
@@ -32,7 +29,7 @@ def capacity() -> View:
     flows = np.linspace(0, 1500, 31)
 
     def view(left: Axes, right: Axes, major_vph: int, volume_vph: int, critical_s: float, follow_up_s: float) -> str:
-        capacity_at = partial(formulas.capacity, critical_s=critical_s, follow_up_s=follow_up_s)
+        capacity_at = partial(gl.capacity, critical_s=critical_s, follow_up_s=follow_up_s)
         curve = [capacity_at(major_vph=flow) for flow in flows]
         capacity_vph = capacity_at(major_vph=major_vph)
         left.plot(flows, curve, color=_BLACK, label="Capacity")
@@ -41,8 +38,8 @@ def capacity() -> View:
         style.frame(left, _MAJOR, "Minor flow (veh/h)", x=(0, 1500), y=(0, 1800))
 
         demands = np.linspace(0, min(800, 1.2 * capacity_vph), 60)
-        curve = [formulas.service(volume_vph=demand, capacity_vph=capacity_vph).delay_s for demand in demands]
-        served = formulas.service(volume_vph=volume_vph, capacity_vph=capacity_vph)
+        curve = [service(volume_vph=demand, capacity_vph=capacity_vph).delay_s for demand in demands]
+        served = service(volume_vph=volume_vph, capacity_vph=capacity_vph)
         right.plot(demands, curve, color=_BLACK)
         _delay_dot(right, volume_vph, served.delay_s, _BLACK)
         _delay_axes(right, _DEMAND, 800)
@@ -66,7 +63,7 @@ def siegloch() -> View:
 
     def view(ax: Axes, vehicles: int, sd_s: float, minor_vph: int, study: int) -> str:
         table = entries(vehicles, sd_s, minor_vph, study)
-        estimate = regression(table)
+        estimate = gl.siegloch(table)
         ax.plot(table["size_s"], table["entered"], "|", color=style.COLORS["muted"], alpha=0.5, label="One gap")
         classic.draw(ax, estimate)
         style.truth(ax, 5.8)
@@ -91,7 +88,7 @@ def siegloch() -> View:
 
 def delay_experiment() -> View:
     """Cassidy's simulated delays for five critical gaps beside ours, at flows of your choice."""
-    paper = load("cassidy_1995_delays").query("model == 'single value'").set_index("critical_s")
+    paper = gl.load("cassidy_1995_delays").query("model == 'single value'").set_index("critical_s")
     panels = {"stop_line_delay_s": ("Stop-line delay (s)", 16), "approach_delay_s": ("Approach delay (s)", 60)}
 
     def view(left: Axes, right: Axes, critical_s: float, major_vph: int, minor_vph: int) -> str:
@@ -123,13 +120,13 @@ def delay_experiment() -> View:
 
 def half_a_second() -> View:
     """What an error in the critical gap does to the delay and level of service of a right turn."""
-    true_s, follow_up_s = formulas.hcm_headways("right")
+    true_s, follow_up_s = gl.hcm_headways("right")
     flows = np.linspace(0, 1400, 57)
 
     def view(ax: Axes, major_vph: int, error_s: float, volume_vph: int) -> str:
-        def served(flow: float, critical_s: float) -> formulas.Service:
-            capacity_vph = formulas.capacity(major_vph=flow, critical_s=critical_s, follow_up_s=follow_up_s)
-            return formulas.service(volume_vph=volume_vph, capacity_vph=capacity_vph)
+        def served(flow: float, critical_s: float) -> Service:
+            capacity_vph = gl.capacity(major_vph=flow, critical_s=critical_s, follow_up_s=follow_up_s)
+            return service(volume_vph=volume_vph, capacity_vph=capacity_vph)
 
         for critical_s, name, label in ((true_s, "truth", "True"), (true_s + error_s, "estimate", "Estimated")):
             curve = [served(flow, critical_s).delay_s for flow in flows]
@@ -154,11 +151,11 @@ def half_a_second() -> View:
 @cache
 def entries(vehicles: int, sd_s: float, minor_vph: int, seed: int) -> pd.DataFrame:
     """Each gap and how many entered it, at 600 veh/h. A `minor_vph` of 0 stands for a queue that never empties."""
-    drivers = Drivers(mean_s=5.8, sd_s=sd_s)
+    drivers = gl.Drivers(mean_s=5.8, sd_s=sd_s)
     if not minor_vph:
-        return simulate(drivers=drivers, major_vph=600, saturated=True, vehicles=vehicles, seed=seed).entries
+        return gl.simulate(drivers=drivers, major_vph=600, saturated=True, vehicles=vehicles, seed=seed).entries
     # A run refuses to count entries without a standing queue, so this mistake is made from its log.
-    events = simulate(drivers=drivers, major_vph=600, minor_vph=minor_vph, vehicles=vehicles, seed=seed).events
+    events = gl.simulate(drivers=drivers, major_vph=600, minor_vph=minor_vph, vehicles=vehicles, seed=seed).events
     majors, departures = (events.loc[events["event"] == name, "time_s"] for name in ("major", "depart"))
     table = pd.DataFrame({"size_s": np.diff(majors), "entered": np.diff(np.searchsorted(departures, majors))})
     return table[table["size_s"] > 0]
@@ -166,11 +163,11 @@ def entries(vehicles: int, sd_s: float, minor_vph: int, seed: int) -> pd.DataFra
 
 @cache
 def delays(critical_s: float, major_vph: int, minor_vph: int) -> tuple[float, float]:
-    run = simulate(drivers=critical_s, major_vph=major_vph, minor_vph=minor_vph, vehicles=HOURS * minor_vph, seed=1)
+    run = gl.simulate(drivers=critical_s, major_vph=major_vph, minor_vph=minor_vph, vehicles=HOURS * minor_vph, seed=1)
     return run.stop_line_delay_s, run.approach_delay_s
 
 
-def _graded(served: formulas.Service) -> str:
+def _graded(served: Service) -> str:
     return f"{served.delay_s:,.1f} s, level {served.level}"
 
 
@@ -182,7 +179,7 @@ def _delay_dot(ax: Axes, flow_vph: float, delay_s: float, color: str) -> None:
 
 def _delay_axes(ax: Axes, xlabel: str, right_vph: float) -> None:
     """A delay axis with its grid lines at the limits of the levels of service, and their letters between."""
-    limits = [0, *formulas.LEVEL_LIMITS_S, _TOP_S]
+    limits = [0, *LEVEL_LIMITS_S, _TOP_S]
     for letter, low, high in zip("ABCDEF", limits, limits[1:], strict=False):
         ax.text(0.985 * right_vph, (low + high) / 2, letter, ha="right", va="center_baseline", color="#555555")
     if list(ax.get_yticks()) != limits:

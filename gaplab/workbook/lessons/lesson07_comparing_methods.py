@@ -9,13 +9,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator, PercentFormatter
 
+import gaplab as gl
+from gaplab.estimators.machinery import METHODS, Rows, Sample, by_id, headline
 from gaplab.estimators.machinery.brackets import chances
-from gaplab.estimators.machinery.registry import METHODS, by_id
-from gaplab.estimators.machinery.result import headline
-from gaplab.estimators.machinery.sample import Rows, Sample
 from gaplab.plots import classic, style
 from gaplab.plots.style import ACCEPTED, COLORS, REJECTED
-from gaplab.traffic.drivers import Drivers, log_sigma
+from gaplab.traffic.drivers import log_sigma
 from gaplab.workbook.lessons.inputs import on_table, studies, table_or, with_cautions
 from gaplab.workbook.widgets.view import View, choice, slider, steps
 
@@ -187,7 +186,7 @@ def raced(
 ) -> pd.DataFrame:
     """A row per study and a column per method, blank where there is no answer."""
     # Uncapped, the most cautious driver never gets out of heavy traffic. The cap costs the mean under 0.02 s.
-    drivers = Drivers(mean_s=TRUE_MEAN_S, sd_s=sd_s, waver_s=waver_s, max_s=15)
+    drivers = gl.Drivers(mean_s=TRUE_MEAN_S, sd_s=sd_s, waver_s=waver_s, max_s=15)
     # In heavy traffic each driver tells more and takes longer to simulate, so fewer will do.
     population = min(10_000, 3_000_000 // major_vph)
     scenario: dict[str, Any] = {"drivers": drivers, "major_vph": major_vph}

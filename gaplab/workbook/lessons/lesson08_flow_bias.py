@@ -7,12 +7,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+import gaplab as gl
 from gaplab.models.curve import Z95
-from gaplab.models.panel_probit import panel_probit
-from gaplab.models.sources import fit_logit, published
 from gaplab.plots import style
-from gaplab.traffic.drivers import Drivers
-from gaplab.traffic.simulator import simulate
 from gaplab.workbook.lessons.inputs import studies
 from gaplab.workbook.widgets.view import View, choice, slider, steps, tick
 
@@ -104,7 +101,7 @@ def dispute() -> View:
         ax.plot(wait_s, found["t50_s"] + found["t50_per_s"] * wait_s, "-.", color=_PINK, label="Pooled logit")
         ax.plot(wait_s, found["mean_s"] * np.exp(-found["panel"] / 100 * wait_s), "--", label="Panel probit")
         style.frame(ax, "Time waited (s)", "Critical gap (s)", x=(0, 40), y=(2, 11))
-        cassidy = published("cassidy_1995_full").coefficients["coefficient"]["wait_s"]
+        cassidy = gl.published("cassidy_1995_full").coefficients["coefficient"]["wait_s"]
         pooled.axhline(cassidy, color=style.COLORS["muted"], linestyle=":", label="Cassidy's")
         panel.axhline(percent, color=_TRUTH, linewidth=2.5)
         _limits(pooled, found["pooled"], found["pooled_reach"], _PINK)
@@ -132,7 +129,7 @@ def dispute() -> View:
 @cache
 def pile(major_vph: int, sd_s: float, seed: int = 1) -> tuple[pd.DataFrame, float]:
     """Percentages by 1 s bin, and the percent of rejections made by the most cautious tenth."""
-    run = simulate(drivers=Drivers(mean_s=_MEAN_S, sd_s=sd_s), major_vph=major_vph, vehicles=5000, seed=seed)
+    run = gl.simulate(drivers=gl.Drivers(mean_s=_MEAN_S, sd_s=sd_s), major_vph=major_vph, vehicles=5000, seed=seed)
     gaps, own_s = run.gaps, run.drivers.set_index("driver")["critical_s"]
     rejecter_s = gaps.loc[~gaps["accepted"], "driver"].map(own_s)
     lags = gaps[gaps["kind"] == "lag"]
@@ -155,7 +152,7 @@ def experiment(method: str, sd_s: float, bunched: bool, seed: int = 3) -> pd.Dat
     The usual seed gives a typical population. That of seed 1 overstates the bias in heavy traffic.
     """
     plan = {"count": _STUDIES, "size": _DRIVERS_PER_STUDY, "seed": seed, "population": 6000}
-    drivers = Drivers(mean_s=_MEAN_S, sd_s=sd_s)
+    drivers = gl.Drivers(mean_s=_MEAN_S, sd_s=sd_s)
     results = {}
     for flow in (300, 600, 900, 1200):
         traffic: dict[str, Any] = {"major_vph": flow}
@@ -176,10 +173,10 @@ def verdicts(
     seed: int = 1,
 ) -> dict[str, float]:
     """Each model's effect of waiting in one study, with the reach of its 95 % limits to either side."""
-    people = Drivers(mean_s=_MEAN_S, sd_s=sd_s, waver_s=0.6, impatience=percent / 100, lag_extra_s=lag_extra_s)
-    gaps = simulate(drivers=people, major_vph=600, vehicles=drivers, seed=seed).gaps
-    table = fit_logit(gaps, "size_s + wait_s + kind" if lag_term else "size_s + wait_s").coefficients
-    beta, panel = table["coefficient"], panel_probit(gaps, lag_effect=lag_term)
+    people = gl.Drivers(mean_s=_MEAN_S, sd_s=sd_s, waver_s=0.6, impatience=percent / 100, lag_extra_s=lag_extra_s)
+    gaps = gl.simulate(drivers=people, major_vph=600, vehicles=drivers, seed=seed).gaps
+    table = gl.fit_logit(gaps, "size_s + wait_s + kind" if lag_term else "size_s + wait_s").coefficients
+    beta, panel = table["coefficient"], gl.panel_probit(gaps, lag_effect=lag_term)
     return {
         "pooled": beta["wait_s"],
         "pooled_reach": Z95 * table["standard_error"]["wait_s"],

@@ -9,12 +9,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 import gaplab as gl
-from gaplab.errors import NotEstimable, counted
-from gaplab.estimators.compare import compare
-from gaplab.estimators.machinery.registry import METHODS
-from gaplab.estimators.machinery.sample import Rows, Sample
+from gaplab.errors import counted
+from gaplab.estimators.machinery import METHODS, Rows, Sample
 from gaplab.observations.audit import ADVISED_DRIVERS, findings
-from gaplab.observations.bundled import load
 from gaplab.observations.eventlog import labels_in
 from gaplab.observations.grouping import participants_of
 from gaplab.observations.provenance import origin_of
@@ -24,15 +21,12 @@ from gaplab.observations.yielding import YieldsTo
 from gaplab.plots import style
 from gaplab.plots import timeline as drawing
 from gaplab.reading.pooling import GAME
-from gaplab.traffic.capacity import capacity
-from gaplab.traffic.drivers import Drivers
-from gaplab.traffic.simulator import simulate
 from gaplab.workbook.lessons.inputs import studies, table_or
 from gaplab.workbook.widgets.view import View, choice, slider, steps, tick
 
 __all__ = ["classroom", "study_plan", "timeline"]
 
-_DRIVERS = Drivers(mean_s=6, sd_s=1.5)
+_DRIVERS = gl.Drivers(mean_s=6, sd_s=1.5)
 _STUDIES, _MAJOR_VPH, _FOLLOW_UP_S = 100, 600, 3.3
 _CLASS_METHODS = ("maximum_likelihood", "raff", "probit", "logit")
 
@@ -49,8 +43,8 @@ def study_plan() -> View:
         style.truth(ax, _DRIVERS.mean_s)
         ax.set_yticks([])
         style.frame(ax, "Critical gap by maximum likelihood (s)", x=(3.5, 8.5), y=(-1.2, 1.2))
-        least = capacity(major_vph=_MAJOR_VPH, critical_s=high_s, follow_up_s=_FOLLOW_UP_S)
-        most = capacity(major_vph=_MAJOR_VPH, critical_s=low_s, follow_up_s=_FOLLOW_UP_S)
+        least = gl.capacity(major_vph=_MAJOR_VPH, critical_s=high_s, follow_up_s=_FOLLOW_UP_S)
+        most = gl.capacity(major_vph=_MAJOR_VPH, critical_s=low_s, follow_up_s=_FOLLOW_UP_S)
         failed = f" No answer in {_STUDIES - len(found)} of {_STUDIES} studies." if len(found) < _STUDIES else ""
         return (
             f"With {drivers} simulated drivers the margin is ±{(high_s - low_s) / 2:.2f} s, and capacity comes out "
@@ -80,7 +74,7 @@ def timeline(events: pd.DataFrame | None = None, *, yields_to: YieldsTo = None) 
         events: An event log, as from `gl.read_events`. If left out, the simulated `stop_sign_events`.
         yields_to: The streams that each movement meets, as in `gl.from_events`.
     """
-    events = load("stop_sign_events") if events is None else events
+    events = gl.load("stop_sign_events") if events is None else events
     require_columns(events, ["time_s", "event"], "The timeline's event log, from gl.read_events(path),")
     arrivals = events["event"].astype(str).str.strip().str.lower().eq("arrive").sum()
 
@@ -92,7 +86,7 @@ def timeline(events: pd.DataFrame | None = None, *, yields_to: YieldsTo = None) 
         # Drivers are in order of arrival, and each one's first interval is the lag.
         own = gaps[(gaps["kind"] == "lag").cumsum() == driver]
         if own.empty:
-            raise NotEstimable("This driver had made no decision when the log ended.")
+            raise gl.NotEstimable("This driver had made no decision when the log ended.")
         first, last = own.iloc[0], own.iloc[-1]
         where = ""
         if len(labels_in(log, "recording")) > 1:
@@ -159,12 +153,12 @@ def classroom(gaps: pd.DataFrame | None = None) -> View:
     """
     table, origin = table_or(simulated_class() if gaps is None else gaps)
     people = people_in(table)
-    pooled = cache(lambda: compare(table, methods=_CLASS_METHODS, resamples=200, progress=False))
+    pooled = cache(lambda: gl.compare(table, methods=_CLASS_METHODS, resamples=200, progress=False))
     summary = cache(lambda: _room(people, is_made_up=gaps is None) + _doubts(table, people))
 
     def view(room: Axes, below: Axes, person: int, methods: bool) -> str:
         if people.empty:
-            raise NotEstimable("The table has no decisions yet. Play the game and save it.")
+            raise gl.NotEstimable("The table has no decisions yet. Play the game and save it.")
         most_s = max(10, 3 + np.ceil(people["seconds"].fillna(0).max()))
         _draw_people(room, people, person, most_s)
         style.frame(
@@ -193,8 +187,8 @@ def simulated_class(seed: int = 1) -> pd.DataFrame:
     rng = np.random.default_rng(seed)
     games = []
     for person, own_s in enumerate(rng.lognormal(np.log(5), 0.2, size=24)):
-        moods = Drivers(mean_s=own_s, sd_s=0.15 * own_s)
-        run = simulate(drivers=moods, major_vph=800, min_headway_s=1.5, vehicles=10, seed=int(rng.integers(2**31)))
+        moods = gl.Drivers(mean_s=own_s, sd_s=0.15 * own_s)
+        run = gl.simulate(drivers=moods, major_vph=800, min_headway_s=1.5, vehicles=10, seed=int(rng.integers(2**31)))
         games.append(run.gaps.assign(participant=person))
     return pd.concat(games, ignore_index=True).assign(origin="simulated")
 
@@ -211,7 +205,7 @@ def people_in(table: pd.DataFrame) -> pd.DataFrame:
         rejected_s = rows.size[~rows.accepted].max(initial=0)
         accepted_s = rows.size[rows.accepted & ~rows.is_open].min(initial=np.inf)
         seconds = np.nan
-        with suppress(NotEstimable):
+        with suppress(gl.NotEstimable):
             seconds = gl.raff(Sample(rows, brief=True)).seconds
         people.append((rejected_s, accepted_s, seconds))
     found = pd.DataFrame(people, columns=["rejected_s", "accepted_s", "seconds"], dtype=float)

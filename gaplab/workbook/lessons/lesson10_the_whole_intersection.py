@@ -6,9 +6,9 @@ from dataclasses import replace
 import pandas as pd
 from matplotlib.axes import Axes
 
+import gaplab as gl
 from gaplab.errors import require_choice
 from gaplab.plots import intersection
-from gaplab.traffic.facilities import roundabout, two_way_stop
 from gaplab.traffic.mirror import mirrored
 from gaplab.traffic.ranks import Rule, rules_for
 from gaplab.workbook.widgets.view import View, choice, slider
@@ -77,7 +77,7 @@ def crossroads() -> View:
 
     def view(ax: Axes, drive_on: str, **given: int) -> str:
         volumes = {name: given[mirrored(name, drive_on)] for name in given}
-        sheet = two_way_stop(volumes)
+        sheet = gl.two_way_stop(volumes)
         intersection.roads(ax, 15, 7.2, far_leg=True, drive_on=drive_on)
         for approach, place in {"EB": (-11, -3.4), "WB": (11, 3.4), "NB": (-3.8, -4.9), "SB": (3.8, 4.9)}.items():
             intersection.label(ax, *place, "\n".join(f"{approach}{turn} {volumes[approach + turn]}" for turn in "LTR"))
@@ -107,7 +107,7 @@ def t_intersection(drive_on: str = "right") -> View:
         factor = through_vph / (VOLUMES["EBT"] + VOLUMES["WBT"])
         through = {name: VOLUMES[name] * factor for name in ("EBT", "WBT")}
         volumes = VOLUMES | through | {"WBL": wbl_vph, "NBL": nbl_vph, "NBR": nbr_vph}
-        sheet = two_way_stop(volumes, heavy_share=HEAVY_SHARE)
+        sheet = gl.two_way_stop(volumes, heavy_share=HEAVY_SHARE)
         _draw_stop(ax, sheet, 14, 10.2, drive_on)
         for name, heading in [("EBT", 0), ("WBT", 180)]:
             intersection.vehicles(ax, _PASSING[name][: round(volumes[name] / 100)], heading)
@@ -136,10 +136,10 @@ def stop_or_roundabout(drive_on: str = "right") -> View:
 
     def view(left: Axes, right: Axes, growth_percent: int) -> str:
         volumes = {name: volume * (1 + growth_percent / 100) for name, volume in VOLUMES.items()}
-        stop = two_way_stop(volumes, heavy_share=HEAVY_SHARE)
+        stop = gl.two_way_stop(volumes, heavy_share=HEAVY_SHARE)
         _draw_stop(left, stop, 10.5, 12, drive_on)
 
-        ring = roundabout(volumes, heavy_share=HEAVY_SHARE)
+        ring = gl.roundabout(volumes, heavy_share=HEAVY_SHARE)
         intersection.roundabout(right, 10.5, 11.4, far_leg=False, drive_on=drive_on)
         for entry, place in {"NB": (5.6, -8), "EB": (-6.6, -3.7), "WB": (6.6, -3.7)}.items():
             _verdict(right, place, ring.loc[entry], line=intersection.YIELD_LINE)

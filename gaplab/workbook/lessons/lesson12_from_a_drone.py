@@ -4,10 +4,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from gaplab.estimators.bracket_regression import fit_brackets
-from gaplab.observations.bundled import load
-from gaplab.observations.events import from_events
-from gaplab.observations.tracks import DRONE_LINES, from_tracks
+import gaplab as gl
+from gaplab.observations.tracks import DRONE_LINES
 from gaplab.plots import plan, style
 from gaplab.workbook.widgets.view import View, choice, slider
 
@@ -27,7 +25,7 @@ def move_a_line() -> View:
         >>> list(gl.explore.move_a_line().controls)
         ['move', 'meters']
     """
-    tracks, true_s = load("drone_tracks"), load("drone_drivers").groupby("vehicle")["critical_s"].mean()
+    tracks, true_s = gl.load("drone_tracks"), gl.load("drone_drivers").groupby("vehicle")["critical_s"].mean()
 
     def view(above: Axes, ax: Axes, move: str, meters: int) -> str:
         plan.plan(above, tracks["x"][:1000], tracks["y"][:1000], moved_lines(move, meters))
@@ -52,4 +50,4 @@ def moved_lines(move: str, meters: float) -> dict:
 
 
 def moved_means(tracks: pd.DataFrame, move: str, meters: float) -> pd.DataFrame:
-    return fit_brackets(from_events(from_tracks(tracks, moved_lines(move, meters))), "vehicle").means
+    return gl.fit_brackets(gl.from_events(gl.from_tracks(tracks, moved_lines(move, meters))), "vehicle").means

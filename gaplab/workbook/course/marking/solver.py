@@ -10,11 +10,10 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from gaplab.errors import NotEstimable
-from gaplab.estimators.machinery.registry import METHODS, by_id
-from gaplab.estimators.machinery.sample import Rows, Sample
+import gaplab as gl
+from gaplab.estimators.machinery import METHODS, Rows, Sample, by_id
 from gaplab.observations.study import EARLY_S, Study
-from gaplab.traffic.capacity import hcm_headways, level_for, service
+from gaplab.traffic.capacity import level_for, service
 from gaplab.workbook.course.marking.scheme import Answers, Worked
 from gaplab.workbook.course.problems import worked_out
 
@@ -45,7 +44,7 @@ class Solver:
     def seconds(self, method: str, turn: str = "") -> float:
         try:
             return by_id(method, self.sample(turn), major_vph=len(self.majors) / self.hours).seconds
-        except NotEstimable:  # A gap that was still open at the end leaves the mean accepted gap unknown, for one.
+        except gl.NotEstimable:  # A gap that was still open at the end leaves the mean accepted gap unknown, for one.
             return math.nan
 
     def critical(self, method: str, turn: str = "") -> Worked:
@@ -60,7 +59,7 @@ class Solver:
         return Worked(self.seconds(method, turn), slips)
 
     def follow_up(self, turn: str = "") -> Worked:
-        seconds, default_s = self.study.follow_ups.seconds, hcm_headways(turn or "left").follow_up_s
+        seconds, default_s = self.study.follow_ups.seconds, gl.hcm_headways(turn or "left").follow_up_s
         seconds = seconds[self.study.drivers["movement"] == turn] if turn else seconds
         slips = {"That is the manual's default, not the log's.": default_s}
         return Worked(seconds.mean() if seconds.count() else default_s, lambda: slips)

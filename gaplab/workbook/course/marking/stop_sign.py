@@ -8,14 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gaplab.estimators.compare import compare
-from gaplab.estimators.crossings import raff
+import gaplab as gl
+from gaplab.estimators.machinery import METHODS
 from gaplab.estimators.machinery.brackets import profile_limits
-from gaplab.estimators.machinery.registry import METHODS
-from gaplab.traffic.capacity import capacity, hcm_headways, service
-from gaplab.traffic.drivers import Drivers
+from gaplab.traffic.capacity import service
 from gaplab.traffic.run import timed
-from gaplab.traffic.simulator import simulate
 from gaplab.workbook.course.marking.scheme import SAME_S, Answers, Item, Worked
 from gaplab.workbook.course.marking.solver import COMPARED, USUAL, Solver, entries, level_of, potential, verdict_on
 
@@ -52,7 +49,7 @@ def study(rng: np.random.Generator, edition: int) -> tuple[pd.DataFrame, dict[st
     load = rng.uniform(0.4, 0.65)
 
     def lane(major_vph: int) -> dict[str, Any]:
-        capacity_vph = capacity(major_vph=major_vph, critical_s=mean_s, follow_up_s=follow_up_s)
+        capacity_vph = gl.capacity(major_vph=major_vph, critical_s=mean_s, follow_up_s=follow_up_s)
         return {"volume_vph": round(load * capacity_vph), "capacity_vph": capacity_vph}
 
     if edition > 1:
@@ -60,8 +57,8 @@ def study(rng: np.random.Generator, edition: int) -> tuple[pd.DataFrame, dict[st
         # Below 400 veh/h, the first twenty drivers might all take their lags, and give Raff nothing to cross.
         wanted_s = rng.choice([15, 25, 35, 50]) * rng.uniform(0.88, 1.08)
         major_vph = bisect_left(range(1400), wanted_s, lo=400, key=lambda vph: service(**lane(vph)).delay_s)
-    run = simulate(
-        drivers=Drivers(mean_s=mean_s, sd_s=sd_s),
+    run = gl.simulate(
+        drivers=gl.Drivers(mean_s=mean_s, sd_s=sd_s),
         major_vph=major_vph,
         minor_vph=lane(major_vph)["volume_vph"],
         follow_up_s=follow_up_s,
@@ -91,9 +88,9 @@ class StopSign(Solver):
         by_luck = (0.1 if method in ("probit", "logit", USUAL) else 0.25) * (high_s - low_s)
 
         def level_at(seconds: float) -> Worked:
-            return level_of(minor_vph, capacity(major_vph=major_vph, critical_s=seconds, follow_up_s=follow_up_s))
+            return level_of(minor_vph, gl.capacity(major_vph=major_vph, critical_s=seconds, follow_up_s=follow_up_s))
 
-        slips = {"That uses the manual's follow-up time.": [major_vph, critical_s, hcm_headways("left").follow_up_s]}
+        slips = {"That uses the manual's follow-up time.": [major_vph, critical_s, gl.hcm_headways("left").follow_up_s]}
         found["capacity_vph"] = potential([major_vph, critical_s, follow_up_s], slips)
         return found | {
             "low_s": Worked(low_s, lambda: {"That is the upper limit.": high_s}, leeway=by_luck),
@@ -117,7 +114,7 @@ class StopSign(Solver):
         if method == USUAL:  # These agree with resampling, and take no luck and little time.
             return np.array(profile_limits(self.sample("")))
         major_vph = len(self.majors) / self.hours
-        table = compare(self.gaps, methods=[method], major_vph=major_vph, resamples=500, progress=False)
+        table = gl.compare(self.gaps, methods=[method], major_vph=major_vph, resamples=500, progress=False)
         return table.loc[method, ["low_s", "high_s"]].to_numpy(float)
 
     def _method(self, own: Answers) -> str:
@@ -137,16 +134,16 @@ class StopSign(Solver):
             # Books differ on whether a length of exactly t counts at t, and need not treat both curves alike.
             for accepted_s, rejected_s in product([0, 1e-4], repeat=2):
                 nudged = first["size_s"] - np.where(first["accepted"], accepted_s, rejected_s)
-                estimate = raff(first.assign(size_s=nudged), bin_s=1)
+                estimate = gl.raff(first.assign(size_s=nudged), bin_s=1)
                 level = estimate.working.query("accepted_up_to == rejected_over")["size_s"]
                 found += [estimate.seconds, *(np.arange(level.min(), level.max() + 0.01, 0.05) if len(level) else [])]
             return found
 
         def slips() -> dict[str, float]:
             return {
-                "That is for all the drivers. Use the first 20.": raff(self.gaps, bin_s=1).seconds,
-                "That is Raff's value without bins.": raff(first).seconds,
-                "That is Raff by shares. Use the counts.": raff(first, by="shares", bin_s=1).seconds,
+                "That is for all the drivers. Use the first 20.": gl.raff(self.gaps, bin_s=1).seconds,
+                "That is Raff's value without bins.": gl.raff(first).seconds,
+                "That is Raff by shares. Use the counts.": gl.raff(first, by="shares", bin_s=1).seconds,
             }
 
-        return Worked(raff(first, bin_s=1).seconds, slips, as_good)
+        return Worked(gl.raff(first, bin_s=1).seconds, slips, as_good)

@@ -1,5 +1,3 @@
 """The lessons as linked pages that need no kernel and no network."""
 
 from gaplab.workbook.course.site.book import write_site
-
-__all__ = ["write_site"]
