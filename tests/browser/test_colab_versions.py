@@ -7,6 +7,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
 from tests.browser import harness
+from tests.browser.test_chooser import CODED
 
 CELLS = [
     "import ipywidgets\nimport gaplab as gl\nprint('ipywidgets', ipywidgets.__version__)",
@@ -14,11 +15,19 @@ CELLS = [
     "gl.answer_first()\ngl.check('first-check', 6)",
     "gl.explore.field_sheet()",
     "game = gl.explore.be_the_driver(turns=1)\ngame",
+    "gl.explore.right_of_way()",
+    "gl.problem('raff-table')",
+    "log = gl.explore.logger('site.csv')\nlog",
+    "drill = gl.explore.practice()\ndrill",
+    "chooser = gl.explore.choose_file()\nchooser",
+    "drawing = gl.explore.draw_lines()\ndrawing",
 ]
+HEARD = """print('Heard', game.gaps.accepted.sum(), *log.events.event, *drill.events.event,
+    len(chooser.gaps), *drawing.lines)"""
 
 
 @pytest.mark.slow
-def test_an_explorer_a_check_and_the_game_work(chromium, tmp_path):
+def test_every_kind_of_widget_works(chromium, tmp_path):
     if not (python := os.environ.get("GAPLAB_COLAB_PYTHON")):
         missing = pytest.fail if os.environ.get("CI") else pytest.skip
         missing("Install gaplab beside .ci/colab.txt, and put that Python's path in GAPLAB_COLAB_PYTHON.")
@@ -30,10 +39,11 @@ def test_an_explorer_a_check_and_the_game_work(chromium, tmp_path):
         page.evaluate("Jupyter.notebook.execute_all_cells()")
         page.get_by_text("ipywidgets 7.7").wait_for()
 
-        explorer = page.locator(".gl-explorer")
-        picture = explorer.locator("img").get_attribute("src")
-        explorer.locator(".ui-slider-handle").first.press("ArrowRight")
-        page.wait_for_function("old => document.querySelector('.gl-explorer img').src !== old", arg=picture)
+        explorer = page.locator(".gl-explorer").first
+        for control, key in {".ui-slider-handle": "ArrowRight", "select": "ArrowDown", "[type=checkbox]": " "}.items():
+            picture = explorer.locator("img").get_attribute("src")
+            explorer.locator(control).first.press(key)
+            page.wait_for_function("old => document.querySelector('.gl-explorer img').src !== old", arg=picture)
         assert "image/png" in page.evaluate("Jupyter.notebook.get_cell(1).output_area.outputs[0].data")
 
         page.get_by_text("Download the field sheet").wait_for()
@@ -44,7 +54,31 @@ def test_an_explorer_a_check_and_the_game_work(chromium, tmp_path):
         page.get_by_role("button", name="Start (click here)").click()
         page.locator(".gl-game[data-phase=at-line] canvas").click()
         page.get_by_role("button", name="Show my critical gap").wait_for()
-        page.evaluate("Jupyter.notebook.insert_cell_at_bottom().set_text('print(game.gaps.accepted.sum(), \"taken\")')")
+
+        page.get_by_role("button", name="NBL").click()
+        page.get_by_text("NBL has rank 3").wait_for()
+        page.get_by_text("Worked solution").click()
+        page.get_by_text("It changes sign between").wait_for()
+
+        for start in ("Start the clock", "Play (Space)"):
+            page.get_by_role("button", name=start).click()
+            for key in "am ":  # To the notebook, these add a cell and turn one into text.
+                page.keyboard.press(key, delay=20)
+
+        with page.expect_file_chooser() as upload:
+            page.get_by_role("button", name="Upload…").click()
+        upload.value.set_files({"name": "mine.csv", "mimeType": "text/csv", "buffer": CODED})
+        page.get_by_label("went off means").select_option("accepted")
+        page.get_by_text("1 accepted, 1 rejected").wait_for()
+        assert page.locator(".gl-chooser input").is_hidden()
+
+        page.get_by_role("button", name="Replay a driver").click()
+        page.get_by_text("Driver 1 arrives at").wait_for()
+        page.get_by_role("button", name="Remove major").click()
+
+        assert page.evaluate("Jupyter.notebook.get_cells().map(cell => cell.cell_type)") == ["code"] * len(CELLS)
+        page.evaluate("code => Jupyter.notebook.insert_cell_at_bottom().set_text(code)", HEARD)
         page.evaluate("Jupyter.notebook.execute_cells([Jupyter.notebook.ncells() - 1])")
-        page.get_by_text("1 taken").wait_for()
+        heard = page.locator(".output_stdout", has_text="Heard").inner_text()
+        assert heard.strip() == "Heard 1 arrive major break arrive major 2 arrive depart"
     page.context.close()
