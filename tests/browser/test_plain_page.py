@@ -77,6 +77,20 @@ def test_the_game_plays_by_touch_beside_a_drill(phone):
     assert page.evaluate(SMALLEST_TEXT) >= 13
 
 
+def test_after_a_reload_the_game_goes_on_with_the_turns_that_remain(phone):
+    game = be_the_driver(turns=2)
+    game._played = [[2, 2.5], [5, 5.5]]
+    page = phone(game)
+    at_line = page.locator(".gl-game[data-phase=at-line] canvas")
+    tap(page, "Drive 2 more")
+    at_line.tap()
+    page.reload()
+    assert page.locator(".gl-scores b").first.text_content() == "4 of 4"
+    tap(page, "Resume (tap)")
+    at_line.tap()
+    assert downloaded(page)["accepted"].sum() == 4
+
+
 @pytest.mark.parametrize(
     ("played", "heading"),
     [

@@ -20,10 +20,12 @@ class Drive {
     this.majors = model.get("_majors");
     // After a page reload or another run of the cell, the kernel still has the turns played so far.
     this.cars = model.get("_played").map(([arrive, depart]) => ({ queue: arrive, arrive, depart }));
-    this.goal = this.cars.length || model.get("_turns");
+    const turns = model.get("_turns");
+    this.goal = turns * (Math.ceil(this.cars.length / turns) || 1);
     if (this.cars.length) {
       this.clock.time = this.cars.at(-1).depart + 10;
-      this.phase = "over";
+      this.bringUp(this.clock.time + FIRST_CAR_S);
+      this.phase = this.mine && this.trafficLeft ? "paused" : "over";
     }
   }
 
