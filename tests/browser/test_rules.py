@@ -76,7 +76,7 @@ def test_a_scrap_of_a_log_still_gets_a_score(page, events):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_the_browser_reduces_a_log_with_breaks_and_early_starts_as_python_does(page, seed):
+def test_the_browser_reduces_a_log_with_breaks_silences_and_early_starts_as_python_does(page, seed):
     drill, rng = practice(seed=seed, two_way=True, duration_s=600), np.random.default_rng(seed)
     log = pd.DataFrame(true_rows(page, drill), columns=Row._fields)
     departs = log["event"] == "depart"
@@ -86,8 +86,18 @@ def test_the_browser_reduces_a_log_with_breaks_and_early_starts_as_python_does(p
     for start_s in np.arange(50.05, 550, 70):
         log = log[~log["time_s"].between(start_s, start_s + 8)]
         log = pd.concat([log, pd.DataFrame([Row(round(start_s, 2), "break")])], ignore_index=True)
+    for after_s, silent_s in {520: 170, 440: 400, 300: 200, 160: 190}.items():
+        log.loc[log["time_s"] > after_s, "time_s"] += silent_s
     gaps = gl.from_events(log, yields_to=drill._setup["yields_to"])
     assert "moved off" in str(gaps.attrs["notes"]) and gaps["open_ended"].any()
     decisions, raff_s = page.evaluate(DECISIONS, [log.to_numpy().tolist(), drill._setup])
     assert decisions == gaps[["size_s", "accepted", "open_ended"]].to_numpy().tolist()
     assert raff_s == pytest.approx(gl.raff(gaps).seconds)
+
+
+@pytest.mark.parametrize(("headway_s", "size_s", "is_open"), [(13, 3, True), (15, 214, False)])
+def test_a_silence_is_unwatched_only_if_it_is_long_for_the_road(page, headway_s, size_s, is_open):
+    majors = [Row(headway_s * place + 200 * (place > 30), "major") for place in range(60)]
+    rows = [*majors, Row(headway_s * 30 + 1, "arrive"), Row(headway_s * 30 + 4, "depart", "right")]
+    assert gl.from_events(pd.DataFrame(rows))["size_s"].tolist() == [size_s]
+    assert page.evaluate(DECISIONS, [rows, {}])[0] == [[size_s, True, is_open]]

@@ -3,6 +3,8 @@
 const ORDER = ["major", "queue", "arrive", "depart", "break", "end"];
 // Nobody crosses ahead of a vehicle that is this close: they have moved off early, to follow it.
 export const EARLY_S = 1;
+// A silence is unwatched time if it is this long, and this many times the longer pauses around it.
+const [SHORTEST_SILENCE_S, TIMES_USUAL] = [180, 15];
 
 export const toMillisecond = (seconds) => Math.round(seconds * 1000) / 1000;
 
@@ -22,12 +24,21 @@ function firstAfter(times, time) {
   return low;
 }
 
+function followsSilence(rows, place) {
+  const pause = rows[place][0] - rows[place - 1][0];
+  if (pause <= SHORTEST_SILENCE_S) return false;
+  const near = rows.slice(Math.max(place - 51, 0), place + 51);
+  const pauses = near.slice(1).map(([time], before) => time - near[before][0]).sort((a, b) => a - b);
+  const usual = pauses[Math.floor(0.9 * (pauses.length - 1))];
+  return usual > 0 && pause > TIMES_USUAL * usual;
+}
+
 /**
  * The drivers of one watched period, paired first in, first out. A driver's `rows` are their events, `meets`
  * are the passage times of the streams that they yield to, and `until` is when watching stopped, if it has.
  */
-function driversIn(rows, afterBreak, { streams = [], yields_to: yieldsTo }) {
-  const until = rows.find(isStop)?.[0];
+function driversIn(rows, afterBreak, isLatest, { streams = [], yields_to: yieldsTo }) {
+  const until = isLatest ? rows.find(isStop)?.[0] : rows.at(-1)[0];
   const drivers = [];
   const served = { arrive: 0, depart: 0 };
   for (const row of rows.filter((row) => row[1] !== "major" && !isStop(row))) {
@@ -53,15 +64,15 @@ function driversIn(rows, afterBreak, { streams = [], yields_to: yieldsTo }) {
   return drivers;
 }
 
-/** A log's rows in order, the periods that were watched, and the drivers. No wait or interval spans a break. */
+/** A log's rows in order, the periods that were watched, and the drivers. No wait or interval spans a break or a long silence. */
 export function summarize(rows, setup = {}) {
   const sorted = inOrder(rows);
   const periods = [];
   sorted.forEach((row, place) => {
-    if (!place || isStop(sorted[place - 1])) periods.push([]);
+    if (!place || isStop(sorted[place - 1]) || followsSilence(sorted, place)) periods.push([]);
     periods.at(-1).push(row);
   });
-  const drivers = periods.flatMap((period, place) => driversIn(period, place > 0, setup));
+  const drivers = periods.flatMap((period, place) => driversIn(period, place > 0, period === periods.at(-1), setup));
   const majors = sorted.filter((row) => row[1] === "major").map((row) => ({ time: row[0], stream: row[4] }));
   return {
     rows: sorted,
