@@ -60,6 +60,18 @@ def test_what_cannot_be_read_is_told_why(page):
     for text, reason in REFUSED.items():
         said = page.evaluate("([exercise, text]) => judge(exercise, text)", [exercise, text])
         assert not said["correct"] and reason in said["message"], text
+    for text in ("1 4", "[1.5  .4]", "1; 4", "1 and 4"):
+        said = page.evaluate("([exercise, text]) => judge(exercise, text)", [exercise | {"answer": [1, 4]}, text])
+        assert said == {"correct": False, "message": "Put a comma between the numbers."}, text
+
+
+@pytest.mark.parametrize(("order", "right"), [(["half", "three quarters"], 0), (["three quarters", "half"], 1)])
+def test_only_the_first_choice_of_a_prediction_counts(page, order, right):
+    for option in order:
+        page.locator(".prediction summary", has_text=option).tap()
+    page.reload()
+    assert page.locator(".prediction [open] summary").inner_text().lower() == order[0]
+    assert f" {right} of" in page.locator("[data-progress]").inner_text()
 
 
 def test_feedback_goes_with_its_answer_and_progress_goes_only_on_request(page, site):

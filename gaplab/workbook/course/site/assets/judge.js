@@ -28,7 +28,7 @@ function judgeNumbers({ answer, tolerance, right, hint, mistakes }, text) {
   try {
     given = calculate(text);
   } catch {
-    return wrong(whyUnreadable(text) ?? `Give ${howMany(expected)}, with a decimal point and no unit.`);
+    return wrong(whyUnreadable(text, expected.length > 1) ?? `Give ${howMany(expected)}, with a decimal point and no unit.`);
   }
   if (!given.every(Number.isFinite)) return wrong("That has no value. Look for a comma, a division by zero or a wrong sign.");
   if (expected.length === 1 && given.length === 2 && !text.includes("[")) {
@@ -48,12 +48,13 @@ function judgeNumbers({ answer, tolerance, right, hint, mistakes }, text) {
   return wrong(hint);
 }
 
-function whyUnreadable(text) {
+function whyUnreadable(text, wantsList) {
   const typed = respelled(text);
   if (/log(?!10)/.test(typed)) return "Which logarithm? Write ln for the natural one, or log10 for base 10.";
   if (typed.split("(").length !== typed.split(")").length) return "The parentheses do not pair up.";
   const called = typed.match(/[a-z][\w.]*(?=\()/g) ?? [];
   if (called.some((name) => !FUNCTIONS.has(name))) return "This box knows only the functions exp, ln, log10 and sqrt.";
+  if (wantsList && /\d(\s|;|and)+\.?\d/.test(typed)) return "Put a comma between the numbers.";
 }
 
 function respelled(text) {

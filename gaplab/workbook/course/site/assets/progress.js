@@ -42,7 +42,7 @@ function clearFeedback(form) {
   delete form.dataset.correct;
 }
 
-// Trying another answer, or reading the other replies, does not undo a right one.
+// Trying another answer does not undo a right one.
 function record(name, text, correct) {
   remember(({ answers }) => {
     if (correct || !answers[name]?.correct) answers[name] = { text, correct };
@@ -71,7 +71,8 @@ for (const prediction of document.querySelectorAll(".prediction")) {
     const correct = plain(text) === plain(exercise.answer);
     summary.parentElement.dataset.correct = correct;
     summary.parentElement.open = recall().answers[name]?.text === text;
-    summary.addEventListener("click", () => record(name, text, correct));
+    // Only the first choice counts, since a reader may go on to open every reply.
+    summary.addEventListener("click", () => remember(({ answers }) => (answers[name] ??= { text, correct })));
   }
 }
 
