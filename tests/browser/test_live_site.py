@@ -93,7 +93,8 @@ def test_a_lesson_moves_answers_and_plays(phone, first_lesson):
 
     pull_out(phone)
     phone.locator(".gl-game[data-phase=playing]").wait_for()
-    assert "Nothing to save yet" not in phone.locator("main").inner_text()
+    text = phone.locator("main").inner_text()
+    assert "Nothing to save yet" not in text and text.count("That cell is for the notebook") == 1
 
 
 def test_a_swipe_over_a_slider_scrolls_and_a_drag_along_it_slides(phone, first_lesson):
