@@ -65,13 +65,13 @@ def test_what_cannot_be_read_is_told_why(page):
         assert said == {"correct": False, "message": "Put a comma between the numbers."}, text
 
 
-@pytest.mark.parametrize(("order", "right"), [(["half", "three quarters"], 0), (["three quarters", "half"], 1)])
-def test_only_the_first_choice_of_a_prediction_counts(page, order, right):
+@pytest.mark.parametrize("order", [["half", "three quarters"], ["three quarters", "half"]])
+def test_any_choice_makes_a_prediction_done_and_the_first_is_kept(page, order):
     for option in order:
         page.locator(".prediction summary", has_text=option).tap()
     page.reload()
     assert page.locator(".prediction [open] summary").inner_text().lower() == order[0]
-    assert f" {right} of" in page.locator("[data-progress]").inner_text()
+    assert " 1 of" in page.locator("[data-progress]").inner_text()
 
 
 def test_feedback_goes_with_its_answer_and_progress_goes_only_on_request(page, site):

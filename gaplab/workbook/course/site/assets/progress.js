@@ -23,8 +23,8 @@ function showProgress() {
   const { answers } = recall();
   for (const label of document.querySelectorAll("[data-progress]")) {
     const names = JSON.parse(label.dataset.progress);
-    const right = names.filter((name) => answers[name]?.correct).length;
-    label.textContent = names.length ? `Core questions: ${right} of ${names.length} right` : "";
+    const done = names.filter((name) => answers[name]?.correct).length;
+    label.textContent = names.length ? `Core questions: ${done} of ${names.length} done` : "";
   }
 }
 
@@ -68,11 +68,10 @@ for (const prediction of document.querySelectorAll(".prediction")) {
   const plain = (words) => words.trim().toLowerCase();
   for (const summary of prediction.querySelectorAll("summary")) {
     const text = summary.textContent;
-    const correct = plain(text) === plain(exercise.answer);
-    summary.parentElement.dataset.correct = correct;
+    summary.parentElement.dataset.correct = plain(text) === plain(exercise.answer);
     summary.parentElement.open = recall().answers[name]?.text === text;
-    // Only the first choice counts, since a reader may go on to open every reply.
-    summary.addEventListener("click", () => remember(({ answers }) => (answers[name] ??= { text, correct })));
+    // A wrong guess costs nothing, so any choice makes a prediction done. The first is the one to keep.
+    summary.addEventListener("click", () => remember(({ answers }) => (answers[name] ??= { text, correct: true })));
   }
 }
 
