@@ -28,15 +28,14 @@ def write_all_new(files: Mapping[Path, str | bytes]) -> None:
     with ExitStack() as cleanup, ExitStack() as undo:
         drafts = {path: cleanup.enter_context(_draft(path, text)) for path, text in files.items()}
         for path, draft in drafts.items():
-            with _explained(path):
-                _name_once(draft, path)
+            _name_once(draft, path)
             undo.callback(path.unlink)
         undo.pop_all()
 
 
 def write_over(path: Path, text: str | bytes) -> None:
     """Write one of gaplab's own files, new or not. At every moment it is whole: the old one or the new one."""
-    with _draft(path, text) as draft, _explained(path):
+    with _draft(path, text) as draft:
         with draft.open("ab") as file:
             os.fsync(file.fileno())  # A battery can die just after the rename.
         if path.exists():
@@ -50,10 +49,15 @@ def _draft(path: Path, text: str | bytes) -> Iterator[Path]:
     """A hidden file beside `path`. It gets its name only when it is whole, so a killed program leaves no half file."""
     draft = path.parent / f".gaplab-{uuid4().hex}.part"
     try:
-        with _explained(path):
-            path.parent.mkdir(parents=True, exist_ok=True)
-            draft.write_bytes(encoded(text, path))
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft.write_bytes(encoded(text, path))
         yield draft
+    except OSError as error:
+        remedy = "Choose a folder that you may write to, or close the file if a spreadsheet has it open."
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            remedy = "Free some space on the disk, or choose another one."
+        failed = error.filename2 or path  # A rename that fails may be another draft's.
+        raise DataError(f"Cannot write {failed}: {error.strerror or error}. {remedy}") from None
     finally:
         with suppress(OSError):
             draft.unlink()
@@ -66,17 +70,6 @@ def _name_once(draft: Path, path: Path) -> None:
         if os.path.lexists(path):
             raise taken(path) from None
         draft.rename(path)  # A memory stick has no links.
-
-
-@contextmanager
-def _explained(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        remedy = "Choose a folder that you may write to, or close the file if a spreadsheet has it open."
-        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-            remedy = "Free some space on the disk, or choose another one."
-        raise DataError(f"Cannot write {path}: {error.strerror or error}. {remedy}") from None
 
 
 def taken(path: Path, free: Path | None = None) -> DataError:
@@ -115,7 +108,7 @@ def _inert(cell: object) -> object:
 def users_files(folder: Path, names: Iterable[str]) -> list[str]:
     """Those of the names that are taken by something that gaplab did not write."""
     written = _written(folder)
-    taken = [name for name in names if (folder / name).exists() or (folder / name).is_symlink()]
+    taken = [name for name in names if os.path.lexists(folder / name)]
     return [name for name in taken if not _is_ours(folder, name, written)]
 
 

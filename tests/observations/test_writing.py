@@ -47,6 +47,12 @@ def test_a_taken_name_is_left_alone_and_the_other_files_are_not_written(tmp_path
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
 
 
+def test_of_several_files_the_one_that_cannot_be_named_is_blamed(tmp_path):
+    with pytest.raises(gl.DataError, match="Cannot write .*xxx: "):
+        write_all_new({tmp_path / ("x" * 300): "new", tmp_path / "b.txt": "new"})
+    assert not list(tmp_path.iterdir())
+
+
 def test_a_saved_table_stays_simulated_through_reading_and_joining(decisions):
     saved = gl.read(io.StringIO(csv_text(gl.load("twelve_drivers"))), quiet=True)
     assert origin_of(saved) == origin_of(pd.concat([saved, pd.DataFrame(saved.to_dict())])) == "simulated"
