@@ -67,7 +67,7 @@ def behavior(drivers: Any, count: int, rng: np.random.Generator) -> tuple[np.nda
     if isinstance(drivers, Real):
         drivers = Drivers(mean_s=drivers)  # type: ignore[arg-type]
     if isinstance(drivers, Drivers):
-        own = drivers.mean_s * _lognormal(people.random(count), drivers.sd_s / drivers.mean_s)
+        own = drivers.mean_s * lognormal(special.ndtri(people.random(count)), drivers.sd_s / drivers.mean_s)
         return np.minimum(own, drivers.max_s or np.inf), _changing_rule(drivers, decisions)
     if hasattr(drivers, "probability"):
         return np.full(count, np.nan), _model_rule(drivers, decisions)
@@ -86,10 +86,10 @@ def log_sigma(cv: float) -> float:
     return math.sqrt(math.log1p(cv * cv))
 
 
-def _lognormal(ranks: np.ndarray, cv: float) -> np.ndarray:
-    """Log-normal quantiles with mean 1."""
+def lognormal(z: np.ndarray, cv: float) -> np.ndarray:
+    """Log-normal values with mean 1, from standard normal ones."""
     sigma = log_sigma(cv)
-    return np.exp(sigma * special.ndtri(ranks) - sigma * sigma / 2)
+    return np.exp(sigma * z - sigma * sigma / 2)
 
 
 def _ranks(rng: np.random.Generator) -> np.ndarray:
@@ -99,7 +99,7 @@ def _ranks(rng: np.random.Generator) -> np.ndarray:
 def _changing_rule(drivers: Drivers, rng: np.random.Generator) -> Rule | None:
     if not (drivers.waver_s or drivers.impatience or drivers.lag_extra_s):
         return None
-    waver = _lognormal(_ranks(rng), drivers.waver_s / drivers.mean_s).tolist()
+    waver = lognormal(special.ndtri(_ranks(rng)), drivers.waver_s / drivers.mean_s).tolist()
     decay, extra = -drivers.impatience / 1000, drivers.lag_extra_s * 1000
 
     def accepts(own: float, size: int, wait: int, start: int, lag: bool) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from gaplab.traffic.capacity import capacity
-from gaplab.traffic.drivers import log_sigma
+from gaplab.traffic.drivers import lognormal
 from gaplab.traffic.queue import departures
 
 _REPLAYED = 4000  # drivers, about
@@ -78,6 +78,5 @@ def spread_factor(major_vph: float, mean_s: float, sd_s: float, most_s: float, f
 
 def _critical_gaps(movement: Movement, count: int) -> np.ndarray:
     """Evenly spaced percentiles, which scatter less than random draws."""
-    sigma = log_sigma(movement.sd_s / movement.mean_s)
     z = special.ndtri((np.arange(count) + 0.5) / count)
-    return np.minimum(movement.mean_s * np.exp(sigma * z - sigma**2 / 2), movement.most_s)
+    return np.minimum(movement.mean_s * lognormal(z, movement.sd_s / movement.mean_s), movement.most_s)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from gaplab.errors import DataError, require_number, require_share
 from gaplab.observations.provenance import with_origin
-from gaplab.traffic.drivers import log_sigma
+from gaplab.traffic.drivers import lognormal
 from gaplab.traffic.queue import departures
 
 _CYCLE_S = 90  # of the signal upstream, whose green is the first third
@@ -80,9 +80,8 @@ class Scene:
 
     def _starts(self, rng: np.random.Generator, majors: np.ndarray, count: int, join: np.ndarray | None) -> np.ndarray:
         """When each driver's accepted interval starts."""
-        sigma = log_sigma(self.sd_s / self.mean_s)
         # Uncapped, one driver in thousands would wait for hours.
-        needs = self.mean_s * np.exp(sigma * rng.standard_normal(count).clip(-3, 2.5) - sigma**2 / 2)
+        needs = self.mean_s * lognormal(rng.standard_normal(count).clip(-3, 2.5), self.sd_s / self.mean_s)
         joins = None if join is None else join.tolist()
         rule = self._rule(rng, may_roll=join is not None)
         starts = departures([majors.tolist()], needs.tolist(), repeat(self.follow_up_s), joins=joins, accepts=rule)
