@@ -53,13 +53,14 @@ def _diagnosis(table: pd.DataFrame, drivers: np.ndarray | None, known: list[Find
     lengths = symptoms.Lengths(table)
     if misread := symptoms.not_seconds(lengths) or symptoms.swapped(lengths):
         return misread
-    if any(finding.kind in ("out of step", "never departs") and finding.serious for finding in known):
+    serious = {finding.kind for finding in known if finding.serious}
+    if serious & {"out of step", "never departs"}:
         return []
     shifted = [] if drivers is None or table.empty else symptoms.shifted(lengths, drivers)
     if shifted and shifted[0].serious:
         return shifted
-    is_known = any(finding.kind == "merged streams" and finding.serious for finding in known)
-    return shifted + ([] if is_known else symptoms.merged(lengths)) + symptoms.outliers(lengths)
+    merged = [] if "merged streams" in serious else symptoms.merged(lengths)
+    return shifted + merged + symptoms.outliers(lengths)
 
 
 def _repeated_ids(table: pd.DataFrame, twice: np.ndarray) -> list[Finding]:

@@ -6,19 +6,21 @@ import pandas as pd
 from gaplab.observations.provenance import Finding
 from gaplab.observations.table import LONGEST_PLAUSIBLE_S, place
 
+_TOO_SHORT = "These lengths are too short to be seconds: {}. If they are minutes, read the file with unit=60."
+_TOO_LONG = (
+    "These lengths are too long to be seconds: {}. If they are tenths of a second, "
+    "read the file with unit=0.1; if milliseconds, with unit=0.001; if video frames, with fps=."
+)
+
 
 class Lengths:
     """A validated table as arrays, with an entry per decision of known length."""
 
     def __init__(self, table: pd.DataFrame) -> None:
         self.table = table
-        self.rows = np.arange(len(table))
-        if "count" in table:
-            self.rows = np.repeat(self.rows, table["count"].to_numpy())
-        if "open_ended" in table:
-            # A lower bound says nothing about how short an acceptance was.
-            unknown = table["open_ended"].to_numpy() & table["accepted"].to_numpy()
-            self.rows = self.rows[~unknown[self.rows]]
+        # A lower bound says nothing about how short an acceptance was.
+        is_known = ~(table["accepted"] & table.get("open_ended", False))
+        self.rows = np.repeat(np.arange(len(table)), is_known * table.get("count", 1))
         self.size = table["size_s"].to_numpy()[self.rows]
         self.taken = table["accepted"].to_numpy()[self.rows]
         self.accepted = np.sort(self.size[self.taken])
@@ -37,30 +39,18 @@ def quantile(ordered: np.ndarray, share: float) -> float:
 
 def not_seconds(lengths: Lengths) -> list[Finding]:
     accepted, rejected = lengths.accepted, lengths.rejected
-    if quantile(accepted, 0.5) < 0.7 and not quantile(rejected, 0.5) > 0.7 and len(accepted) >= 3:
-        sign = f"half of the accepted ones are {quantile(accepted, 0.5):g} or less"
-    elif quantile(rejected, 0.9) < 0.25 and quantile(accepted, 0) < 0.5 and len(rejected) >= 5:
-        sign = f"drivers reject hardly anything over {quantile(rejected, 0.9):g}"
-    else:
-        return _too_long(accepted, rejected)
-    message = f"These lengths are too short to be seconds: {sign}. If they are minutes, read the file with unit=60."
-    return [Finding("not seconds", True, message)]
-
-
-def _too_long(accepted: np.ndarray, rejected: np.ndarray) -> list[Finding]:
     shortest = quantile(accepted, 0)
-    if quantile(rejected, 0.75) > 18 and len(rejected) >= 3 and not quantile(accepted, 0.1) < 25:
-        typical = quantile(rejected, 0.75)
-        sign = f"a quarter of the rejected ones are {typical:g} or more"
+    if quantile(accepted, 0.5) < 0.7 and not quantile(rejected, 0.5) > 0.7 and len(accepted) >= 3:
+        message = _TOO_SHORT.format(f"half of the accepted ones are {quantile(accepted, 0.5):g} or less")
+    elif quantile(rejected, 0.9) < 0.25 and shortest < 0.5 and len(rejected) >= 5:
+        message = _TOO_SHORT.format(f"drivers reject hardly anything over {quantile(rejected, 0.9):g}")
+    elif quantile(rejected, 0.75) > 18 and len(rejected) >= 3 and not quantile(accepted, 0.1) < 25:
+        message = _TOO_LONG.format(f"a quarter of the rejected ones are {quantile(rejected, 0.75):g} or more")
     elif len(rejected) == 0 and shortest > 25 and _would_be_shorter(accepted):
-        typical = shortest
-        sign = f"the shortest accepted one is {shortest:g}"
+        message = _TOO_LONG.format(f"the shortest accepted one is {shortest:g}")
     else:
         return []
-    remedy = "If they are tenths of a second, read the file with unit=0.1; if video frames, with fps=."
-    if typical > 1000:
-        remedy = "If they are milliseconds, read the file with unit=0.001."
-    return [Finding("not seconds", True, f"These lengths are too long to be seconds: {sign}. {remedy}")]
+    return [Finding("not seconds", True, message)]
 
 
 def _would_be_shorter(accepted: np.ndarray) -> bool:
