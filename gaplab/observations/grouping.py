@@ -39,15 +39,13 @@ def groups(table: pd.DataFrame, by: By, *, most: int = MOST_GROUPS) -> dict[Any,
     require_columns(table, columns, "Grouping")
     # Values, not names, since the index may have a level of the same name.
     values = [labels_of(table[name]).to_numpy() for name in columns]
-    grouped = table.groupby(values if len(values) > 1 else values[0], sort=False)
+    grouped = table.groupby(values, sort=False)
     if grouped.ngroups > most:
         raise DataError(f"by={columns} makes {grouped.ngroups:,} groups; the limit is {most}. Group by fewer values.")
-
-    def order(key: Any) -> list[tuple]:
-        return [_rank(value, table[name]) for value, name in zip(parts_of(key), columns, strict=False)]
-
-    places = grouped.indices
-    return {_plain(key): table.iloc[places[key]] for key in sorted(places, key=order)}
+    parts = {tuple(map(_plain, key)): rows for key, rows in grouped}
+    sources = [table[name] for name in columns]
+    order = sorted(parts, key=lambda key: list(map(_rank, key, sources)))
+    return {key if len(key) > 1 else key[0]: parts[key] for key in order}
 
 
 def labels_of(column: pd.Series) -> pd.Series:
@@ -73,12 +71,10 @@ def name_of(key: Any) -> str:
     return ", ".join(map(str, parts_of(key)))
 
 
-def _plain(key: Any) -> Any:
-    """The key with Python's numbers in place of numpy's, which print as np.int64(1), and 1 for 1.0."""
-    if isinstance(key, tuple):
-        return tuple(map(_plain, key))
-    key = key.item() if hasattr(key, "item") else key
-    return int(key) if isinstance(key, float) and key.is_integer() else key
+def _plain(value: Any) -> Any:
+    """Python's number in place of numpy's, which prints as np.int64(1), and 1 for 1.0."""
+    value = value.item() if hasattr(value, "item") else value
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _rank(value: Any, column: pd.Series) -> tuple:

@@ -18,13 +18,13 @@ def origin_of(table: pd.DataFrame) -> str:
     if "origin" not in table:
         return ""
     # Other words in that column are the user's own, such as the leg that a vehicle came from.
-    labels = list(dict.fromkeys(str(label).strip().lower() for label in table["origin"].unique()))
-    simulated = [label for label in labels if is_simulated(label)]
-    if simulated == labels and labels:
-        return "partly simulated" if "partly simulated" in labels else labels[0] if len(labels) == 1 else "simulated"
-    if simulated:
+    labels = {str(label).strip().lower() for label in table["origin"].unique()}
+    simulated = set(filter(is_simulated, labels))
+    if not simulated:
+        return "observed" if labels == {"observed"} else ""
+    if simulated != labels or "partly simulated" in labels:
         return "partly simulated"
-    return "observed" if labels == ["observed"] else ""
+    return labels.pop() if len(labels) == 1 else "simulated"
 
 
 def is_simulated(origin: str) -> bool:
