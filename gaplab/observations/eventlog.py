@@ -28,14 +28,12 @@ def normalized(events: pd.DataFrame) -> pd.DataFrame:
     faults += bad_cells(events, "event", ~log["event"].isin(EVENTS), "major, queue, arrive, depart, break or end")
     if "driver" in log:
         minor, unnamed = log["event"].isin(MINOR_EVENTS), is_blank(log["driver"])
-        if unnamed[minor].all():
+        # One recording may have ids while another has none.
+        expected = (minor & ~unnamed).groupby(recording_numbers(log)).transform("any")
+        missing = minor & unnamed & expected
+        faults += bad_cells(events, "driver", missing, "filled in for every minor vehicle, or for none")
+        if not expected.any():
             log = log.drop(columns="driver")
-        else:
-            # One recording may have ids while another has none.
-            expected = (minor & ~unnamed).groupby(recording_numbers(log)).transform("any")
-            faults += bad_cells(
-                events, "driver", minor & unnamed & expected, "filled in for every minor vehicle, or for none"
-            )
     recordings = len(labels_in(log, "recording"))
     if recordings > MOST_RECORDINGS:
         raise DataError(
@@ -95,9 +93,7 @@ def recording_numbers(log: pd.DataFrame) -> np.ndarray:
 def one_spelling(column: pd.Series) -> pd.Series:
     """'Left', 'left ' and 'left' all become whichever is the most common."""
     spellings = column.value_counts().index
-    usual: dict[str, object] = {"": ""}
-    for spelling in spellings:
-        usual.setdefault(plain(spelling), spelling)
+    usual = {plain(spelling): spelling for spelling in spellings[::-1]} | {"": ""}
     respelled = {spelling: usual[plain(spelling)] for spelling in spellings}
     if all(spelling == other for spelling, other in respelled.items()):
         return column
@@ -106,8 +102,6 @@ def one_spelling(column: pd.Series) -> pd.Series:
 
 def _refuse_events_after_end(log: pd.DataFrame) -> None:
     is_end = log["event"] == "end"
-    if not is_end.iloc[:-1].any():
-        return
     end_s = log["time_s"].where(is_end).groupby(recording_numbers(log)).transform("min")
     late = ~is_end & (log["time_s"] > end_s)
     if late.any():

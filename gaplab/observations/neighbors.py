@@ -1,6 +1,5 @@
 """Who stands behind whom in a lane, and the follow-up headways between them."""
 
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +24,7 @@ def lanes_of(vehicles: pd.DataFrame) -> pd.Series:
     named = [name for name in QUEUES if name in gone and not is_blank(gone[name]).any()]
     keys = vehicles[named].assign(_turns=0)
     if "movement" in vehicles and "lane" not in named:
-        for _, rows in vehicles.groupby(named, observed=True) if named else [("", vehicles)]:
+        for _, rows in vehicles.groupby([keys[name] for name in keys], observed=True):
             numbers = _sharing(rows)
             # A vehicle whose turn is not known yet is in the only lane, if there is only one.
             unknown = -1 if any(numbers.values()) else 0
@@ -36,13 +35,6 @@ def lanes_of(vehicles: pd.DataFrame) -> pd.Series:
 def is_beside_another(drivers: pd.DataFrame) -> pd.Series:
     """For drivers in order of arrival: whether the one before was still at the line."""
     return drivers["arrive"] + 1 < drivers["depart"].shift()
-
-
-def behind_leaders(drivers: pd.DataFrame) -> pd.DataFrame:
-    """The drivers who left, in that order, with the number of the `_leader` in the lane and when that one left."""
-    gone = drivers.dropna(subset="depart").sort_values("depart", kind="stable")
-    ahead = gone.assign(_number=gone.index).groupby(["_period", "_lane"])
-    return gone.assign(_leader=ahead["_number"].shift(), _leader_left=ahead["depart"].shift())
 
 
 def follow_ups(gone: pd.DataFrame, in_one_gap: pd.Series, *, same_movement: bool) -> FollowUps:
@@ -80,13 +72,12 @@ def _sharing(drivers: pd.DataFrame) -> dict[object, int]:
         return {}
     drivers = drivers[["arrive", "depart", "movement"]]
     lanes: dict[object, int] = {}
-    apart = set()
-    for one, other in combinations(movements, 2):
-        pair = drivers[drivers["movement"].isin([one, other])]
-        together = is_beside_another(pair) & (pair["movement"] != pair["movement"].shift())
-        if together.sum() > _SLIPS * len(pair):
-            apart.add((one, other))
     for movement in movements:
-        taken = {lane for other, lane in lanes.items() if (other, movement) in apart}
+        taken = set()
+        for other, lane in lanes.items():
+            pair = drivers[drivers["movement"].isin([movement, other])]
+            together = is_beside_another(pair) & (pair["movement"] != pair["movement"].shift())
+            if together.sum() > _SLIPS * len(pair):
+                taken.add(lane)
         lanes[movement] = min(set(range(len(movements))) - taken)
     return lanes

@@ -28,23 +28,20 @@ def paired(minor: pd.DataFrame) -> pd.DataFrame:
     """A row per vehicle, by arrival: the clock times of queue, arrive and depart, and its labels."""
     refuse_first(minor, minor.duplicated(["_vehicle", "event"]), "repeats an event. Give each vehicle its own id")
     labels = minor.drop(columns=["time_s", "event", "_clock"]).replace("", np.nan).groupby("_vehicle").first()
-    number, clock, event = (minor[name].to_numpy() for name in ("_vehicle", "_clock", "event"))
-    times = {name: np.full(len(labels), np.nan) for name in MINOR_EVENTS}
-    for name, column in times.items():
-        column[number[event == name]] = clock[event == name]
-    arrival = times["arrive"][number]
+    times = minor.pivot(index="_vehicle", columns="event", values="_clock").reindex(columns=MINOR_EVENTS)
+    arrival = minor["_vehicle"].map(times["arrive"])
     refuse_first(
         minor,
-        (event == "depart") & ~(arrival <= clock),
+        (minor["event"] == "depart") & ~(arrival <= minor["_clock"]),
         "departs with no arrival before it. Add the 'arrive' event or delete this one",
     )
     refuse_first(
         minor,
-        (event == "queue") & (arrival < clock),
+        (minor["event"] == "queue") & (arrival < minor["_clock"]),
         "joins the queue after reaching the line. Correct the time",
     )
-    vehicles = labels.assign(**times).iloc[np.argsort(times["arrive"], kind="stable")]
-    if np.isnan(times["depart"][~np.isnan(times["arrive"])]).any():
+    vehicles = labels.assign(**times).sort_values("arrive", kind="stable")
+    if (times["arrive"].notna() & times["depart"].isna()).any():
         _refuse_overtaken(minor, vehicles.dropna(subset="arrive"))
     return vehicles
 
@@ -64,10 +61,10 @@ def queues_of(rows: pd.DataFrame) -> np.ndarray:
     return number
 
 
-def refuse_first(minor: pd.DataFrame, bad: pd.Series | np.ndarray, complaint: str) -> None:
+def refuse_first(minor: pd.DataFrame, bad: pd.Series, complaint: str) -> None:
     """Raise a DataError that names the first of the `bad` events, if there are any."""
     if bad.any():
-        rows = minor[np.asarray(bad)]
+        rows = minor[bad.to_numpy()]
         more = f" There are {len(rows) - 1} more like it." if len(rows) > 1 else ""
         raise DataError(f"At {moment(rows)}, driver {rows['driver'].iloc[0]} {complaint}.{more}")
 

@@ -1,6 +1,6 @@
 """An event log, checked and paired once. Decisions, follow-up headways, flows and timelines are views of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -84,13 +84,10 @@ class Study:
     @cached_property
     def decisions(self) -> pd.DataFrame:
         """A row per interval, driver by driver in order of arrival. Here `driver` is the `_vehicle` number."""
-        return self._decided(self.early_s)
-
-    def _decided(self, early_s: float) -> pd.DataFrame:
         parts = []
         for streams, drivers in (self.by_streams or {(): self.drivers[:0]}).items():
             end_s = self.periods["end_s"].to_numpy()[drivers["_period"]]
-            parts.append(intervals(np.unique(self.passages(streams)), drivers, end_s=end_s, early_s=early_s))
+            parts.append(intervals(np.unique(self.passages(streams)), drivers, end_s=end_s, early_s=self.early_s))
         decisions = pd.concat(parts)
         arrival_order = self.drivers.index.get_indexer(decisions["driver"])
         return decisions.iloc[np.argsort(arrival_order, kind="stable")].reset_index(drop=True)
@@ -107,7 +104,7 @@ class Study:
         for finding, concerned in doubts.on(self.log, self.minor, self.drivers, self.periods, self.decisions):
             gaps = marked(gaps, finding, self.decisions["driver"].isin(concerned))
         if self._early_starts and len(labels_in(gaps, "movement")) > 1:
-            for finding in doubts.one_movement_early(self._decided(0), self.drivers):
+            for finding in doubts.one_movement_early(replace(self, early_s=0).decisions, self.drivers):
                 gaps = marked(gaps, finding)
         gaps.attrs = {"notes": self.notes}
         return with_origin(gaps, origin_of(self.log))
@@ -130,7 +127,10 @@ class Study:
 
     @cached_property
     def gone(self) -> pd.DataFrame:
-        return neighbors.behind_leaders(self.drivers)
+        """The drivers who left, in that order, with the number of the `_leader` in the lane and when that one left."""
+        gone = self.drivers.dropna(subset="depart").sort_values("depart", kind="stable")
+        ahead = gone.assign(_number=gone.index).groupby(["_period", "_lane"])
+        return gone.assign(_leader=ahead["_number"].shift(), _leader_left=ahead["depart"].shift())
 
     @cached_property
     def follow_ups(self) -> neighbors.FollowUps:

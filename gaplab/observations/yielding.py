@@ -36,11 +36,13 @@ def rules_for(log: pd.DataFrame, yields_to: YieldsTo) -> Rules:
     """The streams of each movement, as the log spells them, or the streams of all drivers alike."""
     streams = streams_in(log)
     movements = labels_in(log[log["event"].isin(MINOR_EVENTS)], "movement")
+    streams_matter = yields_to is not None or _turn_both_ways(movements)
+    if streams and streams_matter:
+        blank = (log["event"] == "major") & is_blank(log["stream"])
+        refuse(bad_cells(log, "stream", blank, "filled in for every major vehicle, to tell who yields to it"))
     if yields_to is None:
-        if streams and _turn_both_ways(movements):
-            _refuse_blank_streams(log)
-            if len(streams) > 1:
-                raise _asking("Left and right turns do not yield to the same streams.", movements, streams)
+        if streams_matter and len(streams) > 1:
+            raise _asking("Left and right turns do not yield to the same streams.", movements, streams)
         return streams
 
     if not streams:
@@ -48,7 +50,6 @@ def rules_for(log: pd.DataFrame, yields_to: YieldsTo) -> Rules:
             "yields_to was given, but no major vehicle in this log names its stream. "
             "Add a 'stream' column, or leave yields_to out."
         )
-    _refuse_blank_streams(log)
     if not isinstance(yields_to, Mapping):
         return _chosen("yields_to", yields_to, streams)
     if not movements:
@@ -98,11 +99,6 @@ def watched_by(drivers: pd.DataFrame, minor: pd.DataFrame, rules: Rules) -> list
 def _turn_both_ways(movements: list) -> bool:
     names = " ".join(turn_of(movement) or plain(movement) for movement in movements)
     return len(movements) > 1 and "left" in names and "right" in names
-
-
-def _refuse_blank_streams(log: pd.DataFrame) -> None:
-    blank = (log["event"] == "major") & is_blank(log["stream"])
-    refuse(bad_cells(log, "stream", blank, "filled in for every major vehicle, to tell who yields to it"))
 
 
 def _chosen(argument: str, names: Any, streams: Streams) -> Streams:
