@@ -117,7 +117,7 @@ def test_the_demo_is_built_once_and_opened(tmp_path, monkeypatch):
     opened, page = [], tmp_path / "gaplab-demo" / "workshop.html"
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(webbrowser, "open", opened.append)
-    monkeypatch.setattr("gaplab.workbook.course.site.book.notebook", lambda name: nbformat.writes(TINY))
+    monkeypatch.setattr("gaplab.workbook.course.site.book.notebook", lambda text: TINY)
     assert main(["demo"]) == 0
     written = page.stat().st_mtime_ns
     monkeypatch.setattr("gaplab.workbook.course.site.rehearsal._record", None)

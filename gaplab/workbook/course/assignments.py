@@ -3,13 +3,12 @@
 import hashlib
 import json
 from contextlib import suppress
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from jinja2 import Environment, StrictUndefined
 from tqdm import tqdm
 
 import gaplab as gl
@@ -18,11 +17,10 @@ from gaplab.observations.writing import csv_text, numbered, write_over
 from gaplab.workbook.course.marking.editions import ASSIGNMENTS, Assignment
 from gaplab.workbook.course.marking.scheme import WRITTEN, Answers, Verdict, judge
 from gaplab.workbook.course.marking.submissions import Line, lines_in
-from gaplab.workbook.course.pages import notebook, template
+from gaplab.workbook.course.pages import notebook, render
 from gaplab.workbook.course.roster import Roster, folder_name, headed, read_roster
 
 LOG, TASK = "simulated_field_log.csv", "assignment.ipynb"
-_JINJA = Environment(undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True)
 
 
 class ClassFolder:
@@ -80,7 +78,7 @@ class ClassFolder:
 
     def given(self, student: str) -> set[Line]:
         """The lines that the student's notebook came with."""
-        cells = json.loads(_task(self.assignment, student))["cells"]
+        cells = _task(self.assignment, student)["cells"]
         # An earlier release worded it differently. A notebook that was worked in here has the student's words too.
         with suppress(ValueError, LookupError):
             kept = json.loads(_text(self.folder(student) / TASK))["cells"]
@@ -113,12 +111,13 @@ def assign(roster: Path, target: Path, *, seed: int, kind: str = "stop", drive_o
         log = events.assign(origin="simulated").to_csv(index=False, lineterminator="\r\n")
         new += _write_if_missing(folder / LOG, log)
         altered += [] if _text(folder / LOG) == log else [folder.name]
-        _write_if_missing(folder / TASK, _task(assignment, student))
+        task = json.dumps(_task(assignment, student), indent=1, ensure_ascii=False, sort_keys=True)
+        _write_if_missing(folder / TASK, task)
         answers = _key(assignment, events, truth)
         rows.append({"id": student, "name": name, "folder": folder.name, "origin": "simulated", **answers})
 
     key = _write_unless_there(course.instructor / "answer_key.csv", csv_text(pd.DataFrame(rows).round(3)))
-    text = _JINJA.from_string(template("rubric.md")).render(assignment=assignment, written=WRITTEN)
+    text = render("rubric.md", assignment=assignment, written=WRITTEN) + "\n"
     rubric = _write_unless_there(course.instructor / "rubric.md", text)
     said = [how, f"Students' folders in {target / 'students'}: {new} new, {len(rows) - new} already there."]
     said.append(f"The answer key is {key}, and the rubric is {rubric.name}. Hand out nothing from that folder.")
@@ -135,22 +134,13 @@ def _key(assignment: Assignment, events: pd.DataFrame, truth: dict[str, float]) 
     return answers | {assignment.sided(name): value for name, value in (solver.for_reference(right) | truth).items()}
 
 
-def _task(assignment: Assignment, student: str) -> str:
-    task = json.loads(_blank_task(assignment))
-    task["metadata"]["gaplab_student"] = student
+def _task(assignment: Assignment, student: str) -> dict[str, Any]:
+    text = assignment.sided(render(f"assignment_{assignment.kind}.md", **assignment._asdict()))
+    # The id goes in after the mirror, which would turn a student called Left.
     whose = f'student={json.dumps(student, ensure_ascii=False)}, assignment="{assignment.name}"'
-    for cell in task["cells"]:
-        cell["source"] = cell["source"].replace("WHOSE", whose)
-    return json.dumps(task, indent=1, ensure_ascii=False, sort_keys=True)
-
-
-@cache
-def _blank_task(assignment: Assignment) -> str:
-    task = json.loads(notebook(f"assignment_{assignment.kind}.md"))
-    for cell in task["cells"]:
-        text = _JINJA.from_string("".join(cell["source"])).render(assignment._asdict())
-        cell["source"] = assignment.sided(text).strip()
-    return json.dumps(task)
+    task = notebook(text.replace("WHOSE", whose))
+    task.metadata.gaplab_student = student
+    return task
 
 
 def _text(path: Path) -> str:

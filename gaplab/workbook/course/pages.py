@@ -2,23 +2,26 @@
 
 import re
 from itertools import zip_longest
-from pathlib import Path
 
 import nbformat
+from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescape
 
 KERNEL = {
     "kernelspec": {"name": "python3", "display_name": "Python 3 (ipykernel)", "language": "python"},
     "language_info": {"name": "python"},
 }
+_TEMPLATES = Environment(
+    loader=PackageLoader(__package__), autoescape=select_autoescape(), undefined=StrictUndefined, trim_blocks=True
+)
 
 
-def template(name: str) -> str:
-    return (Path(__file__).with_name("templates") / name).read_text(encoding="utf-8")
+def render(template: str, **values: object) -> str:
+    return _TEMPLATES.get_template(template).render(values)
 
 
-def notebook(name: str) -> str:
-    """A Markdown template as the text of a notebook, with each python fence as a code cell."""
-    parts = re.split(r"(?ms)^```python\n(.*?)^```$", template(name))
+def notebook(markdown: str) -> nbformat.NotebookNode:
+    """A notebook with each python fence as a code cell."""
+    parts = re.split(r"(?ms)^```python\n(.*?)^```$", markdown)
     cells = []
     for text, code in zip_longest(parts[::2], parts[1::2]):
         # A student's answer gets a cell of its own, apart from the next task.
@@ -28,4 +31,4 @@ def notebook(name: str) -> str:
             cells.append(nbformat.v4.new_code_cell(code.strip()))
     for number, cell in enumerate(cells):
         cell.id = f"cell-{number}"
-    return nbformat.writes(nbformat.v4.new_notebook(cells=cells, metadata=KERNEL))
+    return nbformat.v4.new_notebook(cells=cells, metadata=KERNEL)

@@ -9,7 +9,6 @@ from typing import Any
 
 import nbformat
 import pandas as pd
-from jinja2 import Environment, StrictUndefined
 from tqdm import tqdm
 
 from gaplab.errors import DataError, counted
@@ -20,7 +19,7 @@ from gaplab.workbook.course.marking.owners import by_student
 from gaplab.workbook.course.marking.scheme import WRITTEN, shown
 from gaplab.workbook.course.marking.sheets import Gradebook, Typed, typed_points
 from gaplab.workbook.course.marking.submissions import submissions
-from gaplab.workbook.course.pages import template
+from gaplab.workbook.course.pages import render
 from gaplab.workbook.course.roster import page_name
 
 _ENDINGS = (".html", "-feedback", "-feedback.zip", "-gradebook.csv")
@@ -45,14 +44,11 @@ def mark(source: Path, key: Path, output: Path, gradebook: Path | None = None, c
     rows = {student: _row(grade, course.roster.names[student], typed[student]) for student, grade in grades.items()}
     totals = {student: row["total"] for student, row in rows.items() if row["total"] is not None}
 
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    environment.filters |= {"shown": shown, "page_name": page_name}
-    environment.globals |= {"course": course, "rows": rows, "typed": typed, "written": WRITTEN}
-    pages = environment.from_string(template("marks.html"))
-    feedback = {student: pages.render(grade=grade) for student, grade in grades.items()}
+    known = {"course": course, "rows": rows, "typed": typed, "written": WRITTEN, "shown": shown, "page_name": page_name}
+    feedback = {student: render("marks.html", **known, grade=grade) for student, grade in grades.items()}
     texts: dict[Path, str | bytes] = {folder / page_name(student): text for student, text in feedback.items()}
     overview = {"grades": grades.values(), "strays": files[None], "mistakes": commonest(grades), "folder": folder.name}
-    texts[page] = pages.render(overview, grade=None)
+    texts[page] = render("marks.html", **known, **overview, grade=None)
     texts[bundle] = _zipped(grades, feedback)
     statuses = Counter(grade.status for grade in grades.values())
     said = [f"{counted(len(grades), 'student')}: {', '.join(f'{many} {name}' for name, many in statuses.items())}."]

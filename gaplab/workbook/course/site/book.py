@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import matplotlib
-import nbformat
 from jinja2 import Environment, PackageLoader
 from pygments.formatters import HtmlFormatter
 
@@ -12,7 +11,7 @@ from gaplab.errors import DataError
 from gaplab.observations.bundled import folder
 from gaplab.observations.writing import free_name, update_folder, users_files
 from gaplab.workbook.course.copies import lessons
-from gaplab.workbook.course.pages import notebook
+from gaplab.workbook.course.pages import notebook, render
 from gaplab.workbook.course.site import prose
 from gaplab.workbook.course.site.chapter import Chapter, figure_files
 from gaplab.workbook.course.site.rehearsal import rehearse
@@ -64,7 +63,7 @@ def _chapters(source: Path | None, only: Sequence[str], workshop: bool) -> list[
     beginnings = tuple(only) or ""
     chapters = [Chapter.read(path) for path in paths if path.stem.startswith(beginnings)]
     if workshop and WORKSHOP.startswith(beginnings):
-        chapters.append(Chapter(WORKSHOP, nbformat.reads(notebook("demo.md"), as_version=4).cells))
+        chapters.append(Chapter(WORKSHOP, notebook(render("demo.md")).cells))
     return chapters
 
 
