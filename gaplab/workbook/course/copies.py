@@ -8,7 +8,6 @@ import json
 import os
 import sqlite3
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 
 import nbformat
@@ -23,13 +22,37 @@ _STAMP = "gaplab_copy"
 _OFFERED = ".gaplab-offered"
 
 
-@dataclass
 class _Copy:
-    """What a file in the workbook is. The defaults describe one that cannot be read."""
+    """A file in the workbook, held against its lesson. The defaults describe one that cannot be read."""
 
-    version: str | None = None  # The fingerprint of the lesson that it was made from.
-    edited: bool = True
+    is_current = False  # It was made from this version of the lesson.
+    is_edited = True
     worked_at: float = 0  # When it was last saved with work in it.
+
+    def __init__(self, path: Path, lesson: Path) -> None:
+        self.path, self.lesson = path, lesson
+        # A copy's links lead to the manual inside the workbook.
+        self.fresh = json.loads(lesson.read_bytes().replace(b"](../docs/", b"](docs/"))
+        self.version = _fingerprint(self.fresh)
+        with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
+            notebook = json.loads(path.read_bytes())
+            stamp = notebook["metadata"].get(_STAMP, {})
+            then, now = stamp.get("cells"), _fingerprint(notebook)
+            differs = now not in (then, self.version)
+            has_work = (differs and then) or any(cell.get("execution_count") for cell in notebook["cells"])
+            self.worked_at = path.stat().st_mtime if has_work else float(stamp.get("worked_at", 0))
+            self.is_current = self.version in (then, now)
+            # A link is somebody's own arrangement, which a refresh would undo.
+            self.is_edited = differs or path.is_symlink()
+
+    def fresh_text(self) -> str:
+        """The lesson, stamped to take this file's place, also as the lesson in progress."""
+        self.fresh["metadata"][_STAMP] = {"cells": self.version, "worked_at": self.worked_at}
+        text = json.dumps(self.fresh, indent=1, ensure_ascii=False) + "\n"
+        # Like `jupyter trust`, for gaplab's own lesson only. Otherwise its widgets would not outlive a page's reload.
+        with suppress(OSError, sqlite3.Error):
+            NotebookNotary().sign(nbformat.reads(text, as_version=4))
+        return text
 
 
 def lessons() -> list[Path]:
@@ -42,21 +65,21 @@ def copy_lessons(target: Path) -> str:
     copied, refreshed, edited, notes = 0, 0, [], []
     for lesson in lessons():
         path = target / lesson.name
+        copy = _Copy(path, lesson)
         if not os.path.lexists(path):
-            write_new(path, _stamped(lesson))
+            write_new(path, copy.fresh_text())
             copied += 1
             continue
-        copy, version = _examine(path, lesson), _fingerprint(_handed_out(lesson))
-        if copy.edited:
+        if copy.is_edited:
             edited.append(path.name)
-        if copy.version == version:
+        if copy.is_current:
             continue
         # The old copies still work, so a full disk or a locked file must not keep the workbook shut.
         try:
-            if not copy.edited:
-                _refresh(path, lesson)
+            if not copy.is_edited:
+                write_over(path, copy.fresh_text())
                 refreshed += 1
-            elif beside := _offer(path, lesson):
+            elif beside := _offer(copy):
                 notes.append(f"{path.name} has a new version, which is beside it as {beside.name}.")
         except (DataError, OSError) as error:
             notes.append(f"{path.name} was not updated. {error}")
@@ -74,18 +97,9 @@ def copy_lessons(target: Path) -> str:
 
 def lesson_in_progress(target: Path) -> Path:
     """The copy that was last saved with work in it, or else the first lesson."""
-    latest, latest_time = target / lessons()[0].name, 0.0
-    for lesson in lessons():
-        for path in target.glob(f"{lesson.stem}*.ipynb"):
-            worked_at = _examine(path, lesson).worked_at
-            if worked_at > latest_time:
-                latest, latest_time = path, worked_at
-    return latest
-
-
-def _handed_out(lesson: Path) -> dict:
-    """A lesson whose links lead to the manual inside the workbook."""
-    return json.loads(lesson.read_bytes().replace(b"](../docs/", b"](docs/"))
+    copies = [_Copy(path, lesson) for lesson in lessons() for path in target.glob(f"{lesson.stem}*.ipynb")]
+    begun = {copy.path: copy.worked_at for copy in copies if copy.worked_at}
+    return max(begun, key=lambda path: begun[path], default=target / lessons()[0].name)
 
 
 def _fingerprint(notebook: dict) -> str:
@@ -95,52 +109,16 @@ def _fingerprint(notebook: dict) -> str:
     return hashlib.sha256(json.dumps(written).encode()).hexdigest()[:20]
 
 
-def _examine(path: Path, lesson: Path) -> _Copy:
-    """Compare a file with the versions of `lesson` that it may have come from."""
-    try:
-        notebook = json.loads(path.read_bytes())
-        fingerprint = _fingerprint(notebook)
-        stamp = notebook["metadata"].get(_STAMP, {})
-        version, worked_at = stamp.get("cells"), float(stamp.get("worked_at", 0))
-        was_run = any(cell.get("execution_count") for cell in notebook["cells"])
-        saved_at = path.stat().st_mtime
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
-        return _Copy()
-    edited = fingerprint not in (version, _fingerprint(_handed_out(lesson)))
-    if was_run or (edited and version):
-        worked_at = saved_at
-    if not edited:
-        version = fingerprint
-    # A link is somebody's own arrangement, which a refresh would undo.
-    return _Copy(version, edited or path.is_symlink(), worked_at)
-
-
-def _stamped(lesson: Path, worked_at: float = 0) -> str:
-    notebook = _handed_out(lesson)
-    notebook["metadata"][_STAMP] = {"cells": _fingerprint(notebook), "worked_at": worked_at}
-    text = json.dumps(notebook, indent=1, ensure_ascii=False) + "\n"
-    # Like `jupyter trust`, for gaplab's own lesson only. Otherwise its widgets would not outlive a reload of the page.
-    with suppress(OSError, sqlite3.Error):
-        NotebookNotary().sign(nbformat.reads(text, as_version=4))
-    return text
-
-
-def _refresh(path: Path, lesson: Path) -> None:
-    """Replace a copy, which keeps its place as the lesson in progress."""
-    write_over(path, _stamped(lesson, _examine(path, lesson).worked_at))
-
-
-def _offer(path: Path, lesson: Path) -> Path | None:
+def _offer(copy: _Copy) -> Path | None:
     """Put the new version beside an edited copy and return its path, unless that was done before."""
-    record, version = path.with_name(_OFFERED), _fingerprint(_handed_out(lesson))
-    if record.exists() and version.encode() in record.read_bytes():
+    record = copy.path.with_name(_OFFERED)
+    if record.exists() and copy.version.encode() in record.read_bytes():
         return None
-    beside = path.with_stem(f"{path.stem}-new")
-    earlier = _examine(beside, lesson)
-    if earlier.version != version:
-        if earlier.edited:
-            beside = free_name(beside)
-        _refresh(beside, lesson)
+    beside = _Copy(copy.path.with_stem(f"{copy.path.stem}-new"), copy.lesson)
+    if not beside.is_current:
+        if beside.is_edited:
+            beside = _Copy(free_name(beside.path), copy.lesson)
+        write_over(beside.path, beside.fresh_text())
     with record.open("a", encoding="utf-8") as file:
-        file.write(f"{version} {lesson.name}\n")
-    return beside
+        file.write(f"{copy.version} {copy.lesson.name}\n")
+    return beside.path
