@@ -155,7 +155,7 @@ def test_a_recording_is_kept_until_something_that_it_depends_on_changes(tmp_path
             patch.setattr(Path, "read_bytes", lambda path: read(path).replace(old, old + b" "))
             return names()
 
-    assert names() == edited(b"def waiting_time(") == edited(b"def three_raffs(")
+    assert names() == edited(b"def waiting_time(")
     its_view, its_module = edited(b"def raff(table"), edited(b'"""Lesson 02')
     assert its_view[0] == names()[0]
     for changed in (names(first="x = 2"), names(question="Try 3."), its_view, its_module, edited(b"def frame(")):

@@ -1,15 +1,18 @@
 """A code cell's recording is named by a hash of all that it depends on, so a later build keeps what has not changed."""
 
 import re
+import sys
 from dataclasses import dataclass
 from hashlib import sha256
 from importlib.metadata import version
+from inspect import getfile
 from pathlib import Path
 from uuid import uuid4
 
 from nbformat import NotebookNode
 
 from gaplab.observations.bundled import folder
+from gaplab.workbook.lessons import all_views
 
 _PACKAGE = Path(__file__).parents[3]
 _DIGITS = 20
@@ -76,14 +79,7 @@ def _ingredients(code: str) -> bytes:
     return whole.digest()
 
 
-def _views(code: str) -> list[str]:
-    """The source of the explorers that `code` calls: their modules, without the other explorers there."""
-    called = set(re.findall(r"explore\.(\w+)\(", code))
-    kept = []
-    for path in sorted(_PACKAGE.glob("workbook/lessons/lesson*.py")):
-        text = path.read_bytes().decode().replace("\r", "")
-        views = set(re.findall(r'"(\w+)"', text.partition("__all__")[2].partition("]")[0]))
-        if views & called:
-            others = [f"def {name}(" for name in views - called]
-            kept += [part for part in text.split("\n\n\n") if not any(other in part for other in others)]
-    return kept
+def _views(code: str) -> list[bytes]:
+    """The modules of the explorers that `code` calls."""
+    modules = [view.__module__ for name, view in all_views().items() if f"explore.{name}(" in code]
+    return [Path(getfile(sys.modules[name])).read_bytes() for name in modules]
