@@ -55,9 +55,8 @@ def read_roster(path: Path) -> tuple[Roster, str]:
     if (twice := ids.str.casefold().duplicated(keep=False)).any():
         raise DataError(f"Lines {listing(ids.index[twice])} of the roster repeat an id. Give each student their own.")
     names = names_in(cells)
-    return Roster(
-        {id_: names.get(line, "") for line, id_ in ids.items()}
-    ), f"Read {counted(len(ids), 'id')} from {how}."
+    roster = Roster({id_: names.get(line, "") for line, id_ in ids.items()})
+    return roster, f"Read {counted(len(ids), 'id')} from {how}."
 
 
 def _ids_in(cells: pd.DataFrame) -> tuple[pd.Series, str]:

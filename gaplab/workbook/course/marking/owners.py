@@ -59,9 +59,8 @@ def _named_in(path: str, roster: Roster) -> str | None:
     words = list(re.finditer(r"[^\W_]+", text))
     stretches = {text[first.start() : last.end()] for first in words for last in words}
     # A short number may be a date or the 1 of "work (1)", so it must be a whole name.
-    names = {name for name in stretches if not re.fullmatch(r"\d\d?", name)} | set(
-        re.findall(r"(?<![^/])\d+(?=[/.])", text)
-    )
+    names = {name for name in stretches if not re.fullmatch(r"\d\d?", name)}
+    names.update(re.findall(r"(?<![^/])\d+(?=[/.])", text))
     named = {student for name in names if (student := roster.with_id(name))}
     longest = [student for student in named if len(student) == max(map(len, named))]
     return longest[0] if len(longest) == 1 else None

@@ -58,14 +58,12 @@ class Gradebook:
             self.identity = body.loc[:, headings.str.contains("ID")]
         else:  # In Moodle's, the grade stands before its maximum, which is the same in every row.
             self.numbers = body[0].str.extract(r"\D(\d+)$")[0].fillna("")
-            same = [
-                place for place in cells.columns[3:] if body[place].nunique() == 1 and _number(body[place].iat[0]) > 0
-            ]
+            same = [place for place in cells.columns[3:] if body[place].nunique() == 1]
+            same = [place for place in same if _number(body[place].iat[0]) > 0]
             maxima = {place - 1: _number(body[place].iat[0]) for place in same[-1:] if (self.numbers != "").all()}
             self.identity = body.iloc[:, 1 : min(maxima, default=0)]
-        chosen = [
-            place for place in maxima if maxima[place] > 0 and (column or "").casefold() in headings[place].casefold()
-        ]
+        wanted = (column or "").casefold()
+        chosen = [place for place in maxima if maxima[place] > 0 and wanted in headings[place].casefold()]
         if len(chosen) != 1:
             raise DataError(
                 f"{path} must be Moodle's grading worksheet or Canvas's gradebook, with one assignment that is marked "

@@ -92,9 +92,9 @@ def _notebook(data: bytes, name: str) -> Submission:
         shown = [(output.get("data", {}), cell) for cell in cells for output in cell.get("outputs", [])]
         records = [(output[MEDIA_TYPE], cell) for output, cell in shown if MEDIA_TYPE in output]
         for record, cell in sorted(records, key=lambda each: each[0]["time"]):
-            found.student, found.assignment, found.time = (
-                str(record[key]) for key in ("student", "assignment", "time")
-            )
+            found.student = str(record["student"])
+            found.assignment = str(record["assignment"])
+            found.time = str(record["time"])
             found.answers |= record["answers"]
             found.is_stale = (cell.get("execution_count") or last_run) < last_run
     except (ValueError, TypeError, LookupError, AttributeError, RecursionError):

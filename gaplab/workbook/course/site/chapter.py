@@ -59,7 +59,9 @@ class Chapter:
 
     @property
     def contents(self) -> list[tuple[str, str]]:
-        return [heading for part in self.parts for heading in prose.headings(part.get("prose", ""))]
+        """The anchor and the words of each second-level heading."""
+        page = "\n".join(part.get("prose", "") for part in self.parts)
+        return [(anchor, Markup(words)) for anchor, words in re.findall(r'<h2 id="([^"]*)">(.*?)</h2>', page)]
 
     @property
     def core_questions(self) -> list[str]:

@@ -55,11 +55,6 @@ def html(markdown: str) -> Markup:
     return Markup(text.replace("<table>", '<div class="wide"><table>').replace("</table>", "</table></div>"))
 
 
-def headings(page: str) -> list[tuple[str, Markup]]:
-    """The anchor and the words of each second-level heading."""
-    return [(anchor, Markup(words)) for anchor, words in re.findall(r'<h2 id="([^"]*)">(.*?)</h2>', page)]
-
-
 def relinked(page: str, names: Container[str]) -> str:
     """Point links to notebooks and to the manual at their pages. One to a page that is not there becomes its words."""
 
@@ -67,15 +62,11 @@ def relinked(page: str, names: Container[str]) -> str:
         path, anchor, words = link.groups("")
         if " download" in link[0] or path.startswith("assets/"):
             return link[0]
-        if _site_name(path) in names:
-            return f'<a href="{quote(_site_name(path))}{anchor.lower()}">{words}</a>'
+        name = unquote(unescape(path)).rpartition("/")[2]
+        name = re.sub(r"(.*)\.md$", r"manual-\1.html", name)
+        name = re.sub(r"\.ipynb$", ".html", name)
+        if name in names:
+            return f'<a href="{quote(name)}{anchor.lower()}">{words}</a>'
         return words if path.endswith((".ipynb", ".md", ".html")) or path.startswith("../") else link[0]
 
     return _LOCAL_LINK.sub(mended, page)
-
-
-def _site_name(path: str) -> str:
-    name = unquote(unescape(path)).rpartition("/")[2]
-    if name.endswith(".md"):
-        return f"manual-{name.removesuffix('.md')}.html"
-    return re.sub(r"\.ipynb$", ".html", name)
