@@ -24,7 +24,7 @@ source = gl.explore.{name}()
 first, *_ = source.controls
 source.controls[first].unobserve(source._changed, "value")
 def show(value):
-    kept = source._canvas.figure
+    kept = source._drawing.figure
     figure = plt.figure(figsize=kept.get_size_inches(), dpi=kept.dpi, layout="constrained")
     axes = figure.subplots(*kept.axes[0].get_gridspec().get_geometry(), squeeze=False).flat
     source._view(*axes, **{{name: control.value for name, control in source.controls.items()}})
@@ -99,7 +99,7 @@ def _move_ms(widget, value):
 def _interact_ms(explorer):
     """The explorer's present picture, made as the inline backend makes it for interact."""
     start = time.perf_counter()
-    kept = explorer._canvas.figure
+    kept = explorer._drawing.figure
     figure = Figure(kept.get_size_inches(), kept.dpi, layout="constrained")
     axes = figure.subplots(*kept.axes[0].get_gridspec().get_geometry(), squeeze=False).flat
     if not explorer.error:

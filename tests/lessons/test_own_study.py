@@ -8,6 +8,7 @@ import jupytext
 import numpy as np
 import pandas as pd
 import pytest
+from IPython.core.formatters import DisplayFormatter
 from matplotlib.text import Text
 
 import gaplab as gl
@@ -22,7 +23,7 @@ def is_hidden(cell):
 
 
 def test_the_field_sheet_typed_up_as_printed_can_be_read():
-    page = b64decode(re.search(r'base64,([^"]+)', gl.explore.field_sheet().value)[1]).decode()
+    page = b64decode(re.search(r'base64,([^"]+)', gl.explore.field_sheet().data)[1]).decode()
     blanks = [f"{label},12" for label in re.findall(r"<p>([^<]+:)</p>", page)]
     headings = re.findall(r"<th>(.+?)</th>", page)
     rows = ["1,left,car,1,2,3,4,1,2,3,4,", "1,left,car,2.5,,,,,,,,9.1", "2,right,truck,,,,,,,,,>15", "," * 11]
@@ -52,8 +53,8 @@ def test_the_timeline_tells_what_a_driver_did(last, said):
 
 def test_the_field_sheet_is_shown_with_no_widget():
     link = gl.explore.field_sheet()
-    shown = link._repr_mimebundle_()
-    assert set(shown) == {"text/html", "text/plain"} and link.value in shown["text/html"]
+    shown, _ = DisplayFormatter().format(link)
+    assert set(shown) == {"text/html", "text/plain"} and link.data in shown["text/html"]
 
 
 def test_the_timeline_follows_the_streams_that_a_driver_yields_to():
@@ -111,7 +112,7 @@ def test_a_folder_of_games_gives_each_players_bracket_and_no_name(tmp_path):
     drawing.png()
     for said in ("4 of 4 people", "1 half-open bracket", "serious finding", "resampling participants"):
         assert said in drawing.sentence
-    texts = [text.get_text() for text in drawing.canvas.figure.findobj(Text)]
+    texts = [text.get_text() for text in drawing.figure.findobj(Text)]
     shown = str([drawing.sentence, view.alt, view.controls, texts])
     assert "simulated traffic" in shown and not [name for name in needs_s if name in shown]
 

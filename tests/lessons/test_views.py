@@ -13,7 +13,8 @@ import pytest
 import gaplab as gl
 from gaplab.workbook import lessons
 from gaplab.workbook.course import copies
-from gaplab.workbook.widgets.view import Drawing, View, tick
+from gaplab.workbook.widgets.drawing import Drawing
+from gaplab.workbook.widgets.view import View, tick
 
 VIEWS = lessons.all_views()
 TAKING_GAPS = [name for name, view in VIEWS.items() if "gaps" in inspect.signature(view).parameters]

@@ -35,10 +35,10 @@ def test_only_a_change_of_axes_or_legend_redraws_the_background():
     line = explorer()
     kept = []
     for n in (2, 5, 6, 7):
-        before, picture = line._canvas._background, line._png
+        before, picture = line._drawing._background, line._png
         line.controls["n"].value = n
         assert line._png != picture
-        kept.append(line._canvas._background is before)
+        kept.append(line._drawing._background is before)
     assert kept == [True, False, True, False]
 
 
@@ -50,7 +50,7 @@ def test_a_quick_redraw_leaves_nothing_of_the_picture_before():
 
 def test_the_png_holds_the_figures_pixels():
     line = explorer()
-    assert (np.asarray(Image.open(BytesIO(line._png))) == np.asarray(line._canvas._agg.buffer_rgba())).all()
+    assert (np.asarray(Image.open(BytesIO(line._png))) == np.asarray(line._drawing._agg.buffer_rgba())).all()
 
 
 def test_text_stays_text_and_the_picture_has_alt_text():

@@ -105,10 +105,10 @@ def labels_of(ax):
 
 
 def on_phone(view, **values):
-    canvas = view.draw(**values).canvas
-    for_phone(canvas, view)
-    canvas.arrange()
-    return canvas.figure
+    drawing = view.draw(**values)
+    for_phone(drawing)
+    drawing.arrange()
+    return drawing.figure
 
 
 @pytest.mark.slow
@@ -132,13 +132,13 @@ def test_panels_are_stacked_on_a_phone_unless_they_share_their_rows(name, rows):
 
 
 def test_ticks_that_could_change_with_the_layout_do_not_push_a_label_out():
-    canvas = (view := all_views()["three_raffs"]()).draw().canvas
-    canvas.figure.set_dpi(72)  # Here its axes are just as high as where matplotlib doubles the ticks.
-    for_phone(canvas, view)
-    canvas.arrange()
-    assert clashes(canvas.figure) == []
+    drawing = all_views()["three_raffs"]().draw()
+    drawing.figure.set_dpi(72)  # Here its axes are just as high as where matplotlib doubles the ticks.
+    for_phone(drawing)
+    drawing.arrange()
+    assert clashes(drawing.figure) == []
 
 
 def test_the_model_builders_terms_keep_their_rows():
     view = all_views()["model_builder"]()
-    assert view.draw().canvas.frames() == view.draw(wait_s=True, roll=2).canvas.frames()
+    assert view.draw().frames() == view.draw(wait_s=True, roll=2).frames()

@@ -21,8 +21,8 @@ from matplotlib.ticker import AutoLocator
 from matplotlib.transforms import Bbox
 
 from gaplab.plots import style
-from gaplab.workbook.widgets.canvas import DPI, WIDTH_IN, Canvas
-from gaplab.workbook.widgets.view import Drawing, View, why_no_picture
+from gaplab.workbook.widgets.drawing import DPI, WIDTH_IN, Drawing
+from gaplab.workbook.widgets.view import View, why_no_picture
 
 _POINTS_PER_INCH = 72
 # Text stays text, and equal shapes get equal ids, so that pictures have pieces in common.
@@ -83,16 +83,18 @@ class _Stage:
     size_in: tuple[float, float]
     boxes: list[Bbox]
 
-    def arrange(self, canvas: Canvas) -> None:
-        canvas.figure.set_size_inches(self.size_in, forward=False)
-        canvas.place(self.boxes)
+    def arrange(self, figure: Figure) -> None:
+        figure.set_size_inches(self.size_in, forward=False)
+        for ax, box in zip(figure.axes, self.boxes, strict=True):
+            ax.set_position(box)
+            ax.set_in_layout(True)
+            ax.apply_aspect()
 
 
 class _Camera:
     """Takes a view's pictures. Each background is laid out and drawn only once."""
 
     def __init__(self, view: View) -> None:
-        self._view = view
         self._drawing = Drawing(view)
         self._renderer = RendererSVG(1, 1, StringIO())
         self._stages: dict[str, tuple[_Stage, _Stage]] = {}
@@ -100,33 +102,33 @@ class _Camera:
 
     def take(self, values: dict[str, Any]) -> tuple[str, list[str], list[str]]:
         """The sentence at these values, the wide picture and the narrow one."""
-        sentence, canvas = self._drawing.move(**values).sentence, self._drawing.canvas
-        choices = [value for name, value in values.items() if not self._view.controls[name].keeps_axes]
-        labels = [text.get_text() for legend in canvas.legends() for text in legend.get_texts()]
-        look = repr((choices, canvas.frames(), labels))
+        drawing = self._drawing.move(**values)
+        choices = [value for name, value in values.items() if not drawing.view.controls[name].keeps_axes]
+        labels = [text.get_text() for legend in drawing.legends() for text in legend.get_texts()]
+        look = repr((choices, drawing.frames(), labels))
         if look not in self._stages:
-            # A phone's layout changes ticks and legends, so it gets a canvas of its own.
-            phone = self._view.draw(**values).canvas
-            for_phone(phone, self._view)
-            self._stages[look] = self._stage(canvas), self._stage(phone)
+            # A phone's layout changes ticks and legends, so it gets a drawing of its own.
+            phone = drawing.view.draw(**values)
+            for_phone(phone)
+            self._stages[look] = self._stage(drawing), self._stage(phone)
         wide, narrow = self._stages[look]
 
-        wide.arrange(canvas)
-        marks = [(self._svg(canvas.figure, artist), artist) for artist in canvas.artists()]
+        wide.arrange(drawing.figure)
+        marks = [(self._svg(drawing.figure, artist), artist) for artist in drawing.artists()]
         if new := [(mark, artist) for mark, artist in marks if (look, mark) not in self._narrow_marks]:
-            narrow.arrange(canvas)
-            self._narrow_marks |= {(look, mark): self._svg(canvas.figure, artist) for mark, artist in new}
-            wide.arrange(canvas)
+            narrow.arrange(drawing.figure)
+            self._narrow_marks |= {(look, mark): self._svg(drawing.figure, artist) for mark, artist in new}
+            wide.arrange(drawing.figure)
         on_wide = [mark for mark, _ in marks]
         on_narrow = [self._narrow_marks[look, mark] for mark in on_wide]
-        return sentence, [*wide.pieces, *on_wide, "</svg>"], [*narrow.pieces, *on_narrow, "</svg>"]
+        return drawing.sentence, [*wide.pieces, *on_wide, "</svg>"], [*narrow.pieces, *on_narrow, "</svg>"]
 
-    def _stage(self, canvas: Canvas) -> _Stage:
-        figure = canvas.figure
+    def _stage(self, drawing: Drawing) -> _Stage:
+        figure = drawing.figure
         figure.set_dpi(DPI)  # Letters are measured in whole pixels.
-        canvas.arrange()
+        drawing.arrange()
         figure.set_dpi(_POINTS_PER_INCH)
-        with canvas.without_data():
+        with drawing.without_data():
             pieces = [_OPENING.format(*figure.bbox.size), *re.split("(?=<g>)", self._svg(figure, figure))]
         return _Stage(pieces, tuple(figure.get_size_inches()), [ax.get_position(True) for ax in figure.axes])
 
@@ -142,13 +144,13 @@ class _Camera:
         return re.sub(r'<g id="[^"]*">', "<g>", inside)
 
 
-def for_phone(canvas: Canvas, view: View) -> None:
+def for_phone(drawing: Drawing) -> None:
     """Give a drawn view a narrower figure, which a phone shrinks less. Its margins are still to be arranged."""
-    _reshape(canvas.figure, view)
-    for legend in canvas.legends():
+    _reshape(drawing.figure, drawing.view)
+    for legend in drawing.legends():
         legend.remove()
-    canvas.arrange()
-    for ax in canvas.figure.axes:
+    drawing.arrange()
+    for ax in drawing.figure.axes:
         style.legend(ax, style.legend_columns(ax, overhang_in=0))
         # Left to follow the height, the ticks could change after their margin is set.
         if isinstance(ticks := ax.yaxis.get_major_locator(), AutoLocator):

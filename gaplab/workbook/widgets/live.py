@@ -11,8 +11,8 @@ import ipywidgets as widgets
 
 from gaplab.errors import DataError, NotEstimable, require_choice
 from gaplab.observations.writing import write_new
-from gaplab.workbook.widgets.canvas import WIDTH_IN
-from gaplab.workbook.widgets.view import Control, Drawing, View, why_no_picture
+from gaplab.workbook.widgets.drawing import WIDTH_IN, Drawing
+from gaplab.workbook.widgets.view import Control, View, why_no_picture
 
 _PIXELS = round(WIDTH_IN * 100)
 _WIDTH = f"{_PIXELS}px"
@@ -41,7 +41,6 @@ class Explorer(widgets.VBox):
         self.error: Exception | None = None
         self._view = view
         self._drawing = Drawing(view)
-        self._canvas = self._drawing.canvas
         self._png = b""
         self._lock = RLock()
         self._panel, self._busy = widgets.HTML(), widgets.HTML()
@@ -74,7 +73,7 @@ class Explorer(widgets.VBox):
         if self.error:
             raise DataError(f"There is no picture to save. {self.sentence}")
         # A drawing of its own, so that the one on the screen keeps its background.
-        write_new(path, self._view.draw(**self._drawing.values).canvas.file(ending.lstrip(".")))
+        write_new(path, self._view.draw(**self._drawing.values).file(ending.lstrip(".")))
         return path
 
     def _changed(self, change: Mapping[str, Any]) -> None:

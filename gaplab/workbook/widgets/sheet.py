@@ -1,14 +1,13 @@
 """The link to the printable field sheet."""
 
 from base64 import b64encode
-from typing import Any
 
-import ipywidgets as widgets
+from IPython.display import HTML
 
 from gaplab.observations.bundled import folder
 
 
-def field_sheet() -> widgets.HTML:
+def field_sheet() -> HTML:
     """A link that downloads a printable sheet for timing drivers by hand. Typed up, it can be opened with `read`.
 
     Returns:
@@ -23,16 +22,9 @@ def field_sheet() -> widgets.HTML:
     link = f'<a download="field_sheet.html" href="data:text/html;base64,{page}" style="{look}">'
     # GitHub strips such a link, and so does JupyterLab until the cell has been run on this computer.
     otherwise = "If the link does nothing, run this cell, or take data/field_sheet.html from gaplab's repository."
-    return _Link(f"{link}Download the field sheet</a>, then open it and print it. {otherwise}")
+    return _Link(f"<p>{link}Download the field sheet</a>, then open it and print it. {otherwise}</p>")
 
 
-class _Link(widgets.HTML):
-    """Still a widget, which can go into a box with others, but by itself it is shown as plain HTML."""
-
-    _ipython_display_ = None  # ipywidgets 7 would prefer it.
-
-    def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, str]:
-        return {"text/html": f"<p>{self.value}</p>", "text/plain": repr(self)}
-
+class _Link(HTML):
     def __repr__(self) -> str:
         return "A link to the printable field sheet."

@@ -7,8 +7,8 @@ from typing import Any, Literal
 from matplotlib.axes import Axes
 
 from gaplab.errors import DataError, NotEstimable
-from gaplab.plots.style import legend, origin_label
-from gaplab.workbook.widgets.canvas import Canvas
+from gaplab.plots.style import legend
+from gaplab.workbook.widgets.drawing import Drawing
 
 
 @dataclass(frozen=True)
@@ -68,30 +68,9 @@ class View:
             legend(ax)
         return sentence
 
-    def draw(self, **values: Any) -> "Drawing":
+    def draw(self, **values: Any) -> Drawing:
         """A new drawing at these values, with the other controls at their start."""
         return Drawing(self).move(**values)
-
-
-class Drawing:
-    """A view on a canvas of its own. Moving it again is quicker than a new drawing."""
-
-    def __init__(self, view: View) -> None:
-        self.view = view
-        self.canvas = Canvas(view.panels, view.height_in, view.stacked, origin_label(view.origin))
-        self.values = {name: control.start for name, control in view.controls.items()}
-        self.sentence = ""
-
-    def move(self, **values: Any) -> "Drawing":
-        """Draw with these controls moved, and the others where they were."""
-        moved = [self.view.controls[name] for name, value in values.items() if value != self.values[name]]
-        self.values |= values
-        axes = self.canvas.wiped(fully=not all(control.keeps_axes for control in moved))
-        self.sentence = self.view(*axes, **self.values)
-        return self
-
-    def png(self) -> bytes:
-        return self.canvas.png()
 
 
 def why_no_picture(error: Exception) -> str:

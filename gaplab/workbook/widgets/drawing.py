@@ -1,11 +1,11 @@
-"""A figure that is redrawn quickly: its axes are drawn once, and only the data on them each time."""
+"""A view on a figure that is redrawn quickly: its axes are drawn once, and only the data on them each time."""
 
 import struct
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from io import BytesIO
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -16,45 +16,50 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.legend import Legend
 from matplotlib.transforms import Bbox
 
-from gaplab.plots.style import SERIES
+from gaplab.plots.style import SERIES, origin_label
+
+if TYPE_CHECKING:
+    from gaplab.workbook.widgets.view import View
 
 WIDTH_IN, DPI = 7.6, 150
 
 
-class Canvas:
+class Drawing:
     """Keeps one Figure, with no pyplot state, since JupyterLab runs callbacks on another thread."""
 
-    def __init__(self, panels: Sequence[float], height_in: float, stacked: bool, origin: str) -> None:
-        self.figure = Figure((WIDTH_IN, height_in), DPI, facecolor="white")
+    def __init__(self, view: "View") -> None:
+        self.view = view
+        self.values = {name: control.start for name, control in view.controls.items()}
+        self.sentence = ""
+        self.figure = Figure((WIDTH_IN, view.height_in), DPI, facecolor="white")
         self._agg = FigureCanvasAgg(self.figure)
-        self._panels, self._stacked, self._origin = panels, stacked, origin
-        self._axes: list[Axes] = []
         self._frames: object = None
         self._background: Any = None
 
-    def wiped(self, *, fully: bool) -> list[Axes]:
-        """The axes with no data on them; `fully` also forgets scales, ticks and legends."""
-        if fully or not self._axes:
-            self.figure.clear()
-            shape = {"nrows" if self._stacked else "ncols": len(self._panels)}
-            ratios = {"height_ratios" if self._stacked else "width_ratios": self._panels}
-            self._axes = list(self.figure.subplots(squeeze=False, **shape, **ratios).flat)  # type: ignore[call-overload]
-            self.figure.suptitle(self._origin or " ", x=0.995, ha="right", fontsize=9, color="#666666")
-            self._frames = None
-        for ax in self._axes:
+    def move(self, **values: Any) -> "Drawing":
+        """Draw with these controls moved, and the others where they were. It is quicker than a new drawing."""
+        moved = [name for name, value in values.items() if value != self.values[name]]
+        self.values |= values
+        if not self.figure.axes or not all(self.view.controls[name].keeps_axes for name in moved):
+            self._new_axes()
+        for ax in self.figure.axes:
             for artist in _data(ax):
                 artist.remove()
             ax.containers.clear()
             ax.dataLim.set_points(Bbox.null().get_points())
             ax.ignore_existing_data_limits = True
             ax.set_prop_cycle(color=SERIES)
-        return self._axes
+        self.sentence = self.view(*self.figure.axes, **self.values)
+        return self
 
     def png(self) -> bytes:
         """The picture as it stands."""
         frames = self.frames(), self.legends()
         if frames != self._frames:
-            self._draw_background()
+            self.arrange()
+            with self.without_data():
+                self._agg.draw()
+            self._background = self._agg.copy_from_bbox(self.figure.bbox)
             self._frames = frames
         self._agg.restore_region(self._background)
         for artist in self.artists():
@@ -70,26 +75,19 @@ class Canvas:
 
     def artists(self) -> list[Artist]:
         """The data on the axes, in the order of drawing."""
-        return [artist for ax in self._axes for artist in sorted(_data(ax), key=Artist.get_zorder)]
+        return [artist for ax in self.figure.axes for artist in sorted(_data(ax), key=Artist.get_zorder)]
 
     def frames(self) -> list[tuple]:
         """All that the background shows, apart from the legends."""
-        return [_frame(ax) for ax in self._axes]
+        return [_frame(ax) for ax in self.figure.axes]
 
     def arrange(self) -> None:
         """Work out the margins that the labels need."""
         with self.without_data():
             ConstrainedLayoutEngine().execute(self.figure)
 
-    def place(self, boxes: list[Bbox]) -> None:
-        """Put the axes where a layout had them."""
-        for ax, box in zip(self._axes, boxes, strict=True):
-            ax.set_position(box)
-            ax.set_in_layout(True)
-            ax.apply_aspect()
-
     def legends(self) -> list[Legend]:
-        return [legend for ax in self._axes if (legend := ax.get_legend())]
+        return [legend for ax in self.figure.axes if (legend := ax.get_legend())]
 
     @contextmanager
     def without_data(self) -> Iterator[None]:
@@ -103,11 +101,16 @@ class Canvas:
             for artist in shown:
                 artist.set_visible(True)
 
-    def _draw_background(self) -> None:
-        self.arrange()
-        with self.without_data():
-            self._agg.draw()
-        self._background = self._agg.copy_from_bbox(self.figure.bbox)
+    def _new_axes(self) -> None:
+        self.figure.clear()
+        panels = self.view.panels
+        if self.view.stacked:
+            self.figure.subplots(nrows=len(panels), height_ratios=panels)
+        else:
+            self.figure.subplots(ncols=len(panels), width_ratios=panels)
+        origin = origin_label(self.view.origin) or " "
+        self.figure.suptitle(origin, x=0.995, ha="right", fontsize=9, color="#666666")
+        self._frames = None
 
 
 def _encoded(pixels: np.ndarray) -> bytes:
