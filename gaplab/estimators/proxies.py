@@ -88,15 +88,13 @@ def cumulative_acceptance(gaps: pd.DataFrame, *, bin_s: float = 0.25, up_to_s: f
 
 def _accepted(sample: Sample, up_to_s: float | None) -> tuple[Counts, list[str]]:
     """The acceptances up to the cut-off, and cautions."""
-    counts = sample.everything.accepted_only
     cautions = []
     if up_to_s is not None:
         require_number("up_to_s", up_to_s)
         rows = sample.rows
-        if counts.open_accepted and rows.size[rows.is_open & rows.accepted].min() < up_to_s:
+        if sample.everything.open_accepted and rows.size[rows.is_open & rows.accepted].min() < up_to_s:
             cautions.append(f"Open-ended intervals were taken to be over {up_to_s:g} s, but some may be shorter.")
-        short_enough = counts.size.searchsorted(up_to_s + EDGE, side="right")
-        counts = counts.part(slice(short_enough), open_accepted=0)
+    counts = sample.everything.acceptances(up_to_s)
     if not len(counts.size):
         limit = "" if up_to_s is None else f" up to {up_to_s:g} s"
         raise NotEstimable(f"There is no accepted interval of known length{limit}. Observe more drivers.")

@@ -45,8 +45,7 @@ class Counts:
     open_accepted: int = 0
     open_rejected: int = 0
     width: np.ndarray | None = None  # In a tally each size is the middle of a class of this width.
-    lacks_rejections: bool = False  # All rejections were asked for, but only the longest were recorded.
-    unknown_kind: int = 0  # Lags were asked for, and this many decisions may or may not be lags.
+    kept: str = "all"  # or only the "lags", or of the rejections only the "longest"
 
     def __post_init__(self) -> None:
         self.accepted_up_to = self.accepted.cumsum()
@@ -65,12 +64,12 @@ class Counts:
         sign = np.where(seen < len(self.size), 1.0, -1.0)
         return np.tile(self.size, 2)[seen], sign, count[seen].astype(float)
 
-    @cached_property
-    def accepted_only(self) -> "Counts":
-        return self.part(self.accepted > 0, self.open_accepted)
-
-    def part(self, keep: np.ndarray | slice, open_accepted: int) -> "Counts":
-        """The acceptances at some of the sizes."""
+    def acceptances(self, up_to_s: float | None) -> "Counts":
+        """The acceptances alone. The open-ended ones count as longer than any cut-off."""
+        keep, open_accepted = self.accepted > 0, self.open_accepted
+        if up_to_s is not None:
+            keep &= self.size <= up_to_s + EDGE
+            open_accepted = 0
         accepted = self.accepted[keep]
         width = None if self.width is None else self.width[keep]
         return Counts(self.size[keep], accepted, 0 * accepted, open_accepted, 0, width)

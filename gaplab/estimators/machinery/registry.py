@@ -10,7 +10,7 @@ import pandas as pd
 from gaplab.errors import NotEstimable, counted
 from gaplab.estimators.machinery.counts import EDGE, Bins, Counts
 from gaplab.estimators.machinery.result import Estimate
-from gaplab.estimators.machinery.sample import Sample
+from gaplab.estimators.machinery.sample import Rows, Sample
 
 Function = TypeVar("Function", bound=Callable[..., Estimate])
 
@@ -138,7 +138,7 @@ def answer(
     said += [*(bins.cautions if bins else ()), *cautions]
     said += if_outside(seconds, *sample.rows.span)
     if counts:
-        said += _about_counts(counts, used)
+        said += _about_counts(counts, sample.rows, used)
     said += [finding.message for finding in sample.rows.findings]
     columns = {**(bins.table() if bins else {}), **(working or {})}
     return Estimate(
@@ -162,11 +162,11 @@ def if_outside(seconds: float, low_s: float, high_s: float) -> Iterator[str]:
         yield f"The answer lies outside the lengths offered, {low_s:g} to {high_s:g} s: no decision supports it."
 
 
-def _about_counts(counts: Counts, used: int) -> Iterator[str]:
-    if counts.lacks_rejections:
+def _about_counts(counts: Counts, rows: Rows, used: int) -> Iterator[str]:
+    if rows.longest_only and counts.kept != "longest":
         yield "This method needs every rejection, but saw only each driver's longest."
-    if counts.unknown_kind:
-        yield f"Left out {counted(counts.unknown_kind, 'decision')} not marked as a lag or a gap."
+    if counts.kept == "lags" and (unmarked := rows.count[rows.table["kind"].isna()].sum()):
+        yield f"Left out {counted(unmarked, 'decision')} not marked as a lag or a gap."
     if unsized := counts.total - counts.sized:
         were = "was" if unsized == 1 else "were"
         treated = "counted as longer than the answer" if used == counts.total else "left out"

@@ -91,10 +91,6 @@ class Rows:
         return np.flatnonzero(self.table["kind"].isin(["lag"]))
 
     @cached_property
-    def unknown_kind(self) -> int:
-        return int(self.count[self.table["kind"].isna().to_numpy()].sum())
-
-    @cached_property
     def brackets(self) -> Brackets:
         if self.driver is None:
             raise NotEstimable(
@@ -189,19 +185,16 @@ class Sample:
 
     @cached_property
     def everything(self) -> Counts:
-        return self._counts(self.rows.counter, self.weights, lacks_rejections=self.rows.longest_only)
+        return self._counts("all", slice(None), self.weights)
 
     @cached_property
     def lags(self) -> Counts:
-        rows, chosen = self.rows, self.rows.lags
-        doubts = {"lacks_rejections": rows.longest_only, "unknown_kind": rows.unknown_kind}
-        return self._counts(rows.counter[chosen], self.weights[chosen], **doubts)
+        return self._counts("lags", self.rows.lags, self.weights)
 
     @cached_property
     def longest(self) -> Counts:
-        chosen = self.rows.longest
-        assert self.rows.driver is not None
-        return self._counts(self.rows.counter[chosen], self.times_drawn[self.rows.driver[chosen]])
+        # A longest rejection counts once, whatever its row's count says.
+        return self._counts("longest", self.rows.longest, self.times_drawn[self.rows.driver])
 
     def keeping(self, rejected: str) -> Counts:
         """All decisions, or with each driver's longest rejection only."""
@@ -219,14 +212,14 @@ class Sample:
             self.rows.starts.setdefault(name, self._fits[name])
         return self._fits[name]
 
-    def _counts(self, counter: np.ndarray, weights: np.ndarray, **doubts: Any) -> Counts:
+    def _counts(self, kept: str, chosen: np.ndarray | slice, weights: np.ndarray) -> Counts:
         rows = self.rows
-        counters = np.bincount(counter, weights, minlength=2 * len(rows.sizes) + 2)
+        counters = np.bincount(rows.counter[chosen], weights[chosen], minlength=2 * len(rows.sizes) + 2)
         rejected, accepted = counters.astype(int).reshape(2, -1)
         seen = np.flatnonzero((accepted + rejected)[:-1] > 0)
         width = None if rows.widths is None else rows.widths[seen]
         open_accepted, open_rejected = int(accepted[-1]), int(rejected[-1])
-        return Counts(rows.sizes[seen], accepted[seen], rejected[seen], open_accepted, open_rejected, width, **doubts)
+        return Counts(rows.sizes[seen], accepted[seen], rejected[seen], open_accepted, open_rejected, width, kept)
 
 
 def _draw(count: int, rng: np.random.Generator) -> np.ndarray:
