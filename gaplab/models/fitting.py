@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
+import scipy
 
 from gaplab.errors import DataError, NotEstimable, p_text
 from gaplab.models import clusters
@@ -162,10 +162,8 @@ def require_distinct(scaled: np.ndarray, names: list[str]) -> None:
 
 def _require_no_separation(signed: np.ndarray, names: list[str]) -> None:
     """Look for a change of coefficients that makes some decisions likelier and none less likely."""
-    from scipy.optimize import linprog
-
     signed = np.unique(signed, axis=0)
-    best = linprog(-signed.sum(axis=0), A_ub=-signed, b_ub=np.zeros(len(signed)), bounds=(-1, 1))
+    best = scipy.optimize.linprog(-signed.sum(axis=0), A_ub=-signed, b_ub=np.zeros(len(signed)), bounds=(-1, 1))
     if best.success and -best.fun > 1e-6:
         terms = [name for name, step in zip(names, best.x, strict=True) if abs(step) > 1e-6]
         raise NotEstimable(
@@ -178,13 +176,11 @@ def _require_no_separation(signed: np.ndarray, names: list[str]) -> None:
 def likelihood_ratio(small: float, large: float, df: int) -> dict[str, Any]:
     """The test of two log-likelihoods. It takes every decision as independent."""
     ratio = max(2 * (large - small), 0.0)
-    return {"likelihood_ratio": float(ratio), "df": int(df), "p": float(special.chdtrc(df, ratio))}
+    return {"likelihood_ratio": float(ratio), "df": int(df), "p": float(scipy.special.chdtrc(df, ratio))}
 
 
 def nested_test(small: Any, large: Any) -> dict[str, Any] | None:
     """Test two statsmodels fits of the same rows, or None if `small` is not a special case of `large`."""
-    from scipy.linalg import null_space
-
     few, many = small.model.exog, large.model.exog
     df = many.shape[1] - few.shape[1]
     mapping = np.linalg.lstsq(many, few, rcond=None)[0]
@@ -193,7 +189,7 @@ def nested_test(small: Any, large: Any) -> dict[str, Any] | None:
     p_clustered = np.nan
     if large.cov_type == "cluster":
         # Wald's test of the same restriction, which allows for one driver making several decisions.
-        restriction = null_space(mapping.T).T
+        restriction = scipy.linalg.null_space(mapping.T).T
         miss = restriction @ large.params.to_numpy()
         covariance = restriction @ large.cov_params().to_numpy() @ restriction.T
         wald = miss @ np.linalg.pinv(covariance) @ miss

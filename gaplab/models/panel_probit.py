@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
+import scipy
 
 from gaplab.errors import DataError, NotEstimable, p_text
 from gaplab.models import clusters
@@ -184,7 +184,7 @@ def _cost(parameters: np.ndarray, blocks: list[_Block], drivers: int, grid: np.n
         doubtful = z < 7
         log_p, hazard = np.zeros_like(z), np.zeros_like(z)
         z_in_doubt = z[doubtful]
-        log_p[doubtful] = logs = special.log_ndtr(z_in_doubt)
+        log_p[doubtful] = logs = scipy.special.log_ndtr(z_in_doubt)
         hazard[doubtful] = np.exp(-(z_in_doubt**2) / 2 - logs) / np.sqrt(2 * np.pi)
         # A driver's likelihood is the product over their decisions, averaged over the grid.
         first_rows = np.flatnonzero(np.diff(driver, prepend=-1))
@@ -204,14 +204,12 @@ def _cost(parameters: np.ndarray, blocks: list[_Block], drivers: int, grid: np.n
 
 def _maximize(start: np.ndarray, blocks: list[_Block], drivers: int) -> tuple[np.ndarray, np.ndarray, float]:
     """The best parameters, their covariance, and the log-likelihood there."""
-    from scipy.optimize import minimize
-
     floor, ceiling = np.log([_LEAST_SPREAD, _MOST_SPREAD])
     bounds = [(-10, 10)] * (len(start) - 2) + [(floor, ceiling)] * 2
     search: dict[str, Any] = {"method": "L-BFGS-B", "jac": True, "bounds": bounds, "options": {"ftol": 1e-11}}
     # Most of the climb is done on a coarse grid, which is quick. The fine one has the last word.
-    near = minimize(_cost, start, (blocks, drivers, _COARSE_GRID), **search)
-    found = minimize(_cost, near.x, (blocks, drivers, _GRID), **search)
+    near = scipy.optimize.minimize(_cost, start, (blocks, drivers, _COARSE_GRID), **search)
+    found = scipy.optimize.minimize(_cost, near.x, (blocks, drivers, _GRID), **search)
     # Where the two agree, the coarse grid will do for the curvature too.
     grid = _COARSE_GRID if abs(found.fun - near.fun) < 1e-7 else _GRID
     slope = _cost(found.x, blocks, drivers, grid)[1]

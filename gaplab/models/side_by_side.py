@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
+import scipy
 
 from gaplab.errors import DataError, NotEstimable
 from gaplab.models import fitting
@@ -72,7 +72,7 @@ def _measures(model: LogitModel) -> dict[str, Any]:
     constant = model._printed.get("log_likelihood_constant")
     if model.model is not None:
         share = model.model.model.endog.mean()
-        constant = -model.model.nobs * (special.entr(share) + special.entr(1 - share))
+        constant = -model.model.nobs * scipy.special.entr([share, 1 - share]).sum()
     return {
         "decisions": model.decisions,
         "drivers": model.drivers,
@@ -145,8 +145,6 @@ def pooling_test(gaps: pd.DataFrame, formula: str = "size_s", *, by: str) -> Poo
         >>> list(test.separate), test.df
         (['gap', 'lag'], 2)
     """
-    from scipy.linalg import block_diag
-
     parsed = Formula(formula)
     if by in parsed.columns:
         raise DataError(f"{by!r} cannot both divide the groups and be a term. Take it out of the formula.")
@@ -159,7 +157,7 @@ def pooling_test(gaps: pd.DataFrame, formula: str = "size_s", *, by: str) -> Poo
             separate[group] = model = fit_rows(part, parsed, [])
         cautions += [f"Where {by} is {group}: {text}" for text in model.cautions if text not in pooled.cautions]
     # The separate models as one fit, so that a driver who appears in two groups is still one cluster.
-    blocks = block_diag(*(model.model.model.exog for model in separate.values()))
+    blocks = scipy.linalg.block_diag(*(model.model.model.exog for model in separate.values()))
     names = [f"{group}: {term}" for group, model in separate.items() for term in model.coefficients.index]
     test = fitting.nested_test(pooled.model, fitting.fit_binary(rows, pd.DataFrame(blocks, columns=names), "logit"))
     if test is None:

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import special
+import scipy
 
 from gaplab.errors import NotEstimable
 from gaplab.estimators.machinery.sample import Sample
@@ -27,7 +27,7 @@ def consistent(sample: Sample) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 def chances(z: np.ndarray) -> np.ndarray:
     """The normal probability between z[0] and z[1], from the nearer tail, where a tiny one keeps its digits."""
-    tails = special.ndtr(np.where(z[0] > 0, -z, z))
+    tails = scipy.special.ndtr(np.where(z[0] > 0, -z, z))
     return np.abs(tails[1] - tails[0])
 
 
@@ -74,8 +74,6 @@ def profile_limits(sample: Sample) -> tuple[float, float]:
 
     Separated brackets have them too. A side on which the brackets set no limit is NaN.
     """
-    from scipy.optimize import brentq, minimize_scalar
-
     low, high, weight = consistent(sample)
     ends = logarithms(low, high)
 
@@ -86,7 +84,7 @@ def profile_limits(sample: Sample) -> tuple[float, float]:
 
     def best_height(log_mean: float) -> float:
         bounds = (math.log(0.005), math.log(_MOST_SIGMA))
-        return -minimize_scalar(lambda log_sigma: -height(log_mean, log_sigma), bounds=bounds).fun
+        return -scipy.optimize.minimize_scalar(lambda log_sigma: -height(log_mean, log_sigma), bounds=bounds).fun
 
     if low.max() <= high.min():
         if low.max() == 0 or high.min() == np.inf:
@@ -100,7 +98,7 @@ def profile_limits(sample: Sample) -> tuple[float, float]:
     def limit(far: float) -> float:
         if best_height(far) > floor:
             return math.nan
-        return math.exp(brentq(lambda log_mean: best_height(log_mean) - floor, center, far, xtol=1e-5))
+        return math.exp(scipy.optimize.brentq(lambda log_mean: best_height(log_mean) - floor, center, far, xtol=1e-5))
 
     return limit(center - math.log(10)), limit(center + math.log(10))
 
