@@ -9,8 +9,8 @@ from scipy import special
 
 from gaplab.errors import DataError, NotEstimable, require_number
 from gaplab.estimators.machinery import Estimate, Sample, answer, method
-from gaplab.estimators.machinery.scales import LN, LOG10, SECONDS, fit_line, with_fit
-from gaplab.models.curve import FALLING
+from gaplab.estimators.machinery.scales import fit_line, with_fit
+from gaplab.models.curve import FALLING, LN, LOG10, SECONDS
 
 
 @method("Bissell", measures="a 50 % point")

@@ -9,21 +9,20 @@ from scipy import special
 PERSON = "_person"  # the column in which `usable_rows` keeps each row's participant
 
 
-def unit_of(rows: pd.DataFrame) -> str | None:
-    """What the standard errors are clustered by: "participant", "driver", or nothing."""
-    if PERSON in rows and rows[PERSON].nunique() > 1:
-        return "participant"
-    return "driver" if "driver" in rows and rows["driver"].nunique() > 1 else None
-
-
 def options(rows: pd.DataFrame) -> dict[str, Any]:
     """The arguments that make a statsmodels fit cluster. Participants are often few, so they get Student's t."""
-    unit = unit_of(rows)
-    if unit is None:
-        return {}
-    column = PERSON if unit == "participant" else "driver"
-    codes = pd.factorize(rows[column])[0]
-    return {"cov_type": "cluster", "cov_kwds": {"groups": codes}, "use_t": unit == "participant"}
+    for column in (PERSON, "driver"):
+        if column in rows and rows[column].nunique() > 1:
+            groups = pd.factorize(rows[column])[0]
+            return {"cov_type": "cluster", "cov_kwds": {"groups": groups}, "use_t": column == PERSON}
+    return {}
+
+
+def unit_of(result: Any) -> str | None:
+    """What a statsmodels fit's standard errors are clustered by, if anything."""
+    if result.cov_type != "cluster":
+        return None
+    return "participant" if result.use_t else "driver"
 
 
 def degrees_of_freedom(result: Any) -> float:
@@ -46,8 +45,8 @@ def wald_p(statistic: float, restrictions: int, df: float) -> float:
     return float(special.fdtrc(restrictions, spare, statistic * spare / (restrictions * df)))
 
 
-def missing(rows: pd.DataFrame) -> list[str]:
+def missing(result: Any) -> list[str]:
     """A caution if there is nothing to cluster by."""
-    if unit_of(rows) is None:
+    if unit_of(result) is None:
         return ["With no driver column, the standard errors take every decision as independent."]
     return []

@@ -1,6 +1,9 @@
 """An acceptance curve in one variable: P(accept) = link(intercept + slope * x)."""
 
-from typing import Any, Literal
+import math
+import warnings
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,6 +20,20 @@ FALLING = (
     "Acceptance does not rise with the length of the interval in this data, so there is no critical gap. "
     "Check that accepted and rejected are not swapped, or observe more drivers."
 )
+
+
+class Scale(NamedTuple):
+    """A way from seconds to x, and back."""
+
+    name: str
+    to_x: Callable[[Any], Any]
+    to_seconds: Callable[[float], float]
+    seconds_per_x: Callable[[float], float]  # how fast the size grows with x, at a given size
+
+
+SECONDS = Scale("size_s", np.asarray, float, lambda seconds: 1)
+LN = Scale("ln_size", np.log, lambda x: math.inf if x > 700 else math.exp(x), lambda seconds: seconds)
+LOG10 = Scale("log10_size", np.log10, lambda x: LN.to_seconds(x * math.log(10)), lambda seconds: seconds * math.log(10))
 
 
 def require_overlap(taken: np.ndarray, refused: np.ndarray) -> None:
@@ -84,16 +101,22 @@ def _derivatives(index: np.ndarray, link: Link) -> tuple[np.ndarray, np.ndarray]
     return hazard, hazard * (hazard + index)
 
 
-def statsmodels_model(outcome: pd.Series, design: pd.DataFrame, link: Link) -> Any:
+def statsmodels_fit(rows: pd.DataFrame, terms: pd.DataFrame, link: Link, start: Any = None) -> Any:
+    """With standard errors clustered by participant or driver where they are known."""
     from statsmodels.discrete.discrete_model import Logit, Probit
 
-    return Logit(outcome, design) if link == "logit" else Probit(outcome, design)
+    outcome = pd.Series(rows["accepted"].to_numpy(float), name="accepted")
+    model = Logit(outcome, terms) if link == "logit" else Probit(outcome, terms)
+    # statsmodels only warns when it fails. Our own checks give a reason instead.
+    with warnings.catch_warnings(action="ignore"):
+        return model.fit(start, disp=False, maxiter=50, **clusters.options(rows))
 
 
-def ratio(result: Any, weights: ArrayLike, plus: float = 0) -> tuple[float, float, float, float]:
+def ratio(result: Any, weights: ArrayLike, plus: float = 0, scale: Scale = SECONDS) -> tuple[float, ...]:
     """(plus + a fit's weighted coefficients) / its last, the slope: with the standard error and Fieller's limits.
 
-    Any point of a curve is such a ratio. The 95 % limits are NaN when the slope may be zero, which unbounds them.
+    Any point of a curve is such a ratio on the curve's `scale`, and is turned back into seconds.
+    The 95 % limits are NaN when the slope may be zero, which unbounds them.
     """
     contrast = np.stack([weights, np.eye(len(result.params))[-1]])
     top, slope = contrast @ result.params.to_numpy() + [plus, 0]
@@ -105,7 +128,10 @@ def ratio(result: Any, weights: ArrayLike, plus: float = 0) -> tuple[float, floa
     b = top * slope - margin[:, 0, 1]
     c = top**2 - margin[:, 0, 0]
     root = np.sqrt(np.where(a > 0, b * b - a * c, np.nan))
-    return top / slope, np.sqrt(gradient @ covariance @ gradient).max(), ((b - root) / a).min(), ((b + root) / a).max()
+    low, high = ((b - root) / a).min(), ((b + root) / a).max()
+    seconds = scale.to_seconds(top / slope)
+    error = scale.seconds_per_x(seconds) * math.sqrt((gradient @ covariance @ gradient).max())
+    return seconds, error, scale.to_seconds(low), scale.to_seconds(high)
 
 
 def covariances(result: Any) -> np.ndarray:

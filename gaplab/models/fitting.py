@@ -1,6 +1,5 @@
 """What every model here does alike: choose the rows, fit them or say why not, and test nested fits."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -11,7 +10,7 @@ import scipy
 
 from gaplab.errors import DataError, NotEstimable, p_text
 from gaplab.models import clusters
-from gaplab.models.curve import Link, require_overlap, statsmodels_model
+from gaplab.models.curve import Link, require_overlap, statsmodels_fit
 from gaplab.observations import grouping
 from gaplab.observations.audit import findings, too_few
 from gaplab.observations.grouping import drivers_of, participants_of
@@ -127,21 +126,18 @@ def naming(by: str, group: object) -> Iterator[None]:
 
 
 def fit_binary(rows: pd.DataFrame, design: pd.DataFrame, link: Link) -> Any:
-    """The statsmodels result, with standard errors clustered by participant or driver where they are known."""
-    outcome = pd.Series(rows["accepted"].to_numpy(float), name="accepted")
-    if outcome.nunique() < 2:
+    """The statsmodels result, or the reason why there is none."""
+    if rows["accepted"].nunique() < 2:
         raise NotEstimable("A model needs both accepted and rejected intervals. Observe more drivers.")
     scale = np.abs(design.to_numpy()).max(axis=0).clip(1e-300)
     scaled = design.to_numpy() / scale
     require_distinct(scaled, list(design))
-    model = statsmodels_model(outcome, design, link)
-    # statsmodels only warns when it fails. The checks below turn that into a reason.
-    with warnings.catch_warnings(action="ignore"):
-        try:
-            result = model.fit(disp=False, maxiter=50, **clusters.options(rows))
+    try:
+        result = statsmodels_fit(rows, design, link)
+        with np.errstate(all="ignore"):
             converged = result.mle_retvals["converged"] and np.isfinite([*result.bse, result.llf]).all()
-        except np.linalg.LinAlgError:
-            converged = False
+    except np.linalg.LinAlgError:
+        converged = False
     # The exact test for separation is slow, so it is kept for fits that show its signs.
     if not converged or (np.diag(result.normalized_cov_params) * scale**2).max() > 1e6:
         sign = np.where(rows["accepted"], 1, -1)

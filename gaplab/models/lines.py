@@ -10,7 +10,7 @@ from scipy import special
 
 from gaplab.errors import NotEstimable, require_number
 from gaplab.models import clusters, fitting
-from gaplab.models.curve import FALLING, covariances, ratio
+from gaplab.models.curve import FALLING, LOG10, covariances, ratio
 from gaplab.observations.provenance import described, origin_of, with_cautions
 
 _SLOPE = "log10(size_s)"
@@ -29,18 +29,17 @@ class ProbitLines:
     model: Any  # the statsmodels result for the parallel lines
     cautions: tuple[str, ...]
     origin: str = ""
-    _clustered_by: str | None = None
 
     def __repr__(self) -> str:
         medians = self.lines[["decisions", "median_s", "se_s", "low_s", "high_s", "slope", "fit_p"]]
         limits = "Fieller's 95 % limits"
-        if self._clustered_by:
-            limits += f", clustered by {self._clustered_by}"
+        if unit := clusters.unit_of(self.model):
+            limits += f", clustered by {unit}"
         basis = described(self.lines["decisions"].sum(), "decisions", self.origin)
         parts = [
             f"Probit lines on log time, from {basis}, with {limits}",
             medians.round(3).to_string(),
-            f"\nParallelism: {fitting.tested(self.parallelism, self._clustered_by)}",
+            f"\nParallelism: {fitting.tested(self.parallelism, unit)}",
             "\nRelative acceptance time",
             self.relative.round(3).to_string(index=False),
         ]
@@ -86,8 +85,7 @@ def probit_lines(gaps: pd.DataFrame, *, by: str, bin_s: float = 1.0) -> ProbitLi
     slopes = intercepts.mul(log_size, axis=0).add_suffix(f":{_SLOPE}")
     parallel = fitting.fit_binary(rows, intercepts.assign(**{_SLOPE: log_size}), "probit")
     test = pd.Series(fitting.nested_test(parallel, fitting.fit_binary(rows, intercepts.join(slopes), "probit")))
-    unit = clusters.unit_of(rows)
-    if test["p_clustered" if unit else "p"] < 0.05:
+    if test["p_clustered" if clusters.unit_of(parallel) else "p"] < 0.05:
         cautions.append("The lines are not parallel, so no one ratio holds at every share accepted.")
     return ProbitLines(
         lines=pd.DataFrame(list(lines.values()), index=pd.Index(list(lines), name=by)),
@@ -95,9 +93,8 @@ def probit_lines(gaps: pd.DataFrame, *, by: str, bin_s: float = 1.0) -> ProbitLi
         parallelism=test,
         relative=_relative(parallel, list(groups)),
         model=parallel,
-        cautions=(*cautions, *clusters.missing(rows)),
+        cautions=(*cautions, *clusters.missing(parallel)),
         origin=origin_of(rows),
-        _clustered_by=unit,
     )
 
 
@@ -109,7 +106,7 @@ def _line(rows: pd.DataFrame, bin_s: float) -> tuple[dict[str, float], pd.DataFr
     intercept, slope = result.params
     if slope <= 1e-9:
         raise NotEstimable(FALLING)
-    median, error, low, high = _antilog_ratio(result, np.array([-1.0, 0.0]))
+    median, error, low, high = ratio(result, [-1, 0], scale=LOG10)
     decisions = {"decisions": 1, "accepted": rows["accepted"].to_numpy(int), "expected": result.predict()}
     # Rounding first keeps a size on an edge from slipping into the bin below.
     middle = pd.Index((np.floor(np.round(size / bin_s, 9)) + 0.5) * bin_s, name="size_s")
@@ -118,13 +115,6 @@ def _line(rows: pd.DataFrame, bin_s: float) -> tuple[dict[str, float], pd.DataFr
     bins["z"] = special.ndtri(share.where((share > 0) & (share < 1)))
     line = {"decisions": len(rows), "intercept": intercept, "slope": slope, "median_s": median}
     return {**line, "se_s": error, "low_s": low, "high_s": high, **_goodness(bins)}, bins
-
-
-def _antilog_ratio(result: Any, weights: np.ndarray) -> tuple[float, float, float, float]:
-    """10 ** (weighted coefficients / the last, the slope), with its standard error and Fieller limits."""
-    exponent, error, low, high = ratio(result, weights)
-    value, low, high = special.exp10([exponent, low, high])
-    return value, value * np.log(10) * error, low, high
 
 
 def _goodness(bins: pd.DataFrame) -> dict[str, float]:
@@ -151,5 +141,5 @@ def _relative(parallel: Any, groups: list[Any]) -> pd.DataFrame:
     for first, second in combinations(range(len(groups)), 2):
         weights = unit[first] - unit[second]
         p = max(float(parallel.t_test(weights, cov_p=each).pvalue) for each in covariances(parallel))
-        pairs.append((groups[second], groups[first], *_antilog_ratio(parallel, weights), p))
+        pairs.append((groups[second], groups[first], *ratio(parallel, weights, scale=LOG10), p))
     return pd.DataFrame(pairs, columns=["group", "against", "ratio", "standard_error", "low", "high", "p"])

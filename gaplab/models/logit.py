@@ -39,7 +39,6 @@ class LogitModel:
     _sample: str  # equal for models of the very same decisions
     _printed: dict[str, Any] = field(default_factory=dict)
     _fixed: dict[str, Any] = field(default_factory=dict)
-    _clustered_by: str | None = None
 
     @property
     def formula(self) -> str:

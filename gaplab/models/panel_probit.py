@@ -41,7 +41,7 @@ class PanelProbit:
     drivers: int
     cautions: tuple[str, ...]
     origin: str = ""
-    _clustered_by: str | None = None
+    _by_participant: bool = False
 
     def __repr__(self) -> str:
         low, high = self.impatience_interval
@@ -54,7 +54,7 @@ class PanelProbit:
         if "lag" in self.coefficients.index:
             lag, p = self.coefficients.loc["lag", ["coefficient", "p"]]
             lines.append(f"Critical lag over critical gap: {np.exp(lag):.2f} ({p_text(p)}).")
-        if self._clustered_by == "participant":
+        if self._by_participant:
             lines.append("Limits are clustered by participant.")
         return with_cautions(lines, self.cautions)
 
@@ -93,8 +93,8 @@ def panel_probit(gaps: pd.DataFrame, *, lag_effect: bool = True) -> PanelProbit:
     start[0] = np.log(rows["size_s"][~rows["accepted"]].quantile(0.9))
     start[-2:] = np.log([0.25, 0.1])
     best, covariance, log_likelihood = _maximize(start, blocks, count_drivers(rows))
-    unit, df = clusters.unit_of(rows), np.inf
-    if unit == "participant":
+    df = np.inf
+    if clusters.PERSON in rows and rows[clusters.PERSON].nunique() > 1:
         # The sandwich covariance, from each participant's pull on the parameters.
         people = rows.groupby(clusters.PERSON, sort=False).indices.values()
         pulls = np.array([_cost(best, _blocks(rows.iloc[own], terms.to_numpy()[own]), 1)[1] for own in people])
@@ -129,7 +129,7 @@ def panel_probit(gaps: pd.DataFrame, *, lag_effect: bool = True) -> PanelProbit:
         drivers=count_drivers(rows),
         cautions=tuple(cautions),
         origin=origin_of(rows),
-        _clustered_by=unit,
+        _by_participant=df < np.inf,
     )
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 import scipy
 
 from gaplab.errors import DataError, NotEstimable
-from gaplab.models import fitting
+from gaplab.models import clusters, fitting
 from gaplab.models.formula import Formula
 from gaplab.models.logit import LogitModel
 from gaplab.models.sources import fit_rows
@@ -94,7 +94,7 @@ def _best_test(model: LogitModel, models: Mapping[str, LogitModel]) -> dict[str,
         terms, fewer = set(model.coefficients.index), set(other.coefficients.index)
         if model.model is not None:
             if test := fitting.nested_test(other.model, model.model):
-                return {"against": name, str(model._clustered_by): test["p_clustered"], **test}
+                return {"against": name, str(clusters.unit_of(model.model)): test["p_clustered"], **test}
         elif fewer < terms:
             test = fitting.likelihood_ratio(other.log_likelihood, model.log_likelihood, len(terms - fewer))
             return {"against": name, **test}
@@ -115,7 +115,7 @@ class PoolingTest:
     cautions: tuple[str, ...]
 
     def __repr__(self) -> str:
-        unit = self.pooled._clustered_by
+        unit = clusters.unit_of(self.pooled.model)
         p = self.p_clustered if unit else self.p
         if np.isnan(p):
             verdict = "That takes decisions as independent: there are too few participants for a test that does not."

@@ -63,7 +63,7 @@ def fit_rows(rows: pd.DataFrame, formula: Formula, cautions: list[str]) -> Logit
     result = fit_binary(rows, matrix, "logit")
 
     drivers = rows["driver"].nunique() if "driver" in rows else None
-    origin, unit = origin_of(rows), clusters.unit_of(rows)
+    origin, unit = origin_of(rows), clusters.unit_of(result)
     source = f"Fitted to {described(len(rows), 'decisions', origin)}"
     if drivers:
         source += f" by {drivers:,} drivers"
@@ -79,12 +79,11 @@ def fit_rows(rows: pd.DataFrame, formula: Formula, cautions: list[str]) -> Logit
         drivers=drivers,
         observed={name: (lowest[name], float(rows[name].max())) for name in numeric},
         source=f"{source}.",
-        cautions=(*cautions, *clusters.missing(rows)),
+        cautions=(*cautions, *clusters.missing(result)),
         origin=origin,
         model=result,
         _design=design,
         _sample=hashlib.sha256(rows[["size_s", "accepted"]].to_numpy(float).tobytes()).hexdigest(),
-        _clustered_by=unit,
     )
     return replace(model, cautions=(*model.cautions, *_require_rising(model, rows))) if sized else model
 

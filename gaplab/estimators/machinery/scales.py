@@ -1,7 +1,5 @@
-"""The scales on which an acceptance curve is a straight line, that line, and its standard errors."""
+"""An acceptance curve as a straight line on some scale, and the standard errors of its points."""
 
-import math
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -12,20 +10,7 @@ from scipy import special
 from gaplab.estimators.machinery.result import Estimate
 from gaplab.estimators.machinery.sample import Sample
 from gaplab.models import clusters, curve
-
-
-class Scale(NamedTuple):
-    """A way from seconds to x, and back."""
-
-    name: str
-    to_x: Callable[[Any], Any]
-    to_seconds: Callable[[float], float]
-    seconds_per_x: Callable[[float], float]  # how fast the size grows with x, at a given size
-
-
-SECONDS = Scale("size_s", np.asarray, float, lambda seconds: 1)
-LN = Scale("ln_size", np.log, lambda x: math.inf if x > 700 else math.exp(x), lambda seconds: seconds)
-LOG10 = Scale("log10_size", np.log10, lambda x: LN.to_seconds(x * math.log(10)), lambda seconds: seconds * math.log(10))
+from gaplab.models.curve import Scale
 
 
 class Line(NamedTuple):
@@ -61,25 +46,16 @@ def with_fit(estimate: Estimate, sample: Sample, line: Line, p: float) -> Estima
         return estimate
     rows, scale = sample.rows, line.scale
     each = np.repeat(np.arange(len(rows.size)), np.where(rows.is_open, 0, sample.weights))
-    outcome = pd.Series(rows.accepted[each], name="accepted", dtype=int)
-    design = pd.DataFrame({"Intercept": 1.0, scale.name: scale.to_x(rows.size[each])})
-    who = {clusters.PERSON: rows.participant, "driver": rows.driver}
-    deciders = pd.DataFrame({name: ids[each] for name, ids in who.items() if ids is not None})
-    with np.errstate(over="ignore"):
-        unfitted = curve.statsmodels_model(outcome, design, line.link)
-        model = unfitted.fit([line.intercept, line.slope], disp=False, **clusters.options(deciders))
+    columns = {"accepted": rows.accepted, "driver": rows.driver, clusters.PERSON: rows.participant}
+    terms = pd.DataFrame({"Intercept": 1.0, scale.name: scale.to_x(rows.size[each])})
+    model = curve.statsmodels_fit(pd.DataFrame(columns).iloc[each], terms, line.link, [line.intercept, line.slope])
     index = special.logit(p) if line.link == "logit" else special.ndtri(p)
-    _, error, low, high = curve.ratio(model, [-1, 0], index)
-    limits = {
-        "se_s": float(scale.seconds_per_x(estimate.seconds) * error),
-        "low_s": scale.to_seconds(low),
-        "high_s": scale.to_seconds(high),
-    }
-    unit = clusters.unit_of(deciders)
+    _, se_s, low_s, high_s = curve.ratio(model, [-1, 0], index, scale)
+    unit = clusters.unit_of(model)
     return replace(
         estimate,
         measures=estimate.measures if p == 0.5 else f"the {100 * p:g} % point",
-        details=estimate.details | limits,
+        details=estimate.details | {"se_s": se_s, "low_s": low_s, "high_s": high_s},
         limits=f"Fieller's, clustered by {unit}" if unit else "Fieller's, with decisions taken as independent",
         model=model,
     )
