@@ -61,9 +61,6 @@ def fit_brackets(gaps: pd.DataFrame, formula: str) -> BracketModel:
     drivers = everyone[rows.brackets.low < rows.brackets.high].dropna()
     require_drivers(drivers, coefficients=1)
     design = Design(parsed, drivers)
-    for name, levels in design.levels.items():
-        if len(levels) < 2:
-            raise NotEstimable(f"{name!r} is always {levels[0]!r}, so there is nothing to compare. Leave it out.")
     ends = brackets.logarithms(rows.brackets.low, rows.brackets.high)[:, drivers.index]
     values, sigma, covariance, scores, height = _likeliest(design.matrix(drivers, len(drivers)), ends, design.names)
 

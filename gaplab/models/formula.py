@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gaplab.errors import DataError
+from gaplab.errors import DataError, NotEstimable
 
 _MOST_COEFFICIENTS = 100
 _FEWER = f"The limit is {_MOST_COEFFICIENTS} coefficients. Use C() and interactions only on columns with a few values."
@@ -45,6 +45,9 @@ class Design:
         self.formula = formula
         self.table = table[formula.columns]
         self.levels = {name: _levels(table[name]) for name in formula.columns if table[name].dtype.kind not in "biuf"}
+        for name, levels in self.levels.items():
+            if len(levels) < 2:
+                raise NotEstimable(f"{name!r} is always {levels[0]!r}, so it has no effect to find. Leave it out.")
         terms = patsy.ModelDesc.from_formula(formula.text).rhs_termlist
         data = self._coded(table)
         functions = patsy.EvalEnvironment([{"np": np, "C": _categories}])

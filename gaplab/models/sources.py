@@ -53,9 +53,6 @@ def fit_rows(rows: pd.DataFrame, formula: Formula, cautions: list[str]) -> Logit
         require_mixed(rows)
     design = Design(formula, rows)
     require_drivers(rows, coefficients=len(design.names))
-    for name, levels in design.levels.items():
-        if len(levels) < 2:
-            raise NotEstimable(f"{name!r} is always {levels[0]!r}, so it has no effect to find. Leave it out.")
     matrix = pd.DataFrame(design.matrix(rows, len(rows)), columns=design.names)
     for name, count in (~np.isfinite(matrix)).sum().items():
         if count:
