@@ -36,17 +36,18 @@ LN = Scale("ln_size", np.log, lambda x: math.inf if x > 700 else math.exp(x), la
 LOG10 = Scale("log10_size", np.log10, lambda x: LN.to_seconds(x * math.log(10)), lambda seconds: seconds * math.log(10))
 
 
-def require_overlap(taken: np.ndarray, refused: np.ndarray) -> None:
-    """Refuse sizes, each in rising order, for which the likelihood of a rising curve has no peak."""
+def require_overlap(size: np.ndarray | pd.Series, accepted: np.ndarray | pd.Series) -> None:
+    """Refuse decisions for which the likelihood of a rising curve has no peak."""
+    taken, refused = size[accepted], size[~accepted]
     if not len(taken) or not len(refused):
         raise NotEstimable("A curve needs both accepted and rejected intervals. Observe more drivers.")
-    if refused[-1] <= taken[0]:
+    if refused.max() <= taken.min():
         raise NotEstimable(
-            f"The data is perfectly separated: nothing over {refused[-1]:g} s was rejected and nothing under "
-            f"{taken[0]:g} s was accepted, so a steeper curve always fits better and none is best. "
+            f"The data is perfectly separated: nothing over {refused.max():g} s was rejected and nothing under "
+            f"{taken.min():g} s was accepted, so a steeper curve always fits better and none is best. "
             "Observe more drivers, or use Raff's method."
         )
-    if taken[-1] <= refused[0]:
+    if taken.max() <= refused.min():
         raise NotEstimable(FALLING)
 
 

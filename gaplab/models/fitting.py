@@ -10,7 +10,7 @@ import scipy
 
 from gaplab.errors import DataError, NotEstimable, p_text
 from gaplab.models import clusters
-from gaplab.models.curve import Link, require_overlap, statsmodels_fit
+from gaplab.models.curve import Link, statsmodels_fit
 from gaplab.observations import grouping
 from gaplab.observations.audit import findings, too_few
 from gaplab.observations.grouping import drivers_of, participants_of
@@ -108,12 +108,6 @@ def require_drivers(rows: pd.DataFrame, *, coefficients: int) -> None:
             f"Too few drivers: there are {drivers}, and this model needs {needed} at the very least. "
             "Observe more drivers, or merge groups."
         )
-
-
-def require_mixed(rows: pd.DataFrame) -> None:
-    """Refuse rows in which the size alone tells accepted from rejected."""
-    size, accepted = rows["size_s"].to_numpy(), rows["accepted"].to_numpy()
-    require_overlap(np.sort(size[accepted]), np.sort(size[~accepted]))
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from scipy import special
 
 from gaplab.errors import NotEstimable, require_number
 from gaplab.models import clusters, fitting
-from gaplab.models.curve import FALLING, LOG10, covariances, ratio
+from gaplab.models.curve import FALLING, LOG10, covariances, ratio, require_overlap
 from gaplab.observations.provenance import described, origin_of, with_cautions
 
 _SLOPE = "log10(size_s)"
@@ -100,7 +100,7 @@ def probit_lines(gaps: pd.DataFrame, *, by: str, bin_s: float = 1.0) -> ProbitLi
 
 def _line(rows: pd.DataFrame, bin_s: float) -> tuple[dict[str, float], pd.DataFrame]:
     """One group's row of the table of lines, and its points."""
-    fitting.require_mixed(rows)
+    require_overlap(rows["size_s"], rows["accepted"])
     size = rows["size_s"].to_numpy()
     result = fitting.fit_binary(rows, pd.DataFrame({"Intercept": 1.0, _SLOPE: np.log10(size)}), "probit")
     intercept, slope = result.params

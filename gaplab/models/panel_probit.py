@@ -9,8 +9,8 @@ import scipy
 
 from gaplab.errors import DataError, NotEstimable, p_text
 from gaplab.models import clusters
-from gaplab.models.curve import FALLING
-from gaplab.models.fitting import count_drivers, require_mixed, usable_rows
+from gaplab.models.curve import FALLING, require_overlap
+from gaplab.models.fitting import count_drivers, usable_rows
 from gaplab.models.logit import coefficient_table
 from gaplab.observations.audit import ADVISED_DRIVERS
 from gaplab.observations.provenance import described, origin_of, with_cautions
@@ -154,7 +154,7 @@ def _require_panel(rows: pd.DataFrame) -> None:
             f"Too few drivers: {repeaters} made more than one decision, and the panel probit needs "
             f"{ADVISED_DRIVERS} at the very least. Observe more drivers, and keep all their rejections."
         )
-    require_mixed(rows)
+    require_overlap(rows["size_s"], rows["accepted"])
     if rows["size_s"][rows["accepted"]].median() <= rows["size_s"][~rows["accepted"]].median():
         raise NotEstimable(FALLING)
 

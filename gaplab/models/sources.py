@@ -11,8 +11,8 @@ import pandas as pd
 
 from gaplab.errors import DataError, NotEstimable, require_choice
 from gaplab.models import clusters
-from gaplab.models.curve import FALLING
-from gaplab.models.fitting import fit_binary, require_drivers, require_mixed, usable_rows
+from gaplab.models.curve import FALLING, require_overlap
+from gaplab.models.fitting import fit_binary, require_drivers, usable_rows
 from gaplab.models.formula import Design, Formula
 from gaplab.models.logit import LogitModel, coefficient_table
 from gaplab.observations.bundled import folder
@@ -50,7 +50,7 @@ def fit_rows(rows: pd.DataFrame, formula: Formula, cautions: list[str]) -> Logit
     require_drivers(rows, coefficients=1)
     sized = "size_s" in formula.columns
     if sized:
-        require_mixed(rows)
+        require_overlap(rows["size_s"], rows["accepted"])
     design = Design(formula, rows)
     require_drivers(rows, coefficients=len(design.names))
     matrix = pd.DataFrame(design.matrix(rows, len(rows)), columns=design.names)

@@ -58,11 +58,12 @@ class Counts:
     @cached_property
     def signed(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Size, sign (1 for accepted) and count, as a curve is fitted to them. Refuses counts that fit none."""
-        require_overlap(self.size[self.accepted > 0], self.size[self.rejected > 0])
         count = np.concatenate([self.accepted, self.rejected])
         seen = np.flatnonzero(count > 0)
         sign = np.where(seen < len(self.size), 1.0, -1.0)
-        return np.tile(self.size, 2)[seen], sign, count[seen].astype(float)
+        size = np.tile(self.size, 2)[seen]
+        require_overlap(size, sign > 0)
+        return size, sign, count[seen].astype(float)
 
     def acceptances(self, up_to_s: float | None) -> "Counts":
         """The acceptances alone. The open-ended ones count as longer than any cut-off."""
