@@ -1,4 +1,4 @@
-"""Building the live site: from nothing, and with nothing, a view or a lesson changed. The baseline has still pictures.
+"""Building the live site: from nothing, and with nothing or one lesson changed. The baseline has still pictures.
 
 python -m tests.benchmarks.live_site [FOLDER_TO_KEEP]
 """
@@ -29,10 +29,6 @@ if __name__ == "__main__":
         build("live", "--live", "-o", live)
         print(f"{sum(path.stat().st_size for path in live.rglob('*')) / 1e6:.1f} MB")
         build("nothing changed", "--live", "-o", live)
-        for take in takes_of(Chapter.read(lessons()[4]).cells, live / "assets", reuse=True):
-            if "model_builder" in take.code:
-                take.file.unlink()
-        build("lesson 04's model_builder changed", "--live", "-o", live)
         for lesson in lessons()[2:8:2]:
             for take in takes_of(Chapter.read(lesson).cells, live / "assets", reuse=True):
                 take.file.unlink()
