@@ -21,12 +21,8 @@ REFUSED = {
     "900*exp(-1.75": "parentheses",
     "norm.ppf(0.7)": "only the functions",
     "1/0": "division by zero",
-    "exp(-1,75)": "comma",
-    "(1,5)+2": "comma",
-    "1,200": "comma",
-    "6 s": "no unit",
-    "6 sec": "no unit",
-    "6 veh/h": "no unit",
+    "6, 5": "comma",
+    "6 min": "no unit",
     "2 3": "one number",
     "12½": "one number",
 }
@@ -60,9 +56,21 @@ def test_what_cannot_be_read_is_told_why(page):
     for text, reason in REFUSED.items():
         said = page.evaluate("([exercise, text]) => judge(exercise, text)", [exercise, text])
         assert not said["correct"] and reason in said["message"], text
-    for text in ("1 4", "[1.5  .4]", "1; 4", "1 and 4"):
+    for text in ("[1.5  .4]", "1 and 4"):
         said = page.evaluate("([exercise, text]) => judge(exercise, text)", [exercise | {"answer": [1, 4]}, text])
         assert said == {"correct": False, "message": "Put a comma between the numbers."}, text
+
+
+def test_a_unit_a_decimal_comma_or_a_thousands_mark_spoils_no_answer(page):
+    def is_right(answer, text):
+        exercise = {"answer": answer, "tolerance": 0.001, "right": "", "hint": "", "mistakes": {}}
+        return page.evaluate("([exercise, text]) => judge(exercise, text).correct", [exercise, text])
+
+    right = [(6, "6 s"), (6, "6sec"), (67, "67%"), (183, "183 m"), (1200, "1,200 veh/h"), (0.76, "0,76")]
+    right += [(7.286, "7,286"), (exp(-1.75), "exp(-1,75)"), (3.5, "(1,5)+2"), ([160, 1238, 268], "160, 1,238, 268")]
+    right += [([3.5, 7.3], text) for text in ("3,5 7,3", "3,5;7,3", "3,5, 7,3", "3.5 s, 7.3 s", "3.5,7.3")]
+    assert [case for case in right if not is_right(*case)] == []
+    assert not any(is_right(*case) for case in [(6, "6,5"), (76, "0,76"), (1200, "1, 200"), ([3, 5], "3,5 7,3")])
 
 
 @pytest.mark.parametrize("order", [["half", "three quarters"], ["three quarters", "half"]])

@@ -165,7 +165,7 @@ def test_widgets_have_their_cells_arguments_and_their_questions_values(phone, tm
 
 def attempts(exercise):
     """Pairs of what is typed on the site, and what that is in Python."""
-    tried = [(text, text) for text in ("6 s", "six", "1.2.3", "constructor", "[1, 2", "2 +")]
+    tried = [(text, text) for text in ("6 h", "six", "1.2.3", "constructor", "[1, 2", "2 +")]
     if isinstance(exercise, check.Choice):
         return tried + [(text, text) for option in exercise.replies for text in (option, f" {option.upper()}.")]
     reach = max(margin for margin in exercise.margins() if margin < np.inf)
@@ -173,7 +173,7 @@ def attempts(exercise):
         for off in (0, reach, -reach, reach + 1e-4, -reach - 1e-4, 1000):
             value = (np.array(center) + off).tolist()
             tried.append((json.dumps(value), value))
-    sums = ["6,5", "[6, 5]", "(1, 2, 3)", "-2**2 + 10", "(1 + 2) * 4 / 2", "np.exp(np.log(6))", ".6e1", "2**-1 * 12"]
+    sums = ["6, 5", "[6, 5]", "(1, 2, 3)", "-2**2 + 10", "(1 + 2) * 4 / 2", "np.exp(np.log(6))", ".6e1", "2**-1 * 12"]
     return tried + [(text, eval(text)) for text in sums]
 
 

@@ -13,11 +13,28 @@ const TOKEN = /(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|exp|ln|log10|sqrt|pi|\S/g;
 function judge(exercise, text) {
   const options = Object.keys(exercise.replies ?? {});
   const listed = options.map((option) => `"${option}"`).join(", ");
-  if (!exercise.replies) return judgeNumbers(exercise, text);
+  if (!exercise.replies) return judgeNumbers(exercise, meant(text, exercise));
   const plain = (word) => word.replace(/^[ .]+|[ .]+$| /g, "").toLowerCase();
   const chosen = options.find((option) => plain(option) === plain(text));
   if (chosen === undefined) return { correct: false, message: `Choose one of: ${listed}.` };
   return { correct: chosen === exercise.answer, message: exercise.replies[chosen] };
+}
+
+// A unit does no harm. A comma between digits may part a list, mark thousands or be a decimal point.
+function meant(text, exercise) {
+  const bare = text.replace(/(?<=[\d)])\s*(%|(s|secs?|seconds|m|ft|veh\/h|vph)\b)/gi, "");
+  const readings = [bare, bare.replace(/(?<=[1-9]\d{0,2}),(?=\d{3}(?!\d))/g, ""), bare.replace(/(?<=\d),(?=\d)/g, ".")];
+  const lists = readings.map((reading) => reading.replace(/;/g, ",").replace(/(?<=\d) +(?=\d)/g, ", "));
+  const wanted = [exercise.answer].flat().length;
+  const fitting = (wanted > 1 ? lists : readings).filter((reading) => {
+    try {
+      const given = calculate(reading);
+      return given.length === wanted && given.every(Number.isFinite);
+    } catch {
+      return false;
+    }
+  });
+  return fitting.find((reading) => judgeNumbers(exercise, reading).correct) ?? fitting[0] ?? text;
 }
 
 function judgeNumbers({ answer, tolerance, right, hint, mistakes }, text) {
