@@ -11,7 +11,7 @@ from contextlib import chdir, suppress
 from dataclasses import asdict
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from threading import Thread
+from threading import RLock, Thread
 from typing import Any
 
 import matplotlib
@@ -75,6 +75,7 @@ def _prepare() -> None:
 
     Thread(target=end_with_the_command, daemon=True).start()
     matplotlib.use("agg")
+    tqdm.set_lock(RLock())  # Its usual lock would outlive this process, with a warning.
     gc.set_threshold(50_000)  # Drawing makes many short-lived objects, and each full collection visits all of pandas.
 
 
