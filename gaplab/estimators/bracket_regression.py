@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from html import escape
 
 import numpy as np
 import pandas as pd
@@ -35,6 +36,13 @@ class BracketModel:
         parts = [f"Mean critical gaps with 95 % limits, from {basis}", self.means.round(2).to_string(), ""]
         parts += [f"Does {term} make a difference? {p_text(p)}" for term, p in self.tests["p"].dropna().items()]
         return with_cautions(parts, self.cautions).strip()
+
+    def _repr_html_(self) -> str:
+        """The same with a real table, whose columns a narrow screen cannot scramble."""
+        title, _, rest = escape(repr(self)).partition(escape(self.means.round(2).to_string()))
+        table = self.means.round(2).reset_index().to_html(index=False, border=0)
+        sentences = "<br>".join(rest.strip().splitlines())
+        return f'<div class="mathjax_ignore"><p>{title}</p>{table}<p>{sentences}</p></div>'
 
 
 def fit_brackets(gaps: pd.DataFrame, formula: str) -> BracketModel:

@@ -16,5 +16,5 @@ def plan(ax: Axes, x: Any, y: Any, lines: Mapping[str, Any]) -> None:
     ax.plot(x, y, ".", color="#333333", alpha=np.clip(400 / len(x), 0.05, 0.5), markersize=3, mew=0)
     for name, ends in lines.items():
         ax.plot(*np.transpose(ends), _COLORS.get(name.partition(" ")[0], "k"), linewidth=2.5, label=style.literal(name))
-    ax.set_aspect("equal")
+    ax.set(aspect="equal", xlabel="x", ylabel="y")
     style.legend(ax)

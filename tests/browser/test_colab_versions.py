@@ -48,7 +48,7 @@ def test_every_kind_of_widget_works(chromium, tmp_path):
 
         page.get_by_text("Download the field sheet").wait_for()
         assert not page.get_by_text("Right.").is_visible()
-        page.get_by_text("Answer first.").click()
+        page.get_by_text("Answer the last question first.").click()
         page.get_by_text("Right.").wait_for()
 
         page.get_by_role("button", name="Start (click here)").click()

@@ -84,7 +84,7 @@ def test_run_all_leaves_a_spoiler_folded_but_shows_its_error(lab):
     answer = lab.page.locator(".jp-OutputArea pre", has_text="42")
     answer.wait_for(state="attached")
     assert not answer.is_visible() and not lab.page.locator(".gl-explorer").is_visible()
-    lab.page.get_by_text("Answer first.").first.click()
+    lab.page.get_by_text("Answer the last question first.").first.click()
     answer.wait_for()
     lab.page.locator(".gl-explorer img").wait_for()
 

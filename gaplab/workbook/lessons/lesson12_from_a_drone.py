@@ -12,19 +12,14 @@ from gaplab.workbook.widgets.view import View, choice, slider
 __all__ = ["move_a_line"]
 
 _MOVES = {
-    "Arrive, back along the minor road": ("arrive", (0, -1)),
+    "Arrive, farther back": ("arrive", (0, -1)),
     "Major, upstream": ("major", (-1, 0)),
     "Major, downstream": ("major", (1, 0)),
 }
 
 
 def move_a_line() -> View:
-    """The mean critical gaps that the same simulated tracks give, with one line out of its place.
-
-    Example:
-        >>> list(gl.explore.move_a_line().controls)
-        ['move', 'meters']
-    """
+    """The mean critical gaps that the same simulated tracks give, with one line out of its place."""
     tracks, true_s = gl.load("drone_tracks"), gl.load("drone_drivers").groupby("vehicle")["critical_s"].mean()
 
     def view(above: Axes, ax: Axes, move: str, meters: int) -> str:
@@ -32,12 +27,15 @@ def move_a_line() -> View:
         style.frame(above, "x (m)", "y (m)", x=(-22, 24), y=(-30, 6))
         means = moved_means(tracks, move, meters)
         reach = abs(means[["low_s", "high_s"]].T - means["mean_s"])
-        ax.errorbar([0, 1], means["mean_s"], reach, fmt="ko", label="Estimate")
+        ax.errorbar([0, 1], means["mean_s"], reach, fmt="k_", capsize=4, label="Estimate, 95 % limits")
         ax.hlines(true_s, [-0.3, 0.7], [0.3, 1.3], style.COLORS["truth"], linewidth=2, label="True mean")
         ax.set_xticks([0, 1], ["Cars", "Motorcycles"])
         style.frame(ax, "", "Mean critical gap (s)", x=(-0.5, 1.5), y=(2, 9.5))
-        cars_s, motorcycles_s = means["mean_s"]
-        return f"Cars {cars_s:.1f} s, motorcycles {motorcycles_s:.1f} s, from {means['drivers'].sum()} of 300 drivers."
+        cars, motorcycles = (
+            f"{row.mean_s:.2f} s (limits {row.low_s:.2f} to {row.high_s:.2f}, truth {true_s[row.Index]:.2f})"
+            for row in means.itertuples()
+        )
+        return f"From {means['drivers'].sum()} of 300 drivers: cars {cars}, motorcycles {motorcycles}."
 
     controls = {"move": choice("Line to move", _MOVES), "meters": slider("Moved by (m)", 0, 18, 3, 0)}
     alt = "The lines on the tracks from above, and two estimates with their 95 % limits."

@@ -2,13 +2,13 @@
 
 from IPython.display import display
 
-FOLD = "Answer first. Then click here for the result."
+FOLD = "Answer the last question first. Then click here for the result."
 # The outputs after the fold are hidden, but for errors. A program that lays out a cell in another way shows no fold.
 _OUTPUT = ":is(.jp-OutputArea-child, .output_area)"
 _HTML = f"""<style>
 .gl-fold:not({_OUTPUT} *),
 {_OUTPUT}:has(.gl-fold:not([open])) ~ :not(:has([data-mime-type$=stderr], .output_error)) {{ display: none !important }}
-</style><details class="gl-fold"><summary style="cursor:pointer">{FOLD}</summary></details>"""
+</style><details class="gl-fold"><summary style="display:list-item;cursor:pointer">{FOLD}</summary></details>"""
 
 
 def answer_first() -> None:
