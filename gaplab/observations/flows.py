@@ -17,7 +17,6 @@ class Measured(NamedTuple):
     minor_vph: float
     follow_up_s: float | None
     follow_ups: int
-    duration_s: float
     delay_s: float  # mean, from joining the queue or reaching the line
 
 
@@ -43,7 +42,7 @@ class Watch:
         lanes = study.vehicles["arrive"].groupby([study.vehicles["_period"], study.vehicles["_lane"]])
         self._stands_for = lanes.transform("size") / lanes.transform("count")
 
-    def spans(self, drivers: pd.DataFrame) -> np.ndarray:
+    def _spans_of(self, drivers: pd.DataFrame) -> np.ndarray:
         """The start and end of each stretch in which drivers like these could have been seen."""
         spans = self._spans
         for name in self.settings:
@@ -57,27 +56,31 @@ class Watch:
     def clock(self, drivers: pd.DataFrame, times: ArrayLike) -> np.ndarray:
         """The times on a clock that runs only while such drivers could have been seen, and NaN at other times."""
         times = np.asarray(times)
-        start_s, end_s = self.spans(drivers).T
+        start_s, end_s = self._spans_of(drivers).T
         span = np.searchsorted(start_s, times, side="right") - 1
         is_inside = (span >= 0) & (times <= end_s[span])
         return np.where(is_inside, times - end_s[span] + np.cumsum(end_s - start_s)[span], np.nan)
 
-    def passages(self, drivers: pd.DataFrame, streams: Streams) -> tuple[np.ndarray, float]:
-        """When these streams' vehicles passed on that clock, and how long it runs."""
+    def duration_s(self, drivers: pd.DataFrame) -> float:
+        return float(np.diff(self._spans_of(drivers)).sum())
+
+    def passages(self, drivers: pd.DataFrame, streams: Streams) -> np.ndarray:
+        """When these streams' vehicles passed, on that clock."""
         times = self.clock(drivers, self.study.passages(streams))
-        return times[~np.isnan(times)], round(float(np.diff(self.spans(drivers)).sum()), 3)
+        return times[~np.isnan(times)]
+
+    def flow_vph(self, drivers: pd.DataFrame, streams: Streams) -> float:
+        return 3600 * len(self.passages(drivers, streams)) / self.duration_s(drivers)
 
     def measured(self, drivers: pd.DataFrame) -> Measured:
         """The traffic behind some of the study's drivers."""
         streams = drivers["_streams"].unique()
-        passages, duration_s = self.passages(drivers, streams[0])
         headways = self.study.follow_ups.seconds.reindex(drivers.index).dropna()
         return Measured(
-            major_vph=3600 * len(passages) / duration_s if len(streams) == 1 else None,
-            minor_vph=3600 * self._stands_for[drivers.index].sum() / duration_s,
+            major_vph=self.flow_vph(drivers, streams[0]) if len(streams) == 1 else None,
+            minor_vph=3600 * self._stands_for[drivers.index].sum() / self.duration_s(drivers),
             follow_up_s=float(headways.mean()) if len(headways) else None,
             follow_ups=len(headways),
-            duration_s=duration_s,
             delay_s=float((drivers["depart"] - drivers[["queue", "arrive"]].min(axis="columns")).mean()),
         )
 

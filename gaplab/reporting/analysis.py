@@ -1,6 +1,5 @@
 """From a table or a log to all the results of a report. Nothing here draws or writes."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,20 +8,17 @@ import pandas as pd
 
 from gaplab.errors import DataError, NotEstimable
 from gaplab.estimators.compare import progress_bar
-from gaplab.estimators.machinery import METHODS
 from gaplab.observations.audit import findings
 from gaplab.observations.eventlog import PLACES, labels_in
 from gaplab.observations.flows import Watch
-from gaplab.observations.grouping import drivers_of, groups
+from gaplab.observations.grouping import drivers_of, groups, name_of
 from gaplab.observations.provenance import Finding, origin_of
 from gaplab.observations.study import Study
 from gaplab.observations.table import validate
-from gaplab.reporting.conditions import Place, Traffic, given_for
+from gaplab.reporting.conditions import TURN_COLUMNS, Case, Place, given_for
 from gaplab.reporting.junction import Worksheet, worksheets
 from gaplab.reporting.lanes import Lane, lanes_in
-from gaplab.reporting.performance import TURN_COLUMNS
-from gaplab.reporting.section import Section, as_one_lane
-from gaplab.traffic.capacity import service
+from gaplab.reporting.section import Section, in_one_lane
 
 _KINDS_OF_DRIVER = ("site", "location", *TURN_COLUMNS, "vehicle", "vehicle type")
 
@@ -34,10 +30,10 @@ class Results:
     columns: list[str]  # that the groups go by
     findings: list[Finding]
     cautions: list[str]
-    sections: list[Section]
+    sections: list[Section] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     lanes: dict[Lane, list[Section]] = field(default_factory=dict)  # only a log has lanes
-    shared: list[dict[str, Any]] = field(default_factory=list)  # the manual's procedure on each shared lane
+    shared: list[Case] = field(default_factory=list)  # the manual's procedure on each shared lane
     worksheets: list[Worksheet] = field(default_factory=list)
 
 
@@ -57,34 +53,31 @@ def analyse(
     table = _decisions(data.gaps if isinstance(data, Study) else data)
     columns = _columns(table, by, place) if study else by
     parts = groups(table, columns)
-    options = given_for(parts, columns, by, given, place)
-    found = findings(table)
-    is_trusted = anyway or not any(finding.serious for finding in found)
-    # A group may have a serious finding that the whole table hides, so None leaves it to the group's own audit.
-    trusts_groups = None if is_trusted and not anyway else is_trusted
+    options = given_for(parts, columns, by, given)
+    results = Results(place, origin_of(table), columns, findings(table), _cautions(table, parts, columns))
+    watch = Watch(study, [*PLACES, *columns]) if study else None
 
-    watch = Watch(study, list(dict.fromkeys([*PLACES, *columns]))) if study else None
-    drivers = {key: study.drivers_behind(part) for key, part in parts.items()} if study else {}
-    sections = []
+    def is_trusted(found: list[Finding]) -> bool:
+        return anyway or not any(finding.serious for finding in found)
+
     with progress_bar(len(parts) * (resamples + 1), progress) as bar:
-        how: dict[str, Any] = {"methods": METHODS, "resamples": resamples, "seed": seed, "tick": bar.update}
         for key, part in parts.items():
-            traffic = Traffic.of(options[key], watch.measured(drivers[key]) if watch else None)
-            sections.append(Section(key, part, traffic, place, is_trusted=trusts_groups, **how))
+            measured = watch.measured(watch.study.drivers_behind(part)) if watch else None
+            section = Section(name_of(key), part, place, measured, options[key], resamples, seed, bar.update)
+            # A group may have a serious finding that the whole table hides.
+            if not is_trusted(results.findings + section.rows.findings):
+                section.best = None
+            results.sections.append(section)
             bar.update()
 
-    results = Results(place, origin_of(table), columns, found, _cautions(table, parts, columns), sections)
-    if study and watch:
+    if study:
         results.notes = study.notes + study.follow_ups.notes
-    if study and watch and place.facility != "crossing":
-        results.lanes = {lane: [] for lane in lanes_in(study, watch, place, seed, is_trusted=is_trusted)}
-        lane_of = {number: lane for lane in results.lanes for number in lane.gone.index}
-        for section in sections:
-            if lane := next(filter(None, map(lane_of.get, drivers[section.key].index)), None):
-                results.lanes[lane].append(section)
+    if watch and place.facility != "crossing":
+        lanes = lanes_in(watch, place, seed, is_trusted=is_trusted(results.findings))
+        results.lanes = _by_lane(results.sections, lanes, watch.study)
         one_demand = None if isinstance(given["minor_vph"], Mapping) else given["minor_vph"]
-        results.shared = [_shared(own, one_demand, place) for own in results.lanes.values() if len(own) > 1]
-        results.worksheets = worksheets(list(results.lanes), watch, place)
+        results.shared = [_shared(own, one_demand, columns) for own in results.lanes.values() if len(own) > 1]
+        results.worksheets = worksheets(lanes, watch, place)
     return results
 
 
@@ -111,20 +104,26 @@ def _columns(table: pd.DataFrame, by: list[str], place: Place) -> list[str]:
     return list(dict.fromkeys([*by, *varied]))
 
 
-def _shared(sections: list[Section], demand_vph: float | None, place: Place) -> dict[str, Any]:
+def _by_lane(sections: list[Section], lanes: list[Lane], study: Study) -> dict[Lane, list[Section]]:
+    """A group belongs to the lane of the first of its drivers who left."""
+    found: dict[Lane, list[Section]] = {lane: [] for lane in lanes}
+    lane_of = {number: lane for lane in lanes for number in lane.gone.index}
+    for section in sections:
+        if gone := [number for number in study.drivers_behind(section.gaps).index if number in lane_of]:
+            found[lane_of[gone[0]]].append(section)
+    return found
+
+
+def _shared(sections: list[Section], demand_vph: float | None, columns: list[str]) -> Case:
     """One demand that was given for all groups is the lane's, in the mix that the log shows."""
-    flows = [each.traffic.minor_vph or 0 for each in sections]
-    if demand_vph is not None:
-        flows = [each.traffic.measured.minor_vph for each in sections if each.traffic.measured]
-    lane = {
-        "volume_vph": sum(flows) if demand_vph is None else demand_vph,
-        "capacity_vph": as_one_lane(sections, flows),
-    }
-    separator = "; " if isinstance(sections[0].key, tuple) else " and "  # Such a name has commas of its own.
-    row = {"group": separator.join(each.name for each in sections), "minor_vph": lane["volume_vph"]}
-    if math.isnan(lane["capacity_vph"]):
-        return row
-    return row | service(**lane, period_h=place.period_h, must_stop=place.must_stop)._asdict()
+    if demand_vph is None:
+        mix = {each: each.minor_vph for each in sections}
+        demand_vph = sum(mix.values())
+    else:
+        mix = {each: each.measured.minor_vph for each in sections if each.measured}
+    separator = "; " if len(columns) > 1 else " and "  # Such a name has commas of its own.
+    name = separator.join(each.name for each in sections)
+    return {"group": name, "minor_vph": demand_vph} | in_one_lane(mix, demand_vph, sections[0].place)
 
 
 def _cautions(table: pd.DataFrame, parts: Mapping[Any, pd.DataFrame], columns: list[str]) -> list[str]:

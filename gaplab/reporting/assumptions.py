@@ -51,12 +51,12 @@ class Check(NamedTuple):
 def of(
     section: Section, decisions: pd.DataFrame, passages: np.ndarray, joins: np.ndarray, duration_s: float
 ) -> list[Check]:
-    """The six checks. `decisions` also has `at_line_s`, `used_after_s` and whether the driver `is_queued`."""
+    """The six checks. `decisions` also has each driver's `arrive` and `depart`, and whether it `is_queued`."""
     closed = decisions[~decisions["open_ended"]]
     return [
         _random_traffic(section, passages),
         _alike(section),
-        _consistent(section, decisions["used_after_s"][decisions["accepted"]]),
+        _consistent(section, decisions[decisions["accepted"]]),
         _patient(closed[closed["kind"] == "gap"]),
         _stopping(closed[closed["kind"] == "lag"]),
         max(
@@ -67,7 +67,7 @@ def of(
 
 def _random_traffic(section: Section, passages: np.ndarray) -> Check:
     """Count the entries that the real headways have room for, and those that random ones would have."""
-    critical_s, follow_up_s = section.performance.headways
+    critical_s, follow_up_s = section.cases["estimate"]["critical_s"], section.follow_up_s
     headways = np.diff(passages)
     lengths = np.linspace(0, 4 * critical_s, 41)
     excess, effect, q, longer = -1.0, 0.0, 0.0, np.zeros(len(lengths))
@@ -107,10 +107,11 @@ def _alike(section: Section) -> Check:
     )
 
 
-def _consistent(section: Section, used_after_s: pd.Series) -> Check:
+def _consistent(section: Section, taken: pd.DataFrame) -> Check:
     """A driver who sets off late in a gap was waiting for something that the log does not show."""
     _, low, high = section.rows.brackets
     odd = int(np.sum(low >= high))
+    used_after_s = taken["depart"] - taken["start_s"]
     late = int(np.sum(used_after_s > used_after_s.quantile(0.25) + _LATE_S))
     excess = max(odd, late / 2) / max(2, MOST_INCONSISTENT_SHARE * len(low))
     shown = (low > 0) & (high < 3 * section.drivers[0])
@@ -130,10 +131,11 @@ def _consistent(section: Section, used_after_s: pd.Series) -> Check:
 
 def _patient(gaps: pd.DataFrame) -> Check:
     """The cautious are the ones still waiting, which can hide impatience but cannot fake it."""
-    long_s = round(max(10, gaps["at_line_s"].quantile(0.6)))
+    at_line_s = gaps["start_s"] - gaps["arrive"]
+    long_s = round(max(10, at_line_s.quantile(0.6)))
     return _bolder(
         gaps,
-        gaps["at_line_s"] > long_s,
+        at_line_s > long_s,
         ("Drivers are patient", "drivers force short gaps after long waits"),
         (f"After {long_s} s at the line", "Sooner"),
         f"After {long_s} s at the line, drivers took {{took}} gaps, where the habits of shorter waits would give "
@@ -144,7 +146,7 @@ def _patient(gaps: pd.DataFrame) -> Check:
 def _stopping(lags: pd.DataFrame) -> Check:
     return _bolder(
         lags,
-        ~lags["is_queued"],
+        lags["is_queued"].ne(True),
         (STOPPING, "lone drivers roll through shorter lags than queued ones take"),
         ("Came alone", "Came from a queue"),
         "Drivers who came alone took {took} lags, where the habits of queued ones would give {usual}.",

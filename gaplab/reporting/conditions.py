@@ -1,16 +1,30 @@
-"""What a report knows besides the decisions: the kind of place, and each group's traffic."""
+"""What a report knows besides the decisions: the kind of place, the manual's defaults for it, and what was given."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any
 
-from gaplab.errors import DataError, require_choice, require_number, require_period, require_share
-from gaplab.observations.flows import Measured
-from gaplab.observations.grouping import parts_of, per_group
-from gaplab.traffic.capacity import MOVEMENTS, hcm_headways
+import pandas as pd
+
+from gaplab.errors import DataError, require_choice, require_number, require_period
+from gaplab.observations.eventlog import plain
+from gaplab.observations.grouping import WHOLE, parts_of, per_group
+from gaplab.observations.yielding import turn_of
+from gaplab.traffic.capacity import MOVEMENTS, Headways, hcm_headways, service
+from gaplab.traffic.facilities import ROUNDABOUT_HEADWAYS
 from gaplab.traffic.mirror import mirrored
 
+Case = dict[str, Any]  # a row of the manual's procedure, as far as it is known
+
 FACILITIES = {"stop": "a stop sign", "roundabout": "a roundabout entry", "crossing": "a pedestrian crossing"}
+TURN_COLUMNS = ("movement", "turn", "maneuver", "manoeuvre")
+_NAMES = {
+    "left": "a left turn from the minor road",
+    "through": "crossing from the minor road",
+    "right": "a right turn from the minor road",
+    "major_left": "a left turn from the major road",
+    "major_right": "a right turn from the major road",
+}
 
 
 @dataclass(frozen=True)
@@ -28,34 +42,52 @@ class Place:
     def __post_init__(self) -> None:
         require_choice("facility", self.facility, FACILITIES)
         require_choice("t_junction", self.t_junction, (True, False))
-        require_share("heavy_share", self.heavy_share)
         require_period(self.period_h)
-        hcm_headways("left", lanes=self.lanes, grade_percent=self.grade_percent, drive_on=self.drive_on)
+        self._headways(mirrored("left", self.drive_on))  # which checks the rest
 
     @property
     def must_stop(self) -> bool:
         return self.facility == "stop"
 
+    def served(self, demand_vph: float | None, capacity_vph: float) -> Case:
+        """A capacity, with the delay, the queue and the level if the demand is known."""
+        if demand_vph is None:
+            return {"capacity_vph": capacity_vph}
+        flows = {"volume_vph": demand_vph, "capacity_vph": capacity_vph}
+        return service(**flows, period_h=self.period_h, must_stop=self.must_stop)._asdict()
 
-@dataclass(frozen=True)
-class Traffic:
-    """One group's traffic. None is not known. `from_log` names the values that were measured, not given."""
+    def default(self, gaps: pd.DataFrame, movement: str | None) -> tuple[Headways | None, str]:
+        """The HCM's headways, and a sentence on what they are for. A pedestrian's depends on the crossing."""
+        if self.facility == "crossing":
+            return None, ""
+        start = "The HCM's defaults are for"
+        fleet = f"{100 * self.heavy_share:g} % heavy vehicles" if self.heavy_share else "cars"
+        if self.facility == "roundabout":
+            return ROUNDABOUT_HEADWAYS, f"{start} {fleet} at a single-lane roundabout."
+        movement, why = _movement(gaps, movement, self.drive_on)
+        approach = f"a {self.grade_percent:g} % grade" if self.grade_percent else "a level approach"
+        legs = "T-intersection" if self.t_junction else "four-leg intersection"
+        return self._headways(movement), (
+            f"{start} {_NAMES[movement]}, {why}. They hold for {fleet} on {approach} to a {legs} "
+            f"with a {self.lanes}-lane major road where traffic keeps {self.drive_on}."
+        )
 
-    major_vph: float | None = None
-    minor_vph: float | None = None
-    follow_up_s: float | None = None
-    movement: str | None = None
-    from_log: tuple[str, ...] = ()
-    measured: Measured | None = None
+    def _headways(self, movement: str) -> Headways:
+        options = ("lanes", "heavy_share", "grade_percent", "t_junction", "drive_on")
+        return hcm_headways(movement, **{name: getattr(self, name) for name in options})
 
-    @classmethod
-    def of(cls, given: Mapping[str, Any], measured: Measured | None) -> Self:
-        """What was given, and otherwise what the log shows."""
-        values = {name: value for name, value in given.items() if value is not None}
-        logged = measured._asdict() if measured else {}
-        wanted = [name for name in ("major_vph", "minor_vph", "follow_up_s") if name not in values]
-        from_log = {name: logged[name] for name in wanted if logged.get(name) is not None}
-        return cls(**values, **from_log, from_log=tuple(from_log), measured=measured)
+
+def _movement(gaps: pd.DataFrame, given: str | None, drive_on: str) -> tuple[str, str]:
+    if given is not None:
+        return given, "as given"
+    columns = {plain(name): name for name in gaps}
+    if found := [columns[name] for name in TURN_COLUMNS if name in columns]:
+        words = gaps[found[0]].astype(object).map(turn_of)
+        accepted = gaps["accepted"] * gaps.get("count", 1)
+        drivers = accepted.groupby(words.to_numpy(), dropna=False).sum()
+        if (usual := drivers.idxmax()) in [mirrored(name, drive_on) for name in MOVEMENTS]:
+            return usual, f"the {'only' if len(drivers) == 1 else 'most common'} movement of these drivers"
+    return mirrored("left", drive_on), "which was assumed (choose another with movement=)"
 
 
 _NO_PART_IN = {
@@ -73,23 +105,20 @@ def refuse_what_has_no_part(place: Place, given: Mapping[str, Any]) -> None:
             raise DataError(f"{name} has no part in the formulas for {FACILITIES[place.facility]}. Leave it out.")
 
 
-def given_for(
-    keys: Collection[Any], columns: list[str], by: list[str], given: Mapping[str, Any], place: Place
-) -> dict[Any, dict[str, Any]]:
-    """Each group's own value of each option, checked. A dict's keys are the values of `by`, or of any one column."""
-    found: dict[Any, dict[str, Any]] = {key: {} for key in keys}
+def given_for(keys: Collection[Any], columns: list[str], by: list[str], given: Mapping[str, Any]) -> dict[Any, dict]:
+    """The options that each group was given. A dict's keys are the values of `by`, of all columns, or of any one."""
+    ways = [{key: _part(key, columns, some) for key in keys} for some in (by, columns, *zip(columns)) if some]
+    ways = ways or [{WHOLE: WHOLE}]
+    found: dict[Any, dict] = {key: {} for key in keys}
     for name, option in given.items():
-        choices = [{key: _part(key, columns, some) for key in keys} for some in (by, columns, *zip(columns)) if some]
         named = set(option) if isinstance(option, Mapping) else set()
-        usual = choices[0] if choices else {key: key for key in keys}
-        labels = next((each for each in choices if named <= set(each.values())), usual)
+        labels = next((way for way in ways if named <= set(way.values())), ways[0])
         values = per_group(name, option, dict.fromkeys(labels.values()))
-        for key in keys:
-            found[key][name] = value = values[labels[key]]
-            if value is not None and name == "movement":
-                require_choice(name, value, [mirrored(each, place.drive_on) for each in MOVEMENTS])
-            elif value is not None:
-                require_number(name, value, zero=name != "follow_up_s")
+        for key, label in labels.items():
+            if values[label] is not None:
+                found[key][name] = values[label]
+                if name != "movement":  # which the defaults check
+                    require_number(name, values[label], zero=name != "follow_up_s")
     return found
 
 

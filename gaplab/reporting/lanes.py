@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -13,22 +14,21 @@ from gaplab.observations.eventlog import PLACES, labels_in
 from gaplab.observations.flows import Watch
 from gaplab.observations.grouping import groups, name_of
 from gaplab.observations.neighbors import is_beside_another
-from gaplab.observations.study import Study
 from gaplab.reporting import assumptions
-from gaplab.reporting.conditions import Place, Traffic
+from gaplab.reporting.conditions import Case, Place
 from gaplab.reporting.queueing import Queue, unrounded
-from gaplab.reporting.section import Section, as_one_lane
+from gaplab.reporting.section import Section, in_one_lane
 from gaplab.traffic import own_capacity
-from gaplab.traffic.capacity import level_for, service, stopping_s
+from gaplab.traffic.capacity import level_for, stopping_s
 from gaplab.traffic.own_capacity import Capacity, Movement
 
 _FEWEST_DRIVERS = 10
 _FEWEST_MOVE_UPS = 3
 
 
-def lanes_in(study: Study, watch: Watch, place: Place, seed: int, *, is_trusted: bool) -> list["Lane"]:
+def lanes_in(watch: Watch, place: Place, seed: int, *, is_trusted: bool) -> list["Lane"]:
     """A Lane for each lane under each setting, such as a site or a period."""
-    vehicles = study.vehicles
+    vehicles = watch.study.vehicles
     named = [name for name in dict.fromkeys([*PLACES, *watch.settings, "lane"]) if len(labels_in(vehicles, name)) > 1]
     lanes = []
     for key, rows in groups(vehicles, named).items():
@@ -40,53 +40,54 @@ def lanes_in(study: Study, watch: Watch, place: Place, seed: int, *, is_trusted:
     return lanes
 
 
+@dataclass(eq=False)
 class Lane:
     """What was served, how long it waited, and how much the lane could serve."""
 
-    def __init__(
-        self, name: str, vehicles: pd.DataFrame, watch: Watch, place: Place, seed: int, is_trusted: bool
-    ) -> None:
-        self.name, self.watch, self.place, self.seed, self.is_trusted = name, watch, place, seed, is_trusted
-        self.vehicles = vehicles
-        self.drivers = vehicles.dropna(subset=["arrive", "_streams"])
-        study = watch.study
-        self.gone = gone = study.gone[study.gone.index.isin(vehicles.index)]
-        self.duration_s = float(np.diff(watch.spans(gone)).sum())
-        self.served_vph = 3600 * len(gone) / self.duration_s
-        self.demand_vph = 3600 * len(vehicles) / self.duration_s
-        self.queue = Queue(vehicles, gone, self.demand_vph)
+    name: str
+    vehicles: pd.DataFrame
+    watch: Watch
+    place: Place
+    seed: int
+    is_trusted: bool
+
+    def __post_init__(self) -> None:
+        self.drivers = self.vehicles.dropna(subset=["arrive", "_streams"])
+        self.gone = self.watch.study.gone[self.watch.study.gone.index.isin(self.vehicles.index)]
+        self.duration_s = self.watch.duration_s(self.gone)
+        self.served_vph = 3600 * len(self.gone) / self.duration_s
+        self.demand_vph = 3600 * len(self.vehicles) / self.duration_s
+        self.queue = Queue(self.vehicles, self.gone, self.demand_vph)
         self.wait_s = float(self.queue.seen_s.mean())
 
     @cached_property
-    def movements(self) -> list[tuple[pd.DataFrame, Section]]:
-        """The drivers of each movement, and their critical gap at the flows that were logged."""
-        study, found = self.watch.study, []
+    def movements(self) -> dict[Section, pd.DataFrame]:
+        """Each movement's critical gap at the flows that were logged, and its drivers."""
+        study, found = self.watch.study, {}
         is_split = "movement" in self.drivers and (self.place.must_stop or self.drivers["_streams"].nunique() > 1)
         for key, rows in groups(self.drivers, "movement" if is_split else None).items():
-            gaps = study.gaps[study.decisions["driver"].isin(rows.index)]
-            if rows["depart"].notna().any():
-                traffic = Traffic.of({}, self.watch.measured(rows))
-                found.append((rows, Section(key, gaps, traffic, self.place, is_trusted=self.is_trusted)))
+            if self.is_trusted and rows["depart"].notna().any():
+                gaps = study.gaps[study.decisions["driver"].isin(rows.index)]
+                found[Section(name_of(key), gaps, self.place, self.watch.measured(rows), given={})] = rows
         return found
-
-    @cached_property
-    def formula_vph(self) -> float:
-        return as_one_lane([section for _, section in self.movements], [len(rows) for rows, _ in self.movements])
 
     @property
     def major_vph(self) -> float:
         """The flow of every stream that anyone in the lane yields to."""
         streams = tuple(stream for own in self.drivers["_streams"].unique() for stream in own)
-        return 3600 * len(self.watch.passages(self.gone, streams)[0]) / self.duration_s
+        return self.watch.flow_vph(self.gone, streams)
 
     @cached_property
-    def formula(self) -> dict[str, Any]:
+    def formula(self) -> Case:
         """The manual's procedure on the same log. Its wait leaves out the braking, which a log does not show."""
-        if math.isnan(self.formula_vph):
-            return {}
-        flows = {"volume_vph": self.demand_vph, "capacity_vph": self.formula_vph}
-        found = service(**flows, period_h=self.place.period_h, must_stop=self.place.must_stop)
-        return found._asdict() | {"wait_s": found.delay_s - self._stopping_s(self.formula_vph)}
+        mix = {section: len(drivers) for section, drivers in self.movements.items()}
+        if case := in_one_lane(mix, self.demand_vph, self.place):
+            case["wait_s"] = case["delay_s"] - self._stopping_s(case["capacity_vph"])
+        return case
+
+    @property
+    def formula_vph(self) -> float:
+        return self.formula.get("capacity_vph", math.nan)
 
     @cached_property
     def capacity(self) -> Capacity:
@@ -121,19 +122,15 @@ class Lane:
     @cached_property
     def checks(self) -> list[assumptions.Check]:
         """Each assumption, for the movement that breaks it most."""
-        study, each = self.watch.study, []
+        each = []
         joins = self.watch.clock(self.gone, self.vehicles[["queue", "arrive"]].min(axis="columns"))
-        for drivers, section in self.movements:
+        times = self.gone[["arrive", "depart"]].assign(is_queued=self.queue.is_queued)
+        decisions = self.watch.study.decisions.join(times, on="driver")
+        for section, drivers in self.movements.items():
             if section.best:
-                decisions = study.decisions[study.decisions["driver"].isin(drivers.index)]
-                own = self.gone.assign(is_queued=self.queue.is_queued).reindex(decisions["driver"])
-                decisions = decisions.assign(
-                    at_line_s=decisions["start_s"].to_numpy() - own["arrive"].to_numpy(),
-                    used_after_s=own["depart"].to_numpy() - decisions["start_s"].to_numpy(),
-                    is_queued=own["is_queued"].eq(True).to_numpy(),
-                )
+                own = decisions.loc[section.gaps.index]
                 who = f"{section.name}: " if len(self.movements) > 1 else ""
-                checks = assumptions.of(section, decisions, self._passages(drivers), joins, self.duration_s)
+                checks = assumptions.of(section, own, self._passages(drivers), joins, self.duration_s)
                 each.append([check._replace(message=who + check.message) for check in checks])
         return [max(alike, key=lambda check: check.excess) for alike in zip(*each, strict=True)]
 
@@ -208,12 +205,12 @@ class Lane:
         }
 
     def _passages(self, drivers: pd.DataFrame) -> np.ndarray:
-        return np.sort(unrounded(self.watch.passages(drivers, drivers["_streams"].iloc[0])[0]))
+        return np.sort(unrounded(self.watch.passages(drivers, drivers["_streams"].iloc[0])))
 
     def _replayed(self, move_up_s: float) -> float | None:
         movements = [
             Movement(len(drivers), *section.drivers, self._passages(drivers))
-            for drivers, section in self.movements
+            for section, drivers in self.movements.items()
             if section.best
         ]
         if sum(each.drivers for each in movements) < 0.8 * len(self.gone):

@@ -1,15 +1,14 @@
 """A report's results as one printable page."""
 
 import datetime
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cache
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from gaplab.estimators.machinery import METHODS
 from gaplab.observations.provenance import is_simulated
@@ -19,6 +18,7 @@ from gaplab.reporting.conditions import FACILITIES
 from gaplab.reporting.section import Section
 
 LEADING = ("greenshields", "raff", "probit", "maximum_likelihood")
+_FEW_FOLLOW_UPS = 10
 
 
 def render(results: Results, *, title: str, said: Sequence[str], settings: Mapping[str, Any], csv_name: str) -> str:
@@ -34,7 +34,7 @@ def render(results: Results, *, title: str, said: Sequence[str], settings: Mappi
                     about.setdefault(sentence, []).append(section.name)
         return [text if len(names) == len(sections) else f"{'; '.join(names)}: {text}" for text, names in about.items()]
 
-    return _template().render(
+    return _TEMPLATES.get_template("page.html").render(
         **vars(results),
         title=title,
         said=said,
@@ -44,10 +44,10 @@ def render(results: Results, *, title: str, said: Sequence[str], settings: Mappi
         unplaced=[each for each in sections if not any(each in own for own in results.lanes.values())],
         group_cautions=gathered(_cautions),
         reasons=gathered(lambda section: [section.best.reason] if section.best else []),
-        formula_cautions=gathered(lambda section: section.performance.cautions()),
-        premises=gathered(lambda section: section.performance.premises()),
-        defaults=gathered(lambda each: [each.performance.default_note] if each.performance.cases else []),
-        refusals=gathered(lambda each: [f"{METHODS[name].title}: {why}" for name, why in each.refusals(LEADING)]),
+        formula_cautions=gathered(Section.formula_cautions),
+        premises=gathered(_premises),
+        defaults=gathered(lambda each: [each.default_note] if each.cases else []),
+        refusals=gathered(_refusals),
         leading={name: METHODS[name] for name in LEADING},
         pictures=pictures,
         settings=settings,
@@ -57,17 +57,44 @@ def render(results: Results, *, title: str, said: Sequence[str], settings: Mappi
 
 
 def _cautions(section: Section) -> list[str]:
-    return [finding.message for finding in section.rows.findings] + (section.best.cautions if section.best else [])
+    audited = [finding.message for finding in section.rows.findings]
+    return [*audited, *section.best.cautions, section.best.failure] if section.best else audited
+
+
+def _refusals(section: Section) -> list[str]:
+    return [f"{METHODS[name].title}: {why}" for name in LEADING if (why := section.outcomes[name].refusal)]
+
+
+def _premises(section: Section) -> Iterator[str]:
+    """Where the formula's inputs come from."""
+    given, measured = section.given, section.measured
+    if section.major_vph is None:
+        if measured:
+            yield "These drivers yield to different streams, so have no one conflicting flow. Give major_vph=."
+        return
+    for name, what in {"major_vph": "conflicting flow", "minor_vph": "demand"}.items():
+        if name in given:
+            yield f"The {what} is as given."
+        elif measured:
+            yield f"The {what} was counted over the time watched."
+    if section.default is None:
+        return
+    if section.minor_vph is None:
+        yield "The demand was not given (minor_vph=), so there is no delay."
+    if "follow_up_s" in given:
+        yield "The follow-up time is as given."
+    elif measured and measured.follow_ups:
+        few = f", but under {_FEW_FOLLOW_UPS}, so it is rough" if measured.follow_ups < _FEW_FOLLOW_UPS else ""
+        yield f"The follow-up time is the mean of the log's follow-up headways{few}."
+    else:
+        yield f"The follow-up time is the HCM's, since {'the log shows none' if measured else 'none was given'}."
 
 
 def _fixed(value: float | None, places: int = 0) -> str:
     return f"{value:,.{places}f}" if pd.notna(value) and np.isfinite(value) else "–"  # type: ignore[arg-type]
 
 
-@cache
-def _template() -> Template:
-    folder = FileSystemLoader(Path(__file__).with_name("templates"))
-    environment = Environment(loader=folder, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    environment.filters["fixed"] = _fixed
-    environment.tests["known"] = pd.notna
-    return environment.get_template("page.html")
+_FOLDER = FileSystemLoader(Path(__file__).with_name("templates"))
+_TEMPLATES = Environment(loader=_FOLDER, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+_TEMPLATES.filters["fixed"] = _fixed
+_TEMPLATES.tests["known"] = pd.notna

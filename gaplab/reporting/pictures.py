@@ -43,7 +43,7 @@ def classics(section: Section) -> list[Picture]:
     fourth = section.best.method if section.best else "maximum_likelihood"
     for method in dict.fromkeys(["greenshields", "raff", "probit", fourth]):
         if not section.outcomes[method].refusal:
-            estimate = by_id(method, sample, major_vph=section.traffic.major_vph)
+            estimate = by_id(method, sample, major_vph=section.major_vph)
             ax = plot(estimate, ax=Figure((_WIDTH_IN, 3.5), layout="constrained", facecolor="white").subplots())
             pictures.append(_picture(ax, f"{_CLASSIC[method]} {estimate.title} gives {estimate.seconds:.2f} s."))
     return pictures

@@ -97,4 +97,4 @@ def lanes_of(
     watch = Watch(study, [*PLACES, *columns_of(by)])
     if kinds := [name for name in columns_of(by) if name not in (*watch.settings, *PLACES, "lane")]:
         raise DataError(f"A capacity is a whole lane's, and {kinds[0]!r} splits a lane's drivers. Leave it out of by.")
-    return lanes_in(study, watch, place, seed, is_trusted=True)
+    return lanes_in(watch, place, seed, is_trusted=True)

@@ -16,7 +16,7 @@ _FIRST = ["group", "row", "method", "seconds", "low_s", "high_s", "failed", "mea
 def exported(results: Results) -> pd.DataFrame:
     rows = []
     for section in results.sections:
-        flows = {"major_vph": section.traffic.major_vph, "minor_vph": section.traffic.minor_vph}
+        flows = {"major_vph": section.major_vph, "minor_vph": section.minor_vph}
         rows += [{"group": section.name, **row, **flows} for row in _rows_of(section)]
     rows += [{"row": "shared_lane", **lane} for lane in results.shared]
     for lane in results.lanes:
@@ -32,23 +32,20 @@ def exported(results: Results) -> pd.DataFrame:
 
 
 def _rows_of(section: Section) -> Iterator[dict[str, Any]]:
-    methods = as_table(section.outcomes.items(), with_limits=True).to_dict("index")
-    best, performance = section.best, section.performance
-    if best:
-        audited = [finding.message for finding in section.rows.findings]
-        note = " ".join([best.reason, *best.cautions, *audited, *performance.cautions()])
-        row = {"row": "recommended", "method": best.method, **methods[best.method]}
-        row |= {"low_s": best.low_s, "high_s": best.high_s, "limits": best.limits, "note": note}
-        row |= performance.cases.get("estimate", {})
+    cases = section.cases
+    if best := section.best:
+        outcome = as_table([(best.method, best)], with_limits=True).iloc[0]
+        row = {"row": "recommended", "method": best.method, **outcome, **cases.get("estimate", {})}
+        row["note"] = " ".join(filter(None, [best.reason, best.note, *section.formula_cautions()]))
         for end in ("low", "high"):
-            case = performance.cases.get(end, {})
+            case = cases.get(end, {})
             row |= {f"{name}_at_{end}": case[name] for name in ("capacity_vph", "delay_s", "level") if name in case}
-        if section.traffic.measured:
-            row["observed_delay_s"] = section.traffic.measured.delay_s
+        if section.measured:
+            row["observed_delay_s"] = section.measured.delay_s
         yield row
-    if default := performance.cases.get("hcm"):
-        yield {"row": "hcm_default", "seconds": default["critical_s"], "note": performance.default_note, **default}
+    if default := cases.get("hcm"):
+        yield {"row": "hcm_default", "seconds": default["critical_s"], "note": section.default_note, **default}
     if spread := section.with_spread:
         yield {"row": "with_spread", "seconds": spread["critical_s"], **spread}
-    for method, outcome in methods.items():
+    for method, outcome in as_table(section.outcomes.items(), with_limits=True).iterrows():
         yield {"row": "method", "method": method, **outcome}

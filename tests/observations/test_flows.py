@@ -35,6 +35,12 @@ def measure(events, yields_to=None, by=None):
     return {key: watch.measured(drivers) for key, drivers in groups(study.drivers, by).items()}
 
 
+def watched_s(events, yields_to=None, by=None):
+    study = Study.of(events, yields_to)
+    watch = Watch(study, columns_of(by))
+    return [watch.duration_s(drivers) for drivers in groups(study.drivers, by).values()]
+
+
 def lanes(events, yields_to=None):
     return sorted(sorted(set(rows["movement"])) for _, rows in Study.of(events, yields_to).drivers.groupby("_lane"))
 
@@ -47,10 +53,11 @@ def simulated(seed, **options):
 
 def test_a_log_counted_by_hand():
     assert measure(BY_HAND, YIELDS_TO, "movement") == {
-        "left": Measured(300, 100, None, 0, 36, 3),
-        "right": Measured(100, 200, 3, 1, 36, 4),
+        "left": Measured(300, 100, None, 0, 3),
+        "right": Measured(100, 200, 3, 1, 4),
     }
     assert measure(BY_HAND, YIELDS_TO)["all"].major_vph is None
+    assert watched_s(BY_HAND, YIELDS_TO, "movement") == [36, 36]
 
 
 def test_a_recording_in_which_nobody_turns_left_still_counts_as_time_watched():
@@ -66,7 +73,7 @@ def test_periods_of_one_recording_have_their_own_flows():
     events = gl.load("stop_sign_events")
     events["period"] = (events["time_s"] > 3000).map({False: "early", True: "late"})
     early, late = measure(events, by="period").values()
-    assert early.duration_s + late.duration_s == pytest.approx(measure(events)["all"].duration_s)
+    assert sum(watched_s(events, by="period")) == pytest.approx(sum(watched_s(events)))
     assert [early.major_vph, late.major_vph, early.minor_vph] == pytest.approx([600, 600, 150], rel=0.15)
 
 
@@ -83,6 +90,7 @@ def test_periods_on_one_clock_give_what_two_recordings_give(pause_s, columns):
     on_one_clock = pd.concat([first, second.assign(time_s=second["time_s"] + 1000 + pause_s)])
     apart = pd.concat([first.assign(recording="am"), second.assign(recording="pm")])
     assert measure(on_one_clock)["all"] == pytest.approx(measure(apart)["all"])
+    assert watched_s(on_one_clock) == pytest.approx(watched_s(apart))
     one, two = gl.from_events(on_one_clock), gl.from_events(apart)
     assert one["size_s"].tolist() == two["size_s"].tolist() and one["driver"].nunique() == two["driver"].nunique()
 
@@ -102,7 +110,7 @@ def test_nothing_spans_a_break():
         [2, 8, True, True],
     ]
     assert any("1 driver(s) reached the line while nobody watched" in note for note in gaps.attrs["notes"])
-    assert measure(events)["all"].duration_s == 16
+    assert watched_s(events) == [16]
 
 
 def test_a_mistyped_time_is_named_and_adds_no_time_watched():
