@@ -8,6 +8,7 @@ import pandas as pd
 
 from gaplab.errors import DataError, NotEstimable
 from gaplab.estimators.compare import progress_bar
+from gaplab.estimators.machinery import METHODS
 from gaplab.observations.audit import findings
 from gaplab.observations.eventlog import PLACES, labels_in
 from gaplab.observations.flows import Watch
@@ -63,7 +64,7 @@ def analyse(
     with progress_bar(len(parts) * (resamples + 1), progress) as bar:
         for key, part in parts.items():
             measured = watch.measured(watch.study.drivers_behind(part)) if watch else None
-            section = Section(name_of(key), part, place, measured, options[key], resamples, seed, bar.update)
+            section = Section(name_of(key), part, place, measured, options[key], METHODS, resamples, seed, bar.update)
             # A group may have a serious finding that the whole table hides.
             if not is_trusted(results.findings + section.rows.findings):
                 section.best = None

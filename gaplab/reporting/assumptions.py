@@ -1,7 +1,6 @@
 """What the capacity formula takes for granted, held against one movement's log."""
 
 import math
-from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -53,15 +52,14 @@ def of(
 ) -> list[Check]:
     """The six checks. `decisions` also has each driver's `arrive` and `depart`, and whether it `is_queued`."""
     closed = decisions[~decisions["open_ended"]]
+    steady = [_steady("major flow", passages, duration_s), _steady("demand", joins, duration_s)]
     return [
         _random_traffic(section, passages),
         _alike(section),
         _consistent(section, decisions[decisions["accepted"]]),
         _patient(closed[closed["kind"] == "gap"]),
         _stopping(closed[closed["kind"] == "lag"]),
-        max(
-            _steady("major flow", passages, duration_s), _steady("demand", joins, duration_s), key=attrgetter("excess")
-        ),
+        max(steady, key=lambda check: check.excess),
     ]
 
 

@@ -62,7 +62,8 @@ def _cautions(section: Section) -> list[str]:
 
 
 def _refusals(section: Section) -> list[str]:
-    return [f"{METHODS[name].title}: {why}" for name in LEADING if (why := section.outcomes[name].refusal)]
+    refused = [name for name in LEADING if section.outcomes[name].refusal]
+    return [f"{METHODS[name].title}: {section.outcomes[name].refusal}" for name in refused]
 
 
 def _premises(section: Section) -> Iterator[str]:

@@ -4,7 +4,7 @@ import warnings
 from base64 import b64encode
 from collections.abc import Iterable, Sequence
 from io import BytesIO
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
@@ -18,6 +18,8 @@ from gaplab.reporting.assumptions import Check
 from gaplab.reporting.lanes import Lane
 from gaplab.reporting.section import Section
 
+Picture = dict[str, str]  # the attributes of an <img>
+
 _WIDTH_IN = 4.3
 _SITE: dict[str, Any] = {"color": style.COLORS["estimate"], "marker": "o", "linestyle": ""}
 _FORMULA: dict[str, Any] = {"color": style.SERIES[1], "marker": "D", "linestyle": ""}
@@ -29,11 +31,6 @@ _CLASSIC = {
     "ashworth": "The acceptance curve, with its mean before and after the correction for flow.",
     "raff_shares_longest": "A rising share of accepted intervals crosses a falling share of longest rejections.",
 }
-
-
-class Picture(NamedTuple):
-    source: str
-    alt: str
 
 
 def classics(section: Section) -> list[Picture]:
@@ -53,7 +50,7 @@ def verdict(lanes: Sequence[Lane], origin: str) -> list[Picture]:
     """Predicted against observed: each lane's capacity, and its wait."""
     rows = np.arange(len(lanes))
     height_in = 1.25 + 0.42 * len(lanes)
-    capacity, wait = _axes(height_in, left_in=0.15, top_in=0.55), _axes(height_in, left_in=0.15, top_in=0.55)
+    capacity, wait = _axes(height_in, left_in=0.15), _axes(height_in, left_in=0.15)
     site_vph, low_vph, high_vph = np.array([lane.capacity for lane in lanes]).T
     formula_vph = [lane.formula_vph for lane in lanes]
     capacity.hlines(rows, 0, [lane.demand_vph for lane in lanes], color="#CCCCCC", linewidth=7, label="Demand")
@@ -87,7 +84,7 @@ def draw_check(ax: Axes, check: Check) -> None:
 
 
 def evidence(check: Check, origin: str) -> Picture:
-    ax = _axes(2.6, left_in=0.7, top_in=0.55)
+    ax = _axes(2.6, left_in=0.7)
     draw_check(ax, check)
     style.frame(ax, *check.axes, y=(0, 1.08 * max(ax.dataLim.y1, 1)))
     ax.locator_params(nbins=4)
@@ -95,9 +92,9 @@ def evidence(check: Check, origin: str) -> Picture:
     return _picture(ax, check.message)
 
 
-def _axes(height_in: float, *, left_in: float, top_in: float) -> Axes:
+def _axes(height_in: float, *, left_in: float) -> Axes:
     """Fixed margins, since working them out takes longer than all the drawing."""
-    margins = {"left": left_in / _WIDTH_IN, "right": 0.97, "bottom": 0.5 / height_in, "top": 1 - top_in / height_in}
+    margins = {"left": left_in / _WIDTH_IN, "right": 0.97, "bottom": 0.5 / height_in, "top": 1 - 0.55 / height_in}
     return Figure((_WIDTH_IN, height_in), facecolor="white").subplots(gridspec_kw=margins)
 
 
@@ -119,4 +116,4 @@ def _picture(ax: Axes, alt: str) -> Picture:
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": "gaplab"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
         figure.savefig(buffer, format="svg", metadata={"Date": None})
-    return Picture(f"data:image/svg+xml;base64,{b64encode(buffer.getvalue()).decode()}", alt)
+    return {"src": f"data:image/svg+xml;base64,{b64encode(buffer.getvalue()).decode()}", "alt": alt}

@@ -15,6 +15,7 @@ from gaplab.models.fitting import FEWEST_DRIVERS
 
 # Our rule of thumb. In simulations with wavering drivers, maximum likelihood ran 0.5 s low or more beyond it.
 MOST_INCONSISTENT_SHARE = 0.05
+CANDIDATES = ("maximum_likelihood", "ashworth", "probit", "raff", "raff_shares_longest")
 _RISES_WITH_FLOW = "It counts cautious drivers more often than bold ones, so it tends to run high in heavy traffic."
 
 

@@ -1,7 +1,7 @@
 """One group's critical gap by each method, the one to recommend, and the manual's procedure on it."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,12 +9,12 @@ from typing import Any
 import pandas as pd
 
 from gaplab.estimators.compare import estimators
-from gaplab.estimators.machinery import METHODS, Rows, Sample, by_id
+from gaplab.estimators.machinery import Rows, Sample, by_id
 from gaplab.estimators.machinery.limits import outcomes
 from gaplab.observations.flows import Measured
 from gaplab.observations.table import one_row_each
 from gaplab.reporting.conditions import Case, Place
-from gaplab.reporting.recommendation import recommend
+from gaplab.reporting.recommendation import CANDIDATES, recommend
 from gaplab.traffic.capacity import capacity
 from gaplab.traffic.facilities import pedestrian_delay, shared_capacity
 from gaplab.traffic.own_capacity import spread_factor
@@ -26,13 +26,14 @@ _FLOWS_APART = 1.5
 
 @dataclass(eq=False)
 class Section:
-    """Its flows and follow-up time are as `given`, or else as `measured` in a log, or else None."""
+    """Its flows are as `given`, or else as `measured` in a log, or else None. The follow-up time has a default too."""
 
     name: str
     gaps: pd.DataFrame
     place: Place
     measured: Measured | None
     given: dict[str, Any]
+    methods: Iterable[str] = CANDIDATES
     resamples: int = 0
     seed: int = 0
     tick: Callable[[], object] = int
@@ -42,10 +43,13 @@ class Section:
         self.major_vph: Any = known.get("major_vph")
         self.minor_vph: Any = known.get("minor_vph")
         self.rows = rows = Rows(self.gaps)
-        self.accepted, self.rejected = rows.count[rows.accepted].sum(), rows.count[~rows.accepted].sum()
+        self.accepted = rows.count[rows.accepted].sum()
+        self.rejected = rows.count[~rows.accepted].sum()
         self.default, self.default_note = self.place.default(rows.table, known.get("movement"))
-        self.follow_up_s: Any = known.get("follow_up_s") or (self.default and self.default.follow_up_s)
-        wanted = estimators(METHODS, self.major_vph)
+        self.follow_up_s: Any = known.get("follow_up_s")
+        if self.default and not self.follow_up_s:
+            self.follow_up_s = self.default.follow_up_s
+        wanted = estimators(self.methods, self.major_vph)
         self.outcomes = outcomes(Sample(rows, brief=True), wanted, self.resamples, self.seed, self.tick)
         self.best = recommend(rows, self.outcomes, self.major_vph)
 

@@ -94,6 +94,12 @@ def test_wavering_drivers_get_the_probit_which_is_then_nearer_the_truth():
     assert recommended(longest.assign(longest_only=True), 900).method == "maximum_likelihood"
 
 
+def test_longest_rejections_that_do_not_overlap_get_the_form_of_raff_that_needs_no_more():
+    gaps = pd.DataFrame({"driver": range(20), "size_s": 3.0, "accepted": False, "longest_only": True})
+    best = recommended(pd.concat([gaps, gaps.assign(size_s=9.0, accepted=True)]))
+    assert best.method == "raff_shares_longest" and "needs only the longest rejections" in best.reason
+
+
 def test_lags_alone_are_not_corrected_and_gaps_alone_are_cautioned(decisions):
     assert recommended(decisions.query("kind == 'lag'").drop(columns="driver"), 600).method == "probit"
     assert "no lags" in recommended(decisions.query("kind == 'gap'")).cautions[-1]
