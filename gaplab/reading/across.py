@@ -67,10 +67,10 @@ def drivers(sheet: Sheet) -> pd.DataFrame:
     table = _with_drivers(sheet, table)
     if not is_by_driver(sheet) and not table.index.has_duplicates:  # a row per decision, in either column
         return table
-    if not is_by_driver(sheet) and len(rejected) == 1 and rejected[0] not in sheet.named:
+    if not is_by_driver(sheet) and len(rejected) == 1:
         roles = {"the longest of several": "longest_rejected", "no driver rejected more": "rejected"}
         text = f"Each driver has one size under {rejected[0]!r}. Is it the longest, or the only one?"
-        sheet.ask("columns", text, {label: {rejected[0]: role} for label, role in roles.items()})
+        sheet.ask_role(rejected[0], text, roles)
 
     who = sheet.cells.loc[table.index, sheet.every(*PLACES)].assign(driver=table["driver"])
     waits = (who != who.shift()).any(axis=1).cumsum().to_numpy()
@@ -127,26 +127,21 @@ def _with_drivers(sheet: Sheet, table: pd.DataFrame) -> pd.DataFrame:
 def _ask_about_columns(sheet: Sheet) -> None:
     """A spare column of numbers may hold more sizes, or the sizes of which the others are counts."""
     used, order = sheet.every(*_SIZES), list(sheet.cells)
-    if repeated := [
-        heading for heading in sheet.every("accepted") if " (column " in heading and heading not in sheet.named
-    ]:
+    proposed = [heading for heading in sheet.every("accepted") if heading not in sheet.named]
+    if repeated := [heading for heading in proposed if " (column " in heading]:
         raise DataError(f"{listing(repeated)} comes twice. If tables stand side by side, put one below the other.")
-    are_whole = [values.are_whole(sheet.cells[heading], 1) and not words.unit_of(heading) for heading in used]
-    may_be_tally = all(are_whole) and len(sheet.every("rejected")) == 1 and not set(used) & set(sheet.named)
-    for heading in [heading for heading in sheet.spare() if values.has_numbers(sheet.cells[heading])]:
+    whole = [h for h in used if values.are_whole(sheet.cells[h], 1) and not words.unit_of(h)]
+    may_be_tally = whole == used and len(sheet.every("rejected")) == 1 and not set(used) & set(sheet.named)
+    roles = {"rejected sizes": "offered" if sheet.every("offered") else "rejected"}
+    roles |= {"accepted sizes": "accepted", "a tally's classes": "size_s", "something else": ""}
+    for heading in [h for h in sheet.spare() if values.has_numbers(sheet.cells[h])]:
         is_among = order.index(used[0]) < order.index(heading) < order.index(used[-1])
         thins_out = len(used) > 2 and values.is_blank(sheet.cells[heading]).any()  # as each further rejection does
         if may_be_tally or is_among or thins_out or words.role_of(heading) == "size_s":
-            roles = {
-                "rejected sizes": "offered" if sheet.every("offered") else "rejected",
-                "accepted sizes": "accepted",
-            }
-            options = {label: {heading: role} for label, role in (roles | {"a tally's classes": "size_s"}).items()}
-            sheet.ask("columns", f"What does {heading!r} hold?", options | {"something else": ordinary(heading)})
-    for heading in sheet.every("rejected") if sorted(are_whole) == [False, True] and len(sheet.cells) > 5 else []:
-        if are_whole[used.index(heading)] and heading not in sheet.named:
-            text = f"If {heading!r} says how many gaps a driver rejected, it cannot be used. Or does it hold seconds?"
-            sheet.ask("columns", text, {"seconds": {heading: "rejected"}})
+            sheet.ask_role(heading, f"What does {heading!r} hold?", roles)
+    if len(used) == 2 and len(whole) == 1 and sheet.roles[whole[0]] == "rejected" and len(sheet.cells) > 5:
+        text = f"If {whole[0]!r} says how many gaps a driver rejected, it cannot be used. Or does it hold seconds?"
+        sheet.ask_role(whole[0], text, {"seconds": "rejected"})
 
 
 def _ask_about_rows(sheet: Sheet, table: pd.DataFrame) -> None:

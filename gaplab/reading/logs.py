@@ -10,7 +10,7 @@ from gaplab.errors import DataError, counted, listing
 from gaplab.reading import labels, values, words
 from gaplab.reading.clocks import times_of
 from gaplab.reading.roles import RESTARTS
-from gaplab.reading.sheet import Sheet, event_in, ordinary
+from gaplab.reading.sheet import Sheet, event_in
 
 _STARTS, _STOPS = {"start", "begin", "on", "press"}, {"stop", "end", "off", "release"}
 _CLASS = re.compile(r"class|type|colou?r|lane|remark|comment|note", re.I)  # of a vehicle, not of a stream
@@ -50,8 +50,8 @@ def by_columns(sheet: Sheet) -> pd.DataFrame:
     sheet.withdraw(*set(sheet.every("time_s")) - {time})
     for heading in sheet.spare():
         if values.has_numbers(sheet.cells[heading]):
-            options = {event: {heading: event} for event in ("major", "queue", "arrive", "depart")}
-            sheet.ask("columns", f"Does {heading!r} hold the times of an event?", {**options, "no": ordinary(heading)})
+            roles = {event: event for event in ("major", "queue", "arrive", "depart")} | {"no": ""}
+            sheet.ask_role(heading, f"Does {heading!r} hold the times of an event?", roles)
     parts = []
     for heading in columns:
         values.note_holes(sheet, time or heading)
@@ -174,11 +174,10 @@ def _ask_about_the_majors(sheet: Sheet, log: pd.DataFrame) -> None:
         # The logger's movement stays switched on while major vehicles pass.
         is_drivers = sheet.roles[heading] and cells.drop(majors).isin(cells[majors].unique()).any()
         is_trait = _CLASS.search(heading) or words.unit_of(heading)
-        if is_few and not (is_drivers or is_trait or heading in sheet.named):
+        if is_few and not (is_drivers or is_trait):
             roles = {"streams": "stream", "recordings": "recording", "two rows for each vehicle": "start_stop"}
-            options = {label: {heading: role} for label, role in roles.items()} | {"no matter": ordinary(heading)}
             text = f"Under {heading!r}, the major vehicles have {listing(cells[majors].unique())}. What are those?"
-            sheet.ask("columns", text, options)
+            sheet.ask_role(heading, text, roles | {"no matter": ""})
 
 
 def _add_streams(sheet: Sheet, log: pd.DataFrame) -> None:

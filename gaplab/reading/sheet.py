@@ -84,6 +84,12 @@ class Sheet:
             lead.append("Keep what columns= has already.")
         raise asking(argument, text, options, lead)
 
+    def ask_role(self, heading: str, text: str, roles: Mapping[str, str]) -> None:
+        """Ask what a column holds, unless `columns` says. An answer's role of '' means none."""
+        if heading not in self.named:
+            options = {label: {heading: role} if role else ordinary(heading) for label, role in roles.items()}
+            self.ask("columns", text, options)
+
     def settle(self) -> None:
         """Stop if there are bad cells."""
         if 0 < len(self.faulty) <= _MOST_SHOWN and not self.files.iloc[0]:

@@ -125,11 +125,10 @@ def _classes(sheet: Sheet, heading: str) -> pd.DataFrame:
     if role == "from_s" and (upper := sheet.one("to_s")):
         high = values.seconds(sheet, upper).mask(values.is_blank(sheet.cells[upper]), np.inf)
     elif not values.has_classes(sheet.cells[heading]):
-        if role == "size_s" and heading not in sheet.named:
-            meanings = {"lower edge": "from_s", "upper edge": "to_s", "middle": "midpoint_s", "exact size": "size_s"}
-            text = f"This tally has one number for each class under {heading!r}. What is it?"
-            sheet.ask("columns", text, {label: {heading: role} for label, role in meanings.items()})
         if role == "size_s":
+            roles = {"lower edge": "from_s", "upper edge": "to_s", "middle": "midpoint_s", "exact size": "size_s"}
+            text = f"This tally has one number for each class under {heading!r}. What is it?"
+            sheet.ask_role(heading, text, roles)
             return values.sizes(sheet, heading)
         steps = np.unique(np.diff(np.unique(low[low == high])).round(6))
         if len(steps) != 1:
@@ -153,10 +152,9 @@ def _is_by_threshold(sheet: Sheet, size: str, sums: dict[str, pd.Series]) -> boo
     crosses = np.prod([run.iloc[-1] - run.iloc[0] for run in sums.values()], dtype=float) < 0
     if not crosses or not values.has_classes(sheet.cells[size]):
         return crosses and len(sheet.every(*EDGES)) < 2
-    if size not in sheet.named:
-        text = "One sum counts the gaps shorter than t, and the other those longer. Where is t in each row's class?"
-        places = {"its upper edge": "to_s", "its lower edge": "from_s", "both sums include the class": "size_s"}
-        sheet.ask("columns", text, {label: {size: role} for label, role in places.items()})
+    text = "One sum counts the gaps shorter than t, and the other those longer. Where is t in each row's class?"
+    roles = {"its upper edge": "to_s", "its lower edge": "from_s", "both sums include the class": "size_s"}
+    sheet.ask_role(size, text, roles)
     return sheet.roles[size] != "size_s"
 
 
