@@ -14,8 +14,8 @@ from gaplab.reading.sheet import Sheet
 
 _OUTCOMES = ("accepted", "rejected", "total")
 _PLACE_IN_CLASS = {"from_s": 0, "to_s": 1, "midpoint_s": 0.5}
-_K_OF_N = r"(\d+) ?(?:/|(?:out )?of) ?(\d+)"
-_RUNNING_SUM = "a running sum, which only rises or only falls"
+_K_OF_N = r"(?P<accepted>\d{1,12}) ?(?:/|(?:out )?of) ?(?P<total>\d{1,12})"
+_RUNNING_SUM = "a running sum for one site, which only rises or only falls"
 
 
 def fits(sheet: Sheet) -> bool:
@@ -49,35 +49,32 @@ def table(sheet: Sheet) -> pd.DataFrame:
     idle = sheet.every(*_OUTCOMES, *words.SUMS, *(EDGES if sheet.every("size_s") else ()))
     sheet.withdraw(*set(idle) - set(headings.values()))
     if len(headings) == 1:
-        parts = sheet.cells[found["accepted"]].str.extract(_K_OF_N)
-        counts = {
-            name: values.counts(sheet, found["accepted"], parts[side]) for side, name in enumerate(_OUTCOMES[::2])
-        }
+        counts = dict(sheet.cells[found["accepted"]].str.extract(_K_OF_N).map(int).items())
     else:
         counts = {name: _counts(sheet, heading) for name, heading in headings.items()}
     sheet.settle()
 
     summed = [name for name, h in headings.items() if sheet.roles[h] in words.SUMS or words.is_cumulative(h)]
-    if summed == ["accepted", "rejected"] and _is_by_threshold(sheet, size, counts):
-        return _by_threshold(sheet, size, headings, counts)
     if not summed and len(headings) == 2:
         _question_counts(sheet, headings, counts)
-    classes = _classes(sheet, size)
+    if summed == ["accepted", "rejected"] and _is_by_threshold(sheet, size, counts):
+        classes, beyond = _thresholds(sheet, size, counts)
+        # Those longer than the first t, less those longer than each t, are a sum like any other.
+        counts["rejected"] = counts["rejected"][classes.index[0]] - counts["rejected"]
+    else:
+        classes, beyond = _classes(sheet, size), None
     for name in summed:  # sums that include their class, and run up or down
         run = counts[name][classes["size_s"].sort_values(ascending=not _falls(counts[name], classes["size_s"])).index]
         counts[name] = (run - run.shift(fill_value=0)).sort_index()
-        sheet.flag(headings[name], (counts[name] < 0) | classes["size_s"].duplicated(), f"{_RUNNING_SUM}, for one site")
+        sheet.flag(headings[name], (counts[name] < 0) | classes["size_s"].duplicated(), _RUNNING_SUM)
     if "rejected" not in counts:
         counts["rejected"] = counts["total"] - counts["accepted"]
         sheet.flag(headings.get("total", found["accepted"]), counts["rejected"] < 0, "at least the number accepted")
-    both = pd.concat(classes.assign(accepted=name == "accepted", count=counts[name]) for name in _OUTCOMES[:2])
-    return _filled(both.sort_index(kind="stable"))
-
-
-def _filled(classes: pd.DataFrame) -> pd.DataFrame:
-    if not classes["count"].any():
+    parts = [classes.assign(accepted=name == "accepted", count=counts[name]) for name in _OUTCOMES[:2]]
+    both = pd.concat([*parts, beyond]).sort_index(kind="stable")
+    if not both["count"].any():
         raise DataError("Every count in this tally is zero or blank. Fill in the counts.")
-    return classes[classes["count"] != 0]
+    return both[both["count"] != 0]
 
 
 def _falls(sums: pd.Series, sizes: pd.Series) -> bool:
@@ -158,23 +155,14 @@ def _is_by_threshold(sheet: Sheet, size: str, sums: dict[str, pd.Series]) -> boo
     return sheet.roles[size] != "size_s"
 
 
-def _by_threshold(sheet: Sheet, size: str, headings: dict[str, str], sums: dict[str, pd.Series]) -> pd.DataFrame:
-    """The table from which textbooks draw Raff's two curves. They keep their printed values at every t."""
+def _thresholds(sheet: Sheet, size: str, sums: dict[str, pd.Series]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The classes up to each t, and the rejections beyond the last. Raff's two curves keep their printed values."""
     t = values.edges(sheet, size)[sheet.roles[size] == "to_s"].sort_values()
     sheet.flag(size, ~t.between(0, LONGEST_PLAUSIBLE_S) | t.duplicated(), "seconds, and different on each row")
-    shorter, longer = (sums[name][t.index] for name in headings)
-    own = {
-        "accepted": shorter - shorter.shift(fill_value=0),
-        "rejected": longer.shift(fill_value=longer.iloc[0]) - longer,
-    }
-    for name, heading in headings.items():
-        sheet.flag(
-            heading, (own[name] < 0) | ((t == 0) & (own[name] > 0)), f"{_RUNNING_SUM}, as 'shorter' or 'longer than t'"
-        )
-    classes = values.between(t.shift(fill_value=0), t)
-    beyond = values.between(t.iloc[-1:], t.iloc[-1:] + np.inf).assign(accepted=False, count=longer.iloc[-1])
+    sheet.flag(size, (t == 0) & (sums["accepted"] > 0), "above zero where shorter gaps were accepted")
+    sheet.settle()
+    beyond = values.between(t.tail(1), t.tail(1) + np.inf).assign(accepted=False, count=sums["rejected"])
     missing = f"accepted gaps over {t.iloc[-1]:g} s" + (f" or rejected gaps under {t.iloc[0]:g} s" if t.iloc[0] else "")
     text = f"The table's ends are missing: it does not count {missing}. Raff's crossing does not need them; others do."
     sheet.findings.append(Finding("missing ends", False, text))
-    parts = [classes.assign(accepted=name == "accepted", count=own[name]) for name in headings]
-    return _filled(pd.concat([*parts, beyond]).sort_index(kind="stable"))
+    return values.between(t.shift(fill_value=0), t), beyond
