@@ -110,17 +110,14 @@ def _account_for_spare_columns(sheet: Sheet, found: pd.DataFrame) -> None:
     """A column that we do not use may name the drivers, or say how often a row counts, or that it should not."""
     starts = found["accepted"].shift(fill_value=True)
     is_anonymous = "size_s" not in sheet.cells and not sheet.every("driver", "count")
+    can_tell = is_anonymous and _FEWEST_DRIVERS_TO_TELL <= starts.sum() < len(starts)
     for heading in sheet.spare() + sheet.every("vehicle"):
         cells = sheet.cells[heading]
         if _DOUBTED.fullmatch(words.plain(heading)) and cells.nunique() > 1:
             text = f"Every row was used, whatever {heading!r} says. Filter the table if some should not count."
             sheet.findings.append(Finding("marked rows", False, text))
-        is_id = (
-            is_anonymous
-            and _FEWEST_DRIVERS_TO_TELL <= starts.sum() < len(starts)
-            and not cells.str.contains("[.,]").any()
-        )
-        if is_id and (~cells.duplicated() & (cells != "")).equals(starts):
+        changes_in_step = can_tell and (~cells.duplicated() & (cells != "")).equals(starts)
+        if is_anonymous and changes_in_step and not cells.str.contains("[.,]").any():
             sheet.roles[heading], is_anonymous = "driver", False
             sheet.note(f"{heading!r} changes after each acceptance, so it was read as the driver.")
     # Observed one by one, sizes would not come so neatly: in order, and never twice with one decision.

@@ -7,15 +7,14 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from gaplab.errors import DataError, counted, require_choice, require_number
+from gaplab.errors import DataError, counted, listing, require_choice, require_number
 from gaplab.observations.audit import findings
-from gaplab.observations.eventlog import EVENTS
 from gaplab.observations.grouping import drivers_of
 from gaplab.observations.provenance import is_simulated, origin_of, with_origin
 from gaplab.observations.study import Study
 from gaplab.observations.table import LONGEST_PLAUSIBLE_S, validate
 from gaplab.observations.yielding import YieldsTo
-from gaplab.reading import values
+from gaplab.reading import values, words
 from gaplab.reading.cells import Source
 from gaplab.reading.pooling import Reading, joined, readings_of
 from gaplab.reading.sheet import Given, asking, event_in
@@ -136,7 +135,7 @@ def _checked(given: Given) -> Given:
     events = {} if given.events is None else given.events
     if not isinstance(events, Mapping) or not all(map(_is_event, events.values())):
         example = {"Car goes by": "major EB", "Waiting": ("arrive", "depart"), "Cleared": None}
-        raise DataError(f"events must map the file's names to ours ({', '.join(EVENTS)}), as in events={example}.")
+        raise DataError(f"events must map the file's names to ours ({listing(words.EVENTS)}), as in events={example}.")
     if not isinstance(given.skip, list | tuple | None) or not all(isinstance(x, Integral) for x in given.skip or ()):
         raise DataError("skip must be a list of line numbers, as in skip=[31, 32].")
     if given.fps is not None:

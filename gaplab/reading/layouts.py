@@ -7,9 +7,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from gaplab.errors import DataError, Question, listing
-from gaplab.reading import across, decisions, logs, tally, values, words
-from gaplab.reading.roles import EDGES, ask_about_unheaded, flag_split_numbers
-from gaplab.reading.sheet import Sheet, event_in, is_role
+from gaplab.reading import across, decisions, labels, logs, tally, values, words
+from gaplab.reading.roles import ask_about_unheaded, flag_split_numbers
+from gaplab.reading.sheet import EDGES, Sheet, event_in, is_role
 
 _MOST_COLUMNS_SHOWN = 25
 _CHOOSE = "Say what the columns hold. Most files have a size and a decision, or a time and an event."
@@ -23,12 +23,11 @@ class Layout(NamedTuple):
     build: Callable[[Sheet], pd.DataFrame]
 
 
-_DECISION = ("size_s", "accepted", "driver", "kind", "wait_s", "count", "bin_s", "open_ended", "longest_only")
 _ACROSS = ("accepted", "rejected", "offered", "lag", "driver")
 _PAIR = ("accepted", "longest_rejected", "driver")
 _TALLY = ("size_s", *EDGES, "accepted", "rejected", "total", *words.SUMS)
 _EVENT = ("time_s", "frame", "end_s", "event", "start_stop", "driver")
-DECISIONS = Layout("a row per decision", "size_s and accepted", _DECISION, decisions.table)
+DECISIONS = Layout("a row per decision", "size_s and accepted", labels.OURS, decisions.table)
 LISTS = Layout("lists of accepted and rejected sizes", "accepted and rejected", _ACROSS[:2], across.lists)
 DRIVERS = Layout("a row per driver", "driver, accepted, and rejected for several columns", _ACROSS, across.drivers)
 PAIRS = Layout("longest-rejected pairs", "accepted and longest_rejected", _PAIR, across.pairs)

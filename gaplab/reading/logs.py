@@ -9,8 +9,7 @@ import pandas as pd
 from gaplab.errors import DataError, counted, listing
 from gaplab.reading import labels, values, words
 from gaplab.reading.clocks import times_of
-from gaplab.reading.roles import RESTARTS
-from gaplab.reading.sheet import Sheet, event_in
+from gaplab.reading.sheet import RESTARTS, Sheet, event_in
 
 _STARTS, _STOPS = {"start", "begin", "on", "press"}, {"stop", "end", "off", "release"}
 _CLASS = re.compile(r"class|type|colou?r|lane|remark|comment|note", re.I)  # of a vehicle, not of a stream

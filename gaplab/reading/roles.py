@@ -10,11 +10,8 @@ from gaplab.errors import listing, require_choice
 from gaplab.reading import labels, values, words
 from gaplab.reading.cells import MOST_ROWS, require_within
 from gaplab.reading.header import Page, row_word
-from gaplab.reading.sheet import Given, Sheet, event_in, is_role, ordinary
+from gaplab.reading.sheet import EDGES, RESTARTS, SPARE, Given, Sheet, event_in, is_role, ordinary
 
-RESTARTS = "clock restarts"  # not a heading: `columns` uses it for the stretches of a log whose clock starts again
-SPARE = "no heading"  # nor is this: it stands for every column that has none
-EDGES = ("from_s", "to_s", "midpoint_s")
 _UNHEADED = re.compile(r"column \d+")
 # A column that the user names takes the place of those proposed for its own role, and for these.
 _RIVALS = {"size_s": EDGES, "frame": ("time_s",), "time_s": ("frame",)}
@@ -28,15 +25,15 @@ def sheet_of(pages: dict[str, Page], given: Given) -> Sheet:
     rows = list(chain.from_iterable(page.rows.values() for page in pages.values()))
     require_within(len(rows), MOST_ROWS, "rows")
     lines = list(first.rows) if "" in pages else [f"{line} of {name}" for name in pages for line in pages[name].rows]
-    named = dict(given.columns or {})
+    columns = given.columns or {}
+    spelled = {words.plain(key): role for key, role in columns.items()}  # case and punctuation do not matter
+    named = [heading for heading in first.headings if words.plain(heading) in spelled]
     sheet = Sheet(
         cells=pd.DataFrame(rows, columns=pd.Index(first.headings, dtype=object), dtype=object),
         lines=pd.Index(np.array(lines), name=row_word(first.form)),
-        files=pd.Series(
-            np.repeat(np.array(list(pages), object), [len(page.rows) for page in pages.values()]), dtype=object
-        ),
+        files=pd.Series([name for name in pages for _ in pages[name].rows], dtype=object),
         given=given,
-        named={heading: named[key] for heading in first.headings if (key := _key(heading, named)) in named},
+        named={heading: columns.get(heading, spelled[words.plain(heading)]) for heading in named},
         form=first.form,
         notes=[f"{name}: {note}" if name else note for name, page in pages.items() for note in page.notes],
         total=dict(zip(first.headings, first.total, strict=False)),
@@ -49,11 +46,6 @@ def sheet_of(pages: dict[str, Page], given: Given) -> Sheet:
     return sheet
 
 
-def _key(heading: str, named: dict[str, str]) -> str:
-    """How `columns` spells a heading: its case and punctuation do not matter."""
-    return heading if heading in named else next((key for key in named if words.plain(key) == words.plain(heading)), "")
-
-
 def require_headings(headings: list[str], given: Given) -> None:
     known = {RESTARTS, SPARE, *map(words.plain, headings)}
     for theirs in given.columns or {}:
@@ -63,10 +55,9 @@ def require_headings(headings: list[str], given: Given) -> None:
 
 def ask_about_unheaded(sheet: Sheet) -> None:
     """Values with no heading, to the right of the headings, may have slipped sideways."""
-    stray = [heading for heading in dropwhile(_UNHEADED.fullmatch, sheet.cells) if _UNHEADED.fullmatch(heading)]
-    if (stray := [heading for heading in stray if heading not in sheet.named]) and SPARE not in (
-        sheet.given.columns or {}
-    ):
+    unheaded = filter(_UNHEADED.fullmatch, dropwhile(_UNHEADED.fullmatch, sheet.cells))
+    stray = [heading for heading in unheaded if heading not in sheet.named]
+    if stray and SPARE not in (sheet.given.columns or {}):
         cell = sheet.cells[stray[0]][sheet.cells[stray[0]] != ""].head(1)
         text = (
             f"There is no heading over {listing(stray)}, but {sheet.where(cell.index)} has {listing(cell)} there. "

@@ -11,6 +11,9 @@ from gaplab.observations.provenance import Finding
 from gaplab.observations.table import bad_cells, refuse
 from gaplab.reading import words
 
+RESTARTS = "clock restarts"  # not a heading: `columns` uses it for the stretches of a log whose clock starts again
+SPARE = "no heading"  # nor is this: it stands for every column that has none
+EDGES = ("from_s", "to_s", "midpoint_s")
 _MOST_SHOWN = 10
 
 

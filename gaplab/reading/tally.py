@@ -9,8 +9,7 @@ from gaplab.errors import DataError
 from gaplab.observations.provenance import Finding
 from gaplab.observations.table import LONGEST_PLAUSIBLE_S
 from gaplab.reading import values, words
-from gaplab.reading.roles import EDGES
-from gaplab.reading.sheet import Sheet
+from gaplab.reading.sheet import EDGES, Sheet
 
 _OUTCOMES = ("accepted", "rejected", "total")
 _PLACE_IN_CLASS = {"from_s": 0, "to_s": 1, "midpoint_s": 0.5}
@@ -63,8 +62,10 @@ def table(sheet: Sheet) -> pd.DataFrame:
         counts["rejected"] = counts["rejected"][classes.index[0]] - counts["rejected"]
     else:
         classes, beyond = _classes(sheet, size), None
+    in_order = classes["size_s"].sort_values().index
     for name in summed:  # sums that include their class, and run up or down
-        run = counts[name][classes["size_s"].sort_values(ascending=not _falls(counts[name], classes["size_s"])).index]
+        run = counts[name][in_order]
+        run = run[::-1] if run.iloc[0] > run.iloc[-1] else run
         counts[name] = (run - run.shift(fill_value=0)).sort_index()
         sheet.flag(headings[name], (counts[name] < 0) | classes["size_s"].duplicated(), _RUNNING_SUM)
     if "rejected" not in counts:
@@ -75,10 +76,6 @@ def table(sheet: Sheet) -> pd.DataFrame:
     if not both["count"].any():
         raise DataError("Every count in this tally is zero or blank. Fill in the counts.")
     return both[both["count"] != 0]
-
-
-def _falls(sums: pd.Series, sizes: pd.Series) -> bool:
-    return bool(sums[sizes.idxmin()] > sums[sizes.idxmax()])
 
 
 def _counts(sheet: Sheet, heading: str) -> pd.Series:
