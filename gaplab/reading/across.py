@@ -50,6 +50,10 @@ def drivers(sheet: Sheet) -> pd.DataFrame:
         text = f"Do {listing(offered)} hold only rejected sizes, and {accepted[0]!r} the accepted one?"
         options = {"yes": dict.fromkeys(offered, "rejected"), "no, each row's last was accepted": ordinary(*accepted)}
         sheet.ask("columns", text, options)
+    if offered and rejected:
+        text = f"Do {listing(offered)} hold all of a driver's sizes, without {listing(rejected)}?"
+        options = {"yes": ordinary(*rejected), "no, only the accepted one": dict.fromkeys(offered, "accepted")}
+        sheet.ask("columns", text, options)
     if offered and str(sheet.given.accepted) != "last":
         text = f"The sizes under {listing(offered)} do not say which one was accepted. Is it the last in each row?"
         sheet.ask("accepted", text, {"yes, the last": "last"})

@@ -98,6 +98,7 @@ def test_words_that_are_understood(text):
         "Rejected 1,Rejected 2,Acepted,Accepted\n2.5,,7,",
         "Gap 1,Gap 2,Accepted\n2.5,,7",
         "Gap 1,Gap 2\n2.5,7",
+        "Rejected 1,Gap 2\n2.5,7",
         "size_s,accepted,size_s\n1,0,2.5\n2,1,7",
         "Gap,Accepted,,\n2.5,0,a,b\n7,1,c,d",
     ],
@@ -116,6 +117,15 @@ def test_a_mark_for_a_rejection():
 
 def test_the_longest_rejection_in_brackets():
     assert table("Rejected gap (longest),Accepted gap\n2.5,7")["longest_only"].all()
+
+
+@pytest.mark.parametrize("headings", ["Rejected", "Rejected 1,Rejected 2"])
+def test_rejections_beside_sizes_in_turn_are_not_taken_for_the_last(headings):
+    text = f"Gap 1,Gap 2,{headings}\n2.5,7,2.5"
+    with pytest.raises(gl.DataError, match="hold all of a driver's sizes") as caught:
+        table(text, accepted="last")
+    (_, answer), _ = caught.value.questions[0].options
+    assert same(table(text, accepted="last", columns=answer), TWO)
 
 
 def test_a_lag_with_nothing_after_it_was_accepted():
