@@ -17,7 +17,7 @@ WHOLE = "all"  # the key of a table that is not split
 
 By = str | list[str] | None
 # One wait cannot span two of these, so an id that does belongs to two drivers.
-PLACES = ("recording", "site", "location", "participant")
+ID_SCOPES = ("recording", "site", "location", "participant")
 
 
 def columns_of(by: By) -> list[str]:
@@ -93,7 +93,7 @@ def places_sharing_ids(table: pd.DataFrame) -> list[str]:
     """The columns, such as `site`, under several of whose values the same driver id appears."""
     if "driver" not in table:
         return []
-    places = [name for name in table if str(name).lower() in PLACES]
+    places = [name for name in table if str(name).lower() in ID_SCOPES]
     ids = table["driver"].to_numpy()
     return [name for name in places if table[name].groupby(ids, sort=False).nunique().max() > 1]
 

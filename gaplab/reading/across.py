@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gaplab.errors import DataError, listing
-from gaplab.observations.grouping import PLACES
+from gaplab.observations.grouping import ID_SCOPES
 from gaplab.reading import decisions, values, words
 from gaplab.reading.sheet import Sheet, ordinary
 
@@ -76,7 +76,7 @@ def drivers(sheet: Sheet) -> pd.DataFrame:
         text = f"Each driver has one size under {rejected[0]!r}. Is it the longest, or the only one?"
         sheet.ask_role(rejected[0], text, roles)
 
-    who = sheet.cells.loc[table.index, sheet.every(*PLACES)].assign(driver=table["driver"])
+    who = sheet.cells.loc[table.index, sheet.every(*ID_SCOPES)].assign(driver=table["driver"])
     waits = (who != who.shift()).any(axis=1).cumsum().to_numpy()
     table = table.iloc[np.lexsort((table["accepted"], waits))].copy()  # an acceptance may stand on the first row
     turns = table["size_s"].groupby(waits, sort=False)

@@ -7,7 +7,7 @@ import unicodedata
 import pandas as pd
 
 from gaplab.errors import listing
-from gaplab.observations.grouping import PLACES
+from gaplab.observations.grouping import ID_SCOPES
 from gaplab.reading import words
 from gaplab.reading.sheet import Sheet, is_role
 from gaplab.reading.values import NUMBER, each, number
@@ -28,7 +28,7 @@ def fill_down(sheet: Sheet) -> None:
                 cells.index, method="ffill", fill_value=""
             )
             sheet.note("A ditto mark was read as the same as above.")
-        if heading.lower() in (*PLACES, "origin") or sheet.named.get(heading) in PLACES:
+        if heading.lower() in (*ID_SCOPES, "origin") or sheet.named.get(heading) in ID_SCOPES:
             written = cells[cells != ""]
             starts_each_file = (cells[~sheet.files.duplicated()] != "").all()
             if starts_each_file and (written != written.shift()).all() and len(written) <= len(cells) / 2:
