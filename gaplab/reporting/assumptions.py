@@ -114,7 +114,7 @@ def _consistent(section: Section, taken: pd.DataFrame) -> Check:
     excess = max(odd, late / 2) / max(2, MOST_INCONSISTENT_SHARE * len(low))
     shown = (low > 0) & (high < 3 * section.drivers[0])
     edge = [0, 2 * section.drivers[0]]
-    return Check(
+    check = Check(
         CONSISTENT,
         "drivers waver, or wait for vehicles that are not in the log",
         excess if len(low) >= _FEWEST else -1,
@@ -124,6 +124,15 @@ def _consistent(section: Section, taken: pd.DataFrame) -> Check:
         Curve("None below this", edge, edge),
         Curve("A driver", low[shown][:400], high[shown][:400]),
         is_scatter=True,
+    )
+    if odd >= late / 2:
+        return check
+    seconds = np.linspace(0, 14, 57)
+    return check._replace(
+        axes=("Time into the accepted interval (s)", "Drivers gone (%)"),
+        assumed=Curve("Promptly", seconds, 100 * (seconds >= used_after_s.quantile(0.25))),
+        seen=Curve("This site", seconds, [100 * (used_after_s <= each).mean() for each in seconds]),
+        is_scatter=False,
     )
 
 

@@ -169,6 +169,13 @@ def test_a_broken_assumption_is_named(change, assumption):
     assert all(assumption in failed(study(scene, seed, load=0.6, drivers=500)) for seed in range(3))
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_the_picture_of_unlogged_vehicles_shows_drivers_who_set_off_late(seed):
+    [lane] = lanes_of(study(Scene(major_vph=600, sd_s=0.3, unlogged=0.3), seed, load=0.6, drivers=500))
+    check = lane.checks[2]
+    assert check.result == "fails" and max(check.assumed.y - check.seen.y) > 10
+
+
 def test_no_assumption_is_blamed_where_all_hold():
     events = [study(Scene(sd_s=0.3), seed, drivers=250) for seed in range(10)]
     assert sum(len(failed(log)) for log in events) <= 1

@@ -27,7 +27,7 @@ HABITS = {
     "Lone drivers do not stop": ("rolling_s", [0, 1, 1.5, 2, 2.5], "A lone driver needs {:g} s less", 4),
     "The log lacks vehicles": ("unlogged", [0, 0.1, 0.2, 0.3, 0.45], "{:.0%} are not logged", 2),
 }
-_CHECK_LIMITS = [(24, 105), (15, 105), (14, 20), (13, 105), (13, 105)]
+_CHECK_ENDS = [24, 15, 14, 13, 13]
 
 
 def broken_assumption() -> View:
@@ -46,8 +46,7 @@ def broken_assumption() -> View:
 
         check = lane.checks[place]
         draw_check(right, check)
-        right_x, right_y = _CHECK_LIMITS[place]
-        style.frame(right, *check.axes, x=(0, right_x), y=(0, right_y))
+        style.frame(right, *check.axes, x=(0, _CHECK_ENDS[place]), y=(0, 20 if check.is_scatter else 105))
         start = saying.format(values[strength]).replace("%", " %") if strength else "Every assumption holds"
         return (
             f"{start}. The true capacity is {true_vph:.0f} veh/h. From the log, the formula gives "
