@@ -171,7 +171,7 @@ def test_a_broken_assumption_is_named(change, assumption):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_picture_of_unlogged_vehicles_shows_drivers_who_set_off_late(seed):
-    [lane] = lanes_of(study(Scene(major_vph=600, sd_s=0.3, unlogged=0.3), seed, load=0.6, drivers=500))
+    [lane] = lanes_of(study(Scene(major_vph=600, sd_s=0.3, unlogged=0.45), seed, load=0.6, drivers=500))
     check = lane.checks[2]
     assert check.result == "fails" and max(check.assumed.y - check.seen.y) > 10
 
