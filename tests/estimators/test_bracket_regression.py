@@ -115,3 +115,10 @@ def test_what_cannot_be_fitted_is_explained():
     ]:
         with pytest.raises(error, match=message):
             gl.fit_brackets(table, formula)
+
+
+def test_a_notebook_shows_a_real_table_in_which_labels_stay_text():
+    gaps = gl.load("stop_sign").replace({"vehicle": {"truck": "<b>truck & bus</b>"}})
+    html = gl.fit_brackets(gaps, "vehicle")._repr_html_()
+    assert html.count("<table") == html.count("&lt;b&gt;truck &amp; bus") == 1 and "<b>" not in html
+    assert html.index("simulated drivers") < html.index("<table") < html.index("Does vehicle make a difference?")
