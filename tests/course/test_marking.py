@@ -72,6 +72,20 @@ def test_a_zipped_class_gets_the_expected_marks(tmp_path):
     assert "5 s for braking" in page(tmp_path, "marks.html") and "It works." in page(tmp_path, "marks.html")
 
 
+def test_feedback_gives_the_right_answer_beside_the_one_that_follows_from_a_slip(pair, right, tmp_path):
+    slipped = right | {"capacity_vph": 1.3 * right["capacity_vph"], "most_minor_vph": 5}
+    marks_for(students.handed_in(pair / "students" / "007", slipped), pair, tmp_path)
+    row = re.search(r"(?s)Most minor flow.*?</tr>", page(tmp_path, "marks-feedback/007.html"))[0]
+    from_log, from_own = map(int, re.search(r"<td>(\d+)<br><i>(\d+) from your values", row).groups())
+    assert from_log == pytest.approx(right["most_minor_vph"], abs=3) and from_own > 1.2 * from_log
+
+
+def test_a_decimal_comma_is_named_to_the_student_and_to_the_lecturer(pair, right, tmp_path):
+    slipped = right | {"raff_by_hand_s": (6, 8)}
+    assert "decimal point" in repr(gl.hand_in(slipped, student="007", assignment=STOP.name))
+    assert "raff_by_hand_s" in marks_for(students.handed_in(pair / "students" / "007", slipped), pair, tmp_path)["note"]
+
+
 def test_an_error_in_the_report_cell_loses_nothing(pair, right, tmp_path):
     text = students.handed_in(pair / "students" / "007", right, error_in="gl.report")
     assert marks_for(text, pair, tmp_path)[["points", "status"]].tolist() == [70, "marked"]
@@ -106,7 +120,7 @@ def test_a_second_error_after_a_wrong_table_is_only_wrong(pair):
     answers = {"gaps": int((solver.gaps["kind"] == "gap").sum()), "critical_s": 1.3}
     answers |= {name: each.value for name, each in solver.worked({}).items() if name.endswith(("r_vph", "up_s"))}
     found = verdicts(STOP, solver, answers)
-    assert "the lags" in found["gaps"].slip and found["critical_s"][3:] == ("wrong", "")
+    assert "the lags" in found["gaps"].slip and found["critical_s"][-2:] == ("wrong", "")
 
 
 def test_dropped_lags_cost_once_even_if_the_first_drivers_then_reject_nothing(pair):
@@ -123,7 +137,7 @@ def test_a_wrong_critical_gap_is_marked_in_a_log_that_ends_in_an_open_gap(pair, 
     events = ClassFolder.existing(pair).study("007")[0]
     solver = STOP.solver(events.loc[: events.index[events["event"] == "depart"][-1]])
     answers = {"gaps": len(solver.gaps), "major_vph": right["major_vph"], "critical_s": 1.3}
-    assert solver.gaps["open_ended"].any() and verdicts(STOP, solver, answers)["critical_s"][3:] == ("wrong", "")
+    assert solver.gaps["open_ended"].any() and verdicts(STOP, solver, answers)["critical_s"][-2:] == ("wrong", "")
 
 
 def test_words_in_raw_cells_and_comments_and_pasted_pictures_are_shown(pair, tmp_path):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from gaplab.workbook.course.assignments import ClassFolder
 from gaplab.workbook.course.marking.owners import Upload, upload_of
-from gaplab.workbook.course.marking.scheme import Answers, Verdict, Worked, is_right, usable
+from gaplab.workbook.course.marking.scheme import WRONG_FORM, Answers, Verdict, Worked, is_right, usable
 from gaplab.workbook.course.marking.submissions import Line, Submission, added
 
 MARKED, MISSING, UNREADABLE, NOT_RUN, BY_HAND = "marked", "missing", "unreadable", "not run", "mark by hand"
@@ -74,6 +74,8 @@ def _judge(grade: Grade, file: Submission, code: str, course: ClassFolder) -> No
         grade.status, grade.reason = NOT_RUN, f"These answers stand in cells, but were not recorded: {', '.join(lost)}."
     if any(verdict.outcome == "unfounded" for verdict in grade.verdicts):
         grade.flag(UNFOUNDED, "Too few of the measurements match the log, so nothing counts as following from them.")
+    if odd := [verdict.item.name for verdict in grade.verdicts if verdict.slip == WRONG_FORM]:
+        grade.notes.append(f"No points for the form of {', '.join(odd)}. A decimal comma, say, may deserve some.")
     if file.is_stale and not lost:
         grade.notes.append("Cells were run after the answers were recorded, so the notebook may show others.")
 

@@ -65,7 +65,8 @@ def mark(source: Path, key: Path, output: Path, gradebook: Path | None = None, c
     said.append(f"Wrote {sheet}, your page {page}, and the students' pages in {folder} and {bundle.name}.")
     if len(totals) < len(grades):
         points = ", ".join(map(str, sorted(course.instructor.glob("points*.csv"))))
-        said.append(f"No total yet for {len(grades) - len(totals)}. Type your points into {points}, and mark again.")
+        waiting = counted(len(grades) - len(totals), "student")
+        said.append(f"No total yet for {waiting}. Type your points into {points}, and mark again.")
     return said
 
 

@@ -14,7 +14,9 @@ from gaplab.workbook.course.marking.editions import ASSIGNMENTS
 from gaplab.workbook.course.marking.scheme import shown, usable
 
 MEDIA_TYPE = "application/vnd.gaplab.answers+json"
-_FORM = "\n  Give one number above zero, as in 6.5 or 1200, or a level's letter in quotes."
+_FORM = (
+    "\n  Give one number above zero, with a decimal point and no comma (6.5 or 1200), or a level's letter in quotes."
+)
 
 
 class Receipt:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 Answers = Mapping[str, Any]
@@ -10,6 +11,7 @@ Answers = Mapping[str, Any]
 # An invented number is right now and then. Three seldom are.
 ENOUGH_PROOF = 3
 WRITTEN = {1: 5, 2: 10, 4: 15}  # the points for words, by part, which the lecturer gives
+WRONG_FORM = "It is not in the form that was asked for."
 SAME_S = 0.06  # allows for rounding to 0.1 s
 
 
@@ -40,7 +42,8 @@ class Verdict(NamedTuple):
 
     item: Item
     given: Any
-    expected: Any
+    right: Any  # from the log
+    expected: Any  # from the student's earlier values, if those count
     outcome: str
     slip: str = ""
 
@@ -73,17 +76,18 @@ def judge(items: Sequence[Item], worked: Callable[[Answers], dict[str, Worked]],
     def verdict(item: Item) -> Verdict:
         given = answers.get(item.name)
         expected = (from_own if used_the_log and item not in right else from_log)[item.name]
+        judged = partial(Verdict, item, given, from_log[item.name].value, expected.value)
         if item in right:
-            return Verdict(item, given, expected.value, "right")
+            return judged("right")
         if item in following:
-            return Verdict(item, given, expected.value, "follows" if used_the_log else "unfounded")
+            return judged("follows" if used_the_log else "unfounded")
         if given is None:
-            return Verdict(item, given, expected.value, "blank")
+            return judged("blank")
         if item.name not in own:
-            return Verdict(item, given, expected.value, "wrong", "It is not in the form that was asked for.")
+            return judged("wrong", WRONG_FORM)
         slips = expected.slips() if used_the_log else {}
         named = (text for text, value in slips.items() if _is_close(item, own[item.name], value))
-        return Verdict(item, given, expected.value, "wrong", next(named, ""))
+        return judged("wrong", next(named, ""))
 
     return [verdict(item) for item in items]
 
