@@ -43,6 +43,7 @@ def usable_groups(gaps: pd.DataFrame, columns: Sequence[str], by: str) -> tuple[
     """As `usable_rows`, with the rows of each group apart. There must be several."""
     if isinstance(by, list | tuple):
         raise DataError(f"by takes one column here, not {by!r}. Join them into a new column first.")
+    [by] = grouping.columns_of([by], gaps)
     rows, cautions = usable_rows(gaps, columns, by=by)
     groups = grouping.groups(rows, by, most=MOST_CATEGORIES)
     if len(groups) < 2:

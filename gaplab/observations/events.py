@@ -72,7 +72,7 @@ def follow_up_headways(
         {'left': 3.2, 'through': 3.2}
     """
     study = Study.of(events, yields_to, early_s)
-    labels = [name for name in columns_of(by) if name != "driver"]
+    labels = [name for name in columns_of(by, events) if name != "driver"]
     require_columns(study.drivers, labels, "Grouping")
     seconds, notes = study.follow_ups
     if seconds.empty:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from gaplab.errors import DataError
-from gaplab.observations.eventlog import is_blank, one_spelling
+from gaplab.observations.eventlog import is_blank, one_spelling, plain
 from gaplab.observations.table import require_columns
 
 MOST_GROUPS = 200
@@ -20,12 +20,14 @@ By = str | list[str] | None
 ID_SCOPES = ("recording", "site", "location", "participant")
 
 
-def columns_of(by: By) -> list[str]:
+def columns_of(by: By, table: object = None) -> list[str]:
+    """The columns that `by` names, as the table spells them: the reader turns 'Vehicle' into 'vehicle'."""
     if by is None:
         return []
-    if isinstance(by, list | tuple | pd.Index):
-        return list(by)
-    return [by]
+    names = list(by) if isinstance(by, list | tuple | pd.Index) else [by]
+    columns = list(getattr(table, "columns", []))
+    spelled = {plain(column): column for column in columns}
+    return [name if name in columns else spelled.get(plain(name), name) for name in names]
 
 
 def groups(table: pd.DataFrame, by: By, *, most: int = MOST_GROUPS) -> dict[Any, pd.DataFrame]:
@@ -33,7 +35,7 @@ def groups(table: pd.DataFrame, by: By, *, most: int = MOST_GROUPS) -> dict[Any,
 
     A group's key is its value, or a tuple of values if `by` names several columns.
     """
-    columns = columns_of(by)
+    columns = columns_of(by, table)
     if not columns:
         return {WHOLE: table}
     require_columns(table, columns, "Grouping")

@@ -68,13 +68,9 @@ def _name_once(draft: Path, path: Path) -> None:
         os.link(draft, path)  # Unlike a rename, this fails if the name is taken.
     except OSError:
         if os.path.lexists(path):
-            raise taken(path) from None
+            remedy = f"Choose a new name, such as {free_name(path).name}."
+            raise DataError(f"{path} exists and was left as it is. {remedy}") from None
         draft.rename(path)  # A memory stick has no links.
-
-
-def taken(path: Path, free: Path | None = None) -> DataError:
-    free = free or free_name(path)
-    return DataError(f"{path} exists and was left as it is. Choose a new name, such as {free.name}.")
 
 
 def numbered(path: Path) -> Iterator[Path]:

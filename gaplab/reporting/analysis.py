@@ -131,7 +131,8 @@ def _cautions(table: pd.DataFrame, parts: Mapping[Any, pd.DataFrame], columns: l
     cautions = []
     others = [name for name in table if str(name).casefold() in _KINDS_OF_DRIVER and name not in columns]
     if pooled := [str(name) for name in others if len(labels_in(table, name)) > 1]:
-        cautions.append(f"The results pool different values of {' and '.join(pooled)}. To see them apart, use by=.")
+        names = " and ".join(pooled)
+        cautions.append(f"The results pool different values of {names}. To see them apart, use by= (--by).")
     if "driver" in table:
         everyone, *each = (pd.Series(drivers_of(rows)).nunique() for rows in [table, *parts.values()])
         if sum(each) > everyone:

@@ -87,7 +87,7 @@ def _movement(gaps: pd.DataFrame, given: str | None, drive_on: str) -> tuple[str
         drivers = accepted.groupby(words.to_numpy(), dropna=False).sum()
         if (usual := drivers.idxmax()) in [mirrored(name, drive_on) for name in MOVEMENTS]:
             return usual, f"the {'only' if len(drivers) == 1 else 'most common'} movement of these drivers"
-    return mirrored("left", drive_on), "which was assumed (choose another with movement=)"
+    return mirrored("left", drive_on), "which was assumed (choose another with movement= or --movement)"
 
 
 _NO_PART_IN = {

@@ -11,7 +11,7 @@ from gaplab.errors import DataError, by_name, require_choice
 from gaplab.estimators.compare import require_resampling
 from gaplab.observations.grouping import By, columns_of
 from gaplab.observations.study import EARLY_S, Study
-from gaplab.observations.writing import csv_text, free_name, taken, write_all_new
+from gaplab.observations.writing import csv_text, free_name, write_all_new
 from gaplab.observations.yielding import YieldsTo
 from gaplab.reporting.analysis import analyse
 from gaplab.reporting.conditions import Place, refuse_what_has_no_part
@@ -95,7 +95,7 @@ def report(
 
     data = Study.of(gaps, yields_to, early_s) if is_log else gaps
     how: dict[str, Any] = {"resamples": resamples, "seed": seed, "anyway": anyway}
-    results = analyse(data, place, by=columns_of(by), given=given, progress=progress, **how)
+    results = analyse(data, place, by=columns_of(by, gaps), given=given, progress=progress, **how)
 
     sheet = page.with_suffix(".csv")
     settings = {"by": by, "yields_to": yields_to, "early_s": early_s if is_log else None, **given, **vars(place), **how}
@@ -122,5 +122,9 @@ def _unused(path: str | os.PathLike[str], numbered: bool) -> Path:
     page = Path(path).expanduser()
     free = free_name(page, ".csv")
     if free != page and not numbered:
-        raise taken(page if os.path.lexists(page) else page.with_suffix(".csv"), free)
+        there = page if os.path.lexists(page) else page.with_suffix(".csv")
+        raise DataError(
+            f"{there} exists and was left as it is. A report is two files of one name, .html and .csv. "
+            f"Choose a new name, such as {free.name}."
+        )
     return free

@@ -172,7 +172,7 @@ class Lane:
             yield (
                 f"The flows change, so these averages hide a peak: in the worst quarter of the time watched, drivers "
                 f"waited {worst_s:.0f} s, which is level {worst}. "
-                "To see periods apart, name them in a column on every row, and give it as by=."
+                "To see periods apart, name them in a column on every row, and give it as by= (--by)."
             )
         if is_beside_another(self.gone.sort_values("arrive")).mean() > 0.1:
             yield "Drivers often wait side by side, so the capacity is rough. If there are two lanes, log each 'lane'."
@@ -183,7 +183,9 @@ class Lane:
             return ""
         gives = f"it gives {self.formula_vph:,.0f} veh/h and level {self.formula['level']}"
         if not self.disagrees:
-            return f"The manual's formula agrees on the capacity, as far as this log can tell: {gives}."
+            agrees = f"The manual's formula agrees on the capacity, as far as this log can tell: {gives}."
+            why = " Its level is a forecast for a period that starts with no queue. Report the site's."
+            return agrees if self.formula["level"] == self.level else agrees + why
         worst_first = sorted(self.checks, key=lambda check: -check.excess)
         why = "; ".join(check.fault for check in worst_first if check.result == "fails")
         why = f"What fails: {why}." if why else "No one assumption fails clearly, but small faults may add up."

@@ -71,7 +71,7 @@ def _premises(section: Section) -> Iterator[str]:
     given, measured = section.given, section.measured
     if section.major_vph is None:
         if measured:
-            yield "These drivers yield to different streams, so have no one conflicting flow. Give major_vph=."
+            yield "These drivers have no one conflicting flow, as their streams differ. Give major_vph= (--major-vph)."
         return
     for name, what in {"major_vph": "conflicting flow", "minor_vph": "demand"}.items():
         if name in given:
@@ -81,7 +81,7 @@ def _premises(section: Section) -> Iterator[str]:
     if section.default is None:
         return
     if section.minor_vph is None:
-        yield "The demand was not given (minor_vph=), so there is no delay."
+        yield "The demand was not given (minor_vph= or --minor-vph), so there is no delay."
     if "follow_up_s" in given:
         yield "The follow-up time is as given."
     elif measured and measured.follow_ups:

@@ -93,8 +93,9 @@ def lanes_of(
         if finding.serious:
             raise NotEstimable(f"This log needs mending first. {finding.message}")
     place = Place(facility, drive_on=side_kept(yields_to) or "right")
-    require_columns(study.drivers, columns_of(by), "Grouping")
-    watch = Watch(study, [*PLACES, *columns_of(by)])
-    if kinds := [name for name in columns_of(by) if name not in (*watch.settings, *PLACES, "lane")]:
+    by = columns_of(by, events)
+    require_columns(study.drivers, by, "Grouping")
+    watch = Watch(study, [*PLACES, *by])
+    if kinds := [name for name in by if name not in (*watch.settings, *PLACES, "lane")]:
         raise DataError(f"A capacity is a whole lane's, and {kinds[0]!r} splits a lane's drivers. Leave it out of by.")
     return lanes_in(watch, place, seed, is_trusted=True)

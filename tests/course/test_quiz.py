@@ -90,7 +90,7 @@ def test_another_seed_gives_other_papers_and_nothing_is_overwritten(tmp_path, ca
         assert main(["quiz", "--format", "paper", "--lessons", "08", "--seed", seed, "-o", str(tmp_path / folder)]) == 0
     first, again, other = ((tmp_path / folder / "exam-1.html").read_bytes() for folder in "abc")
     assert first == again != other
-    assert quiz(tmp_path / "a", "paper") == 1 and "exists" in capsys.readouterr().err
+    assert quiz(tmp_path / "a", "paper") == 1 and f"-o {tmp_path / 'a-2'}" in capsys.readouterr().err
     assert (tmp_path / "a" / "exam-1.html").read_bytes() == first
 
 

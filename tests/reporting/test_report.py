@@ -315,3 +315,11 @@ def test_three_drivers_get_no_limits_and_pooled_turns_are_named(decisions, tmp_p
     gaps = decisions.query("driver <= 3")
     _, words, _ = made(gaps.assign(Turn=gaps["driver"].map({1: "left", 2: "right", 3: "left"})), tmp_path)
     assert "with no confidence limits" in words and "pool different values of Turn" in words
+
+
+def test_by_finds_a_heading_as_the_file_spells_it(tmp_path):
+    typed = gl.load("stop_sign").rename(columns={"vehicle": "Vehicle"}).to_csv(index=False).encode()
+    gaps = gl.read(typed, quiet=True)
+    _, _, sheet = made(gaps, tmp_path, by="Vehicle", resamples=0)
+    assert set(sheet["group"]) == {"car", "truck"}
+    assert len(gl.compare(gaps, by="Vehicle", methods=["raff"])) == len(gl.probit_lines(gaps, by="Vehicle").lines) == 2

@@ -9,8 +9,8 @@ from zlib import crc32
 
 from tqdm import tqdm
 
-from gaplab.errors import require_choice, require_whole
-from gaplab.observations.writing import write_all_new
+from gaplab.errors import DataError, require_choice, require_whole
+from gaplab.observations.writing import free_name, write_all_new
 from gaplab.workbook.course.problems import CATALOG, Problem, names_in, variants
 from gaplab.workbook.course.problems.text import render
 
@@ -41,6 +41,8 @@ def write_quiz(folder: Path, kind: str, names: list[str], *, count: int, seed: i
         papers = dict(enumerate(zip(*bank, strict=True), start=1))
         files = {f"exam-{n}.html": render("exam.html", problems=papers[n], number=n, title=title) for n in papers}
         files["solutions.html"] = render("solutions.html", versions=papers.values(), title=title, seed=seed)
+    if any((folder / name).exists() for name in files):
+        raise DataError(f"A quiz exists in {folder}, and stays. Choose a new folder, such as -o {free_name(folder)}")
     write_all_new({folder / name: content for name, content in files.items()})
     return [folder / name for name in files]
 
