@@ -12,7 +12,7 @@ from gaplab.errors import DataError, NotEstimable, p_text
 from gaplab.models import clusters
 from gaplab.models.curve import Link, statsmodels_fit
 from gaplab.observations import grouping
-from gaplab.observations.audit import findings, too_few
+from gaplab.observations.audit import faults, too_few
 from gaplab.observations.grouping import drivers_of, participants_of
 from gaplab.observations.table import bad_cells, numbers, one_row_each, refuse, require_columns, validate
 
@@ -25,7 +25,7 @@ def usable_rows(gaps: pd.DataFrame, columns: Sequence[str], *, by: str | None = 
     needed = [*columns] if by is None else [*columns, by]
     table = validate(gaps)
     require_columns(table, needed, "This model")
-    found = [finding for finding in findings(table) if "few" not in finding.kind]  # Those wait until rows are left out.
+    found = faults(table, drivers_of(table))
     for name in columns:
         table[name] = typed(table, name)
     table = table.drop(columns=clusters.PERSON, errors="ignore")
@@ -35,7 +35,7 @@ def usable_rows(gaps: pd.DataFrame, columns: Sequence[str], *, by: str | None = 
     if (drivers := drivers_of(table)) is not None:
         table["driver"] = drivers.array
     table, liberties = _complete(table, needed)
-    found += too_few(table, table.get("driver"))
+    found += too_few(table, table.get("driver"))  # counted after rows are left out
     return table.reset_index(drop=True), [*(finding.message for finding in found), *liberties]
 
 

@@ -38,6 +38,11 @@ def audit(gaps: pd.DataFrame) -> pd.DataFrame:
 def findings(table: pd.DataFrame) -> list[Finding]:
     """The findings on a validated table, the serious ones first."""
     ids = drivers_of(table)
+    return list(dict.fromkeys(faults(table, ids) + too_few(table, ids)))
+
+
+def faults(table: pd.DataFrame, ids: pd.Series | None) -> list[Finding]:
+    """The findings that are not about the sample's size, the serious ones first."""
     drivers = None if ids is None else pd.factorize(ids, sort=ids.dtype.kind in "iuf")[0]
     accepted = table["accepted"].to_numpy()
     twice = accepted & (False if drivers is None else np.bincount(drivers, weights=accepted)[drivers] > 1)
@@ -45,7 +50,7 @@ def findings(table: pd.DataFrame) -> list[Finding]:
     found += _diagnosis(table, None if twice.any() else drivers, found)
     if not any(finding.kind == "swapped" for finding in found):  # which makes drivers accept twice
         found += _repeated_ids(table, twice)
-    return sorted(dict.fromkeys(found + too_few(table, ids)), key=lambda finding: not finding.serious)
+    return sorted(dict.fromkeys(found), key=lambda finding: not finding.serious)
 
 
 def _diagnosis(table: pd.DataFrame, drivers: np.ndarray | None, known: list[Finding]) -> list[Finding]:

@@ -74,6 +74,12 @@ def test_the_audits_findings_are_among_the_cautions(decisions, fit):
     assert findings and findings <= set(fit(decisions).cautions)
 
 
+@each_fit
+def test_a_caution_saved_with_the_table_is_kept_whatever_its_words(decisions, fit):
+    caution = "a few vehicles were missed"
+    assert caution in fit(decisions.assign(audit_caution=caution)).cautions
+
+
 def test_too_few_drivers_is_said_once(decisions):
     assert repr(gl.fit_logit(gl.load("twelve_drivers"))).count("Only 12 drivers") == 1
     decisions.loc[decisions["driver"] > 14, "wait_s"] = np.nan
