@@ -32,17 +32,21 @@ class BracketModel:
     origin: str
 
     def __repr__(self) -> str:
-        basis = described(self.means["drivers"].sum(), "drivers", self.origin)
-        parts = [f"Mean critical gaps with 95 % limits, from {basis}", self.means.round(2).to_string(), ""]
-        parts += [f"Does {term} make a difference? {p_text(p)}" for term, p in self.tests["p"].dropna().items()]
-        return with_cautions(parts, self.cautions).strip()
+        return "\n".join([self._title(), self.means.round(2).to_string(), "", self._remarks()]).strip()
 
     def _repr_html_(self) -> str:
         """The same with a real table, whose columns a narrow screen cannot scramble."""
-        title, _, rest = escape(repr(self)).partition(escape(self.means.round(2).to_string()))
         table = self.means.round(2).reset_index().to_html(index=False, border=0)
-        sentences = "<br>".join(rest.strip().splitlines())
-        return f'<div class="mathjax_ignore"><p>{title}</p>{table}<p>{sentences}</p></div>'
+        remarks = "<br>".join(escape(self._remarks()).splitlines())
+        return f'<div class="mathjax_ignore"><p>{escape(self._title())}</p>{table}<p>{remarks}</p></div>'
+
+    def _title(self) -> str:
+        basis = described(self.means["drivers"].sum(), "drivers", self.origin)
+        return f"Mean critical gaps with 95 % limits, from {basis}"
+
+    def _remarks(self) -> str:
+        tests = [f"Does {term} make a difference? {p_text(p)}" for term, p in self.tests["p"].dropna().items()]
+        return with_cautions(tests, self.cautions)
 
 
 def fit_brackets(gaps: pd.DataFrame, formula: str) -> BracketModel:

@@ -110,7 +110,8 @@ def _consistent(section: Section, taken: pd.DataFrame) -> Check:
     _, low, high = section.rows.brackets
     odd = int(np.sum(low >= high))
     used_after_s = taken["depart"] - taken["start_s"]
-    late = int(np.sum(used_after_s > used_after_s.quantile(0.25) + _LATE_S))
+    usual_s = used_after_s.quantile(0.25)
+    late = int(np.sum(used_after_s > usual_s + _LATE_S))
     excess = max(odd, late / 2) / max(2, MOST_INCONSISTENT_SHARE * len(low))
     shown = (low > 0) & (high < 3 * section.drivers[0])
     edge = [0, 2 * section.drivers[0]]
@@ -130,7 +131,7 @@ def _consistent(section: Section, taken: pd.DataFrame) -> Check:
     seconds = np.linspace(0, 14, 57)
     return check._replace(
         axes=("Time into the accepted interval (s)", "Drivers gone (%)"),
-        assumed=Curve("Promptly", seconds, 100 * (seconds >= used_after_s.quantile(0.25))),
+        assumed=Curve("Promptly", seconds, 100 * (seconds >= usual_s)),
         seen=Curve("This site", seconds, [100 * (used_after_s <= each).mean() for each in seconds]),
         is_scatter=False,
     )

@@ -62,10 +62,11 @@ def climb(slopes: np.ndarray, weight: np.ndarray, point: np.ndarray, start: np.n
         gradient = scores @ weight
         step = np.linalg.solve(information + 1e-12 * np.eye(len(point)), gradient)
         point = point + step
-        if settled(abs(step @ gradient), start):
+        gain = step @ gradient
+        if settled(abs(gain), start):
             if point[-1] < 1 / _MOST_SIGMA:
                 break
-            return point, best + step @ gradient / 2, scores.T, information
+            return point, best + gain / 2, scores.T, information
     raise NotEstimable(_NO_PEAK)
 
 

@@ -7,7 +7,7 @@ import os
 import re
 import signal
 from concurrent.futures import ProcessPoolExecutor, wait
-from contextlib import chdir, suppress
+from contextlib import chdir
 from dataclasses import asdict
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -98,10 +98,13 @@ def _run(name: str, takes: list[Take], home: Path | None, scratch: Path) -> None
                     f"{name} stops with {type(error).__name__}: {error}\nThe cell starts with {take.code[:60]!r}. "
                     "Mend it, or leave that notebook out with --only."
                 )
-            if not take.file.exists():
-                with suppress(FileExistsError):  # Only the first process to make this mark records the cell.
-                    (scratch / take.name).mkdir()
-                    _write(take, widgets, shell.user_ns)
+            if take.file.exists():
+                continue
+            try:
+                (scratch / take.name).mkdir()
+            except FileExistsError:
+                continue  # Only the first process to make this mark records the cell.
+            _write(take, widgets, shell.user_ns)
 
 
 def _write(take: Take, widgets: list[Any], variables: dict[str, Any]) -> None:
